@@ -1,0 +1,1 @@
+//! DLGP in and out.

@@ -1,0 +1,15 @@
+//! Terms, rules and ontology-mediated queries, and the reasoning on them that needs no automaton.
+//!
+//! Nothing in this crate does I/O.
+
+mod budget;
+pub mod dlgp;
+mod omq;
+pub mod reasoning;
+mod symbols;
+mod syntax;
+
+pub use budget::{Budget, Stop};
+pub use omq::{Omq, Ontology, Query};
+pub use symbols::{Constant, ConstantName, Predicate, Symbols};
+pub use syntax::{Atom, Cq, Location, Rule, RuleClass, Term, Variable};

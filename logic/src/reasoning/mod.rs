@@ -1,0 +1,1 @@
+//! Homomorphisms, the chase and piece rewriting.

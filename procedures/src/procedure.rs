@@ -1,0 +1,53 @@
+//! The names of the procedures.
+
+/// What a user asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Procedure {
+    Auto,
+    TwoAta,
+    Cost,
+    TwoAtaFull,
+}
+
+impl Procedure {
+    pub const ALL: &[Procedure] = &[Procedure::Auto, Procedure::TwoAta, Procedure::Cost, Procedure::TwoAtaFull];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Procedure::Auto => "auto",
+            Procedure::TwoAta => "2ata",
+            Procedure::Cost => "cost",
+            Procedure::TwoAtaFull => "2ata-full",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Procedure> {
+        Procedure::ALL.iter().copied().find(|procedure| procedure.name() == name)
+    }
+}
+
+/// What gave a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// A procedure; [`Procedure::Auto`] only where it reached no verdict.
+    Procedure(Procedure),
+    /// The rules that the query depends on are not recursive.
+    NoRecursion,
+    /// The rules that the query depends on are linear.
+    Linear,
+    /// Piece rewriting ended.
+    Rewriting,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Method::Procedure(procedure) => procedure.name(),
+            Method::NoRecursion => "no-recursion",
+            Method::Linear => "linear",
+            Method::Rewriting => "rewriting",
+        }
+    }
+}
