@@ -1,1 +1,27 @@
-fn main() {}
+//! The `forew` command line.
+
+mod commands;
+mod exit;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Decides first-order rewritability of ontology-mediated queries, and compares the procedures that do.
+#[derive(Parser)]
+#[command(name = "forew", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(exit) => exit.into(),
+        Err(report) => {
+            output::note(&format!("{report:?}"));
+            exit::Exit::BadInput.into()
+        }
+    }
+}
