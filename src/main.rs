@@ -8,6 +8,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+#[global_allocator]
+static ALLOCATOR: forew_worker::memory::CountingAllocator = forew_worker::memory::CountingAllocator;
+
 /// Decides first-order rewritability of ontology-mediated queries, and compares the procedures that do.
 #[derive(Parser)]
 #[command(name = "forew", version)]
