@@ -4,6 +4,7 @@
 
 mod budget;
 pub mod dlgp;
+pub mod export;
 mod omq;
 pub mod reasoning;
 mod symbols;
