@@ -26,6 +26,7 @@ impl fmt::Display for Value {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Status {
     Ok,
     Timeout,
@@ -36,6 +37,9 @@ pub enum Status {
 }
 
 impl Status {
+    pub const ALL: [Status; 6] =
+        [Status::Ok, Status::Timeout, Status::Memout, Status::Crash, Status::Refused, Status::Skipped];
+
     pub fn name(self) -> &'static str {
         match self {
             Status::Ok => "ok",
@@ -49,6 +53,7 @@ impl Status {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Verdict {
     Rewritable,
     NotRewritable,
