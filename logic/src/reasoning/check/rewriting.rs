@@ -1,0 +1,113 @@
+//! Is a UCQ a sound and complete rewriting?
+
+use super::entailment::{Entailment, Prover};
+use super::rounds::{Cover, find_missing};
+use super::{Level, MAX_STEPS, Report, counted};
+use crate::reasoning::Rewriter;
+use crate::{Budget, Cq, Omq, Stop};
+
+/// The steps for each attempt at completeness, per atom of the rewriting and in addition.
+const STEPS_PER_ATOM: u64 = 20_000;
+const BASE_STEPS: u64 = 2_000_000;
+
+/// Checks each CQ by the chase, and the whole against piece rewriting.
+pub fn check_rewriting(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Report {
+    Report::of(|report| {
+        if report.check_form(omq, cqs, "CQ", budget)? {
+            let prover = Prover::new(omq, budget)?;
+            check_soundness(&prover, cqs, report, budget)?;
+            if report.level != Level::Failed {
+                check_completeness(omq, &prover, cqs, report, budget)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn check_soundness(prover: &Prover, cqs: &[Cq], report: &mut Report, budget: &mut Budget) -> Result<(), Stop> {
+    let (mut proved, mut deepest) = (0, 0);
+    let unsound = budget.within(MAX_STEPS, |budget| {
+        for (number, cq) in (1..).zip(cqs) {
+            match prover.ask(cq, usize::MAX, budget)? {
+                Entailment::Holds { depth } => (proved, deepest) = (proved + 1, deepest.max(depth)),
+                Entailment::ChaseEnds => return Ok(Some((number, "its chase ends"))),
+                Entailment::CounterModel { .. } => return Ok(Some((number, "it has a finite model of the rules"))),
+                Entailment::Open { .. } => {}
+            }
+        }
+        Ok(None)
+    })?;
+    if let Some(Some((number, reason))) = unsound {
+        report
+            .say(Level::Failed, format!("CQ {number} does not entail the query: {reason} with no match of the query"));
+        return Ok(());
+    }
+    let by = format!("the query, by the chase to depth {deepest}");
+    match (proved, cqs.len()) {
+        (_, 0) => report.say(Level::Proved, "the rewriting is sound, as it has no CQ"),
+        (1, 1) => report.say(Level::Proved, format!("the rewriting is sound, as its one CQ entails {by}")),
+        (proved, all) if proved == all => {
+            report.say(Level::Proved, format!("the rewriting is sound, as each of its {all} CQs entails {by}"));
+        }
+        (proved, all) => report.say(
+            Level::Unfinished,
+            format!("the chase proves {proved} of {} sound, and grows too large on the rest", counted(all, "CQ")),
+        ),
+    }
+    Ok(())
+}
+
+fn check_completeness(
+    omq: &Omq,
+    prover: &Prover,
+    cqs: &[Cq],
+    report: &mut Report,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
+    let atoms: usize = cqs.iter().map(|cq| cq.body.len()).sum();
+    let steps = MAX_STEPS.min(BASE_STEPS + STEPS_PER_ATOM * atoms as u64);
+    let mut rounds = 0;
+    let mut how = "piece rewriting ends and finds no CQ beyond it";
+    let mut ended = budget.within(steps, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
+    if ended.is_none() {
+        how = "piece rewriting ends and finds no CQ beyond it (this took the faster rewriter, which `auto` uses too)";
+        ended = budget.within(steps, |budget| find_missing_quickly(omq, cqs, budget))?;
+    }
+    match ended {
+        Some(None) => report.say(Level::Proved, format!("the rewriting is complete, as {how}")),
+        Some(Some(missing)) => {
+            let symbols = omq.ontology.symbols();
+            let names: Vec<&str> = missing.body.iter().take(8).map(|atom| symbols.name(atom.predicate)).collect();
+            let atoms = format!("{} ({})", counted(missing.body.len(), "atom"), names.join(", "));
+            if let Entailment::Holds { .. } = prover.ask(&missing, usize::MAX, budget)? {
+                report.say(Level::Failed, format!("the rewriting misses a CQ of {atoms}, which entails the query"));
+            } else {
+                let doubt = "which the rewriting misses, but the chase does not show that it entails the query";
+                report.say(Level::Unfinished, format!("piece rewriting finds a CQ of {atoms}, {doubt}"));
+            }
+        }
+        None if rounds == 0 => {
+            report.say(Level::Unfinished, "completeness is open, as one round of piece rewriting is already too large");
+        }
+        None => report.say(
+            Level::Confirmed,
+            format!(
+                "the rewriting is complete against the first {} of piece rewriting, which had not ended by then",
+                counted(rounds, "round")
+            ),
+        ),
+    }
+    Ok(())
+}
+
+fn find_missing_quickly(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Result<Option<Cq>, Stop> {
+    let found = Rewriter::new(omq.ontology.clone()).start(&omq.query).finish(budget)?;
+    let mut given = Cover::default();
+    cqs.iter().try_for_each(|cq| given.add(cq, budget))?;
+    for cq in found {
+        if !given.covers(&cq, budget)? {
+            return Ok(Some(cq));
+        }
+    }
+    Ok(None)
+}

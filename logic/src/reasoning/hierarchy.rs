@@ -1,0 +1,208 @@
+//! The rules that only rename, permute or project one atom, compiled into a preorder on atoms.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
+
+use crate::{Atom, Ontology, Predicate, Rule, Term};
+
+/// Wider atoms stay out of the preorder, which could otherwise hold all permutations of their arguments.
+const MAX_ARITY: usize = 4;
+
+/// For each argument of an implied atom, where it stands in the atom that implies it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Positions([u8; MAX_ARITY]);
+
+impl Positions {
+    const SAME: Positions = Positions([0, 1, 2, 3]);
+
+    pub fn get(self, index: usize) -> usize {
+        self.0.get(index).map_or(index, |&position| position as usize)
+    }
+
+    /// The arguments of the implied atom, which has `arity` of them.
+    pub fn pick(self, terms: &[Term], arity: usize) -> impl Iterator<Item = Term> {
+        (0..arity).map(move |index| terms[self.get(index)])
+    }
+
+    /// This implication, followed by `next` to an atom of `arity`.
+    fn then(self, next: Positions, arity: usize) -> Positions {
+        let mut both = Positions::SAME;
+        for index in 0..arity {
+            both.0[index] = self.0[next.get(index)];
+        }
+        both
+    }
+
+    /// How the body of `rule` implies `head`, if that belongs in the preorder.
+    pub fn of_inclusion(rule: &Rule, head: &Atom) -> Option<Positions> {
+        let [body] = &rule.body[..] else { return None };
+        if !is_plain(body) || !is_plain(head) {
+            return None;
+        }
+        let mut positions = Positions::SAME;
+        for (index, term) in head.terms.iter().enumerate() {
+            positions.0[index] = body.terms.iter().position(|other| other == term)? as u8;
+        }
+        Some(positions)
+    }
+}
+
+/// A narrow atom over distinct variables.
+fn is_plain(atom: &Atom) -> bool {
+    let terms = &atom.terms[..];
+    terms.len() <= MAX_ARITY
+        && terms.iter().enumerate().all(|(index, term)| term.variable().is_some() && !terms[..index].contains(term))
+}
+
+/// Which atoms follow from one atom alone.
+pub(super) trait Preorder {
+    /// The ways in which an atom of `specific` implies one of `general`.
+    fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions];
+
+    /// What `atom` implies, itself included, as (predicate, arity, positions).
+    fn implied(&self, atom: &Atom) -> impl Iterator<Item = (Predicate, usize, Positions)>;
+}
+
+/// An atom implies only itself.
+pub(super) struct Equality;
+
+impl Preorder for Equality {
+    fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions] {
+        if specific == general { &[Positions::SAME] } else { &[] }
+    }
+
+    fn implied(&self, atom: &Atom) -> impl Iterator<Item = (Predicate, usize, Positions)> {
+        std::iter::once((atom.predicate, atom.terms.len(), Positions::SAME))
+    }
+}
+
+/// The other end of an implication between two atoms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Relative {
+    pub predicate: Predicate,
+    pub arity: u32,
+    pub positions: Positions,
+}
+
+/// Sorted by predicate, in parallel arrays for the binary search.
+struct Above {
+    predicates: Vec<Predicate>,
+    arities: Vec<u32>,
+    positions: Vec<Positions>,
+}
+
+/// The closure of a predicate is computed when it is first asked for.
+pub(super) struct Hierarchy {
+    arities: Vec<u32>,
+    up: Edges,
+    down: Edges,
+    above: Vec<OnceLock<Box<Above>>>,
+    below: Vec<OnceLock<Vec<Relative>>>,
+}
+
+impl Hierarchy {
+    pub fn new(ontology: &Ontology) -> Self {
+        let symbols = ontology.symbols();
+        let count = symbols.predicates().len();
+        let mut inclusions = Vec::new();
+        for rule in ontology.rules() {
+            for head in &rule.head {
+                if let Some(positions) = Positions::of_inclusion(rule, head) {
+                    inclusions.push((rule.body[0].predicate, head.predicate, positions));
+                }
+            }
+        }
+        Hierarchy {
+            arities: symbols.predicates().map(|predicate| symbols.arity(predicate) as u32).collect(),
+            up: Edges::new(count, inclusions.iter().copied()),
+            down: Edges::new(count, inclusions.iter().map(|&(body, head, positions)| (head, body, positions))),
+            above: std::iter::repeat_with(OnceLock::new).take(count).collect(),
+            below: std::iter::repeat_with(OnceLock::new).take(count).collect(),
+        }
+    }
+
+    /// The atoms that imply one of `predicate`, nearest first, starting with itself.
+    pub fn below(&self, predicate: Predicate) -> &[Relative] {
+        self.below[predicate.index()].get_or_init(|| {
+            let arity = self.arities[predicate.index()] as usize;
+            self.closure(predicate, &self.down, |path, edge, _| edge.then(path, arity))
+        })
+    }
+
+    fn above(&self, predicate: Predicate) -> &Above {
+        self.above[predicate.index()].get_or_init(|| {
+            let mut found = self.closure(predicate, &self.up, Positions::then);
+            found.sort_unstable();
+            Box::new(Above {
+                predicates: found.iter().map(|relative| relative.predicate).collect(),
+                arities: found.iter().map(|relative| relative.arity).collect(),
+                positions: found.iter().map(|relative| relative.positions).collect(),
+            })
+        })
+    }
+
+    /// `extend` takes the positions of a path, those of the next edge, and the arity at its end.
+    fn closure(
+        &self,
+        start: Predicate,
+        edges: &Edges,
+        extend: impl Fn(Positions, Positions, usize) -> Positions,
+    ) -> Vec<Relative> {
+        let first = Relative { predicate: start, arity: self.arities[start.index()], positions: Positions::SAME };
+        let mut found = vec![first];
+        let mut seen = FxHashSet::default();
+        let mut next = 0;
+        while let Some(&path) = found.get(next) {
+            next += 1;
+            for &(predicate, edge) in edges.from(path.predicate) {
+                let arity = self.arities[predicate.index()];
+                let relative = Relative { predicate, arity, positions: extend(path.positions, edge, arity as usize) };
+                if relative != first && seen.insert((predicate, relative.positions)) {
+                    found.push(relative);
+                }
+            }
+        }
+        found
+    }
+}
+
+impl Preorder for Hierarchy {
+    fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions] {
+        let above = self.above(specific);
+        let start = above.predicates.partition_point(|&predicate| predicate < general);
+        let count = above.predicates[start..].iter().take_while(|&&predicate| predicate == general).count();
+        &above.positions[start..start + count]
+    }
+
+    fn implied(&self, atom: &Atom) -> impl Iterator<Item = (Predicate, usize, Positions)> {
+        let above = self.above(atom.predicate);
+        (0..above.predicates.len()).map(|at| (above.predicates[at], above.arities[at] as usize, above.positions[at]))
+    }
+}
+
+/// Adjacency lists in one array.
+struct Edges {
+    starts: Vec<u32>,
+    targets: Vec<(Predicate, Positions)>,
+}
+
+impl Edges {
+    fn new(count: usize, edges: impl DoubleEndedIterator<Item = (Predicate, Predicate, Positions)> + Clone) -> Self {
+        let mut starts = vec![0; count + 1];
+        edges.clone().for_each(|(from, ..)| starts[from.index()] += 1);
+        for index in 0..count {
+            starts[index + 1] += starts[index];
+        }
+        let mut targets = vec![(Predicate(0), Positions::SAME); starts[count] as usize];
+        for (from, to, positions) in edges.rev() {
+            starts[from.index()] -= 1;
+            targets[starts[from.index()] as usize] = (to, positions);
+        }
+        Edges { starts, targets }
+    }
+
+    fn from(&self, predicate: Predicate) -> &[(Predicate, Positions)] {
+        &self.targets[self.starts[predicate.index()] as usize..self.starts[predicate.index() + 1] as usize]
+    }
+}
