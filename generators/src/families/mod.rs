@@ -1,0 +1,34 @@
+//! A file per family, and the registry of them.
+
+mod cartwheel;
+mod clique;
+mod containment;
+mod counter;
+mod cycle;
+mod echo;
+mod frontier;
+mod path;
+mod random;
+mod ring;
+mod shuffle;
+mod strip;
+mod wheel;
+mod zigzag;
+
+/// Every family, in the order in which they are listed to users.
+pub static FAMILIES: &[crate::Family] = &[
+    wheel::FAMILY,
+    cartwheel::FAMILY,
+    shuffle::FAMILY,
+    ring::FAMILY,
+    counter::FAMILY,
+    path::FAMILY,
+    cycle::FAMILY,
+    clique::FAMILY,
+    strip::FAMILY,
+    echo::FAMILY,
+    zigzag::FAMILY,
+    frontier::FAMILY,
+    containment::FAMILY,
+    random::FAMILY,
+];
