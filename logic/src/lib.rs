@@ -9,6 +9,7 @@ mod omq;
 pub mod reasoning;
 mod symbols;
 mod syntax;
+pub mod text;
 
 pub use budget::{Budget, Stop};
 pub use omq::{Omq, Ontology, Query};
