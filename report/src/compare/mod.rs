@@ -1,0 +1,245 @@
+//! Two sweeps, joined on their instances and procedures.
+
+mod text;
+
+use forew_store::{Results, Status};
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::Error;
+use crate::data::{Dataset, Measure, Trial, count, mixed_machines, name_of, unanimous};
+use crate::findings::ratio;
+use crate::stats::{NOISE_FLOOR_SECONDS, Speedup};
+
+/// What counts as a regression.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Thresholds {
+    /// The share by which time, steps and states may grow.
+    pub tolerance: f64,
+    /// Whether a slow-down or a new time-out counts. Across machines it should not.
+    pub judge_time: bool,
+}
+
+impl Thresholds {
+    pub fn new(tolerance: f64, judge_time: bool) -> Self {
+        Thresholds { tolerance, judge_time }
+    }
+}
+
+/// How sweep B differs from sweep A. It displays as tables, and serialises as `forew compare --json` prints it.
+#[derive(Debug, Serialize)]
+pub struct Comparison {
+    shared: usize,
+    only_in_a: usize,
+    only_in_b: usize,
+    groups: Vec<Group>,
+    changes: Vec<Change>,
+    regressions: usize,
+    warnings: Vec<String>,
+}
+
+/// One procedure on one family, or on all.
+#[derive(Debug, Serialize)]
+struct Group {
+    family: Option<String>,
+    procedure: String,
+    instances: usize,
+    solved_a: usize,
+    solved_b: usize,
+    /// A's time over B's.
+    speedup: Option<Speedup>,
+    /// The geometric mean of B's over A's.
+    steps_ratio: Option<f64>,
+    states_ratio: Option<f64>,
+    /// Whether it is slower beyond the tolerance, on the instances above the noise floor.
+    regression: bool,
+}
+
+/// One thing that differs on one instance.
+#[derive(Debug, Serialize)]
+struct Change {
+    what: &'static str,
+    instance: String,
+    description: String,
+    procedure: String,
+    a: serde_json::Value,
+    b: serde_json::Value,
+    regression: bool,
+    /// How much it matters, for the order.
+    #[serde(skip)]
+    weight: f64,
+}
+
+type Pair<'a> = [Trial<'a>; 2];
+
+/// Compares the runs of the same procedure on the same instance.
+pub fn compare(a: &Results, b: &Results, thresholds: Thresholds) -> Result<Comparison, Error> {
+    let (before, after) = (Dataset::new(&a.rows), Dataset::new(&b.rows));
+    let later: FxHashMap<_, _> = after.trials().map(|trial| (identity(trial), trial)).collect();
+    let pairs: Vec<Pair> = before.trials().filter_map(|trial| Some([trial, *later.get(&identity(trial))?])).collect();
+    if pairs.is_empty() {
+        return Err(Error::NothingInCommon);
+    }
+
+    let mut families: Vec<_> = before.families.iter().map(|family| Some(family.name)).collect();
+    families.extend((families.len() > 1).then_some(None));
+    let mut groups = Vec::new();
+    for (family, procedure) in
+        families.into_iter().flat_map(|family| before.procedures.iter().map(move |name| (family, *name)))
+    {
+        let belongs = |[trial, _]: &&Pair| {
+            trial.procedure() == procedure && family.is_none_or(|name| *name == *trial.case.instance.family)
+        };
+        groups.extend(Group::new(family, &pairs.iter().filter(belongs).copied().collect::<Vec<_>>(), thresholds));
+    }
+    let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| changes(pair, thresholds)).collect();
+    changes.sort_by(|a, b| b.regression.cmp(&a.regression).then(b.weight.total_cmp(&a.weight)));
+    Ok(Comparison {
+        shared: pairs.len(),
+        only_in_a: before.trials().count() - pairs.len(),
+        only_in_b: later.len() - pairs.len(),
+        regressions: changes.iter().filter(|change| change.regression).count()
+            + groups.iter().filter(|group| group.regression).count(),
+        warnings: warnings([a, b], &pairs),
+        groups,
+        changes,
+    })
+}
+
+fn identity(trial: Trial<'_>) -> (&str, &str) {
+    (&trial.case.instance.id, trial.procedure())
+}
+
+impl Comparison {
+    pub fn has_regression(&self) -> bool {
+        self.regressions > 0
+    }
+
+    /// What limits the comparison, for standard error.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+fn warnings(sweeps: [&Results; 2], pairs: &[Pair]) -> Vec<String> {
+    let unfinished = ["A", "B"].into_iter().zip(sweeps).filter(|(_, sweep)| (sweep.rows.len() as u64) < sweep.planned);
+    let mut warnings: Vec<_> = unfinished.map(|(name, _)| format!("Sweep {name} is unfinished.")).collect();
+    let limits = |trial: &Trial| (trial.runs[0].time_limit_seconds, trial.runs[0].memory_limit_bytes);
+    if pairs.iter().any(|[a, b]| limits(a) != limits(b)) {
+        warnings.push("The limits differ, so the numbers solved are not comparable.".into());
+    }
+    let mixture = mixed_machines(pairs.iter().flatten().flat_map(|trial| trial.runs).copied(), false);
+    warnings.extend(mixture.map(|mixture| format!("Times are not comparable: the comparison {mixture}.")));
+    warnings
+}
+
+/// The measure in both sweeps, if both solved the instance.
+fn solved(pair: Pair, measure: Measure) -> Option<[f64; 2]> {
+    Some([pair[0].solved(measure)?, pair[1].solved(measure)?])
+}
+
+impl Group {
+    fn new(family: Option<&str>, pairs: &[Pair], thresholds: Thresholds) -> Option<Self> {
+        let procedure = pairs.first()?[0].procedure().to_owned();
+        let speedup_above = |floor: f64| {
+            let is_above = |pair: &Pair| solved(*pair, Measure::SECONDS).is_some_and(|[a, b]| a.max(b) >= floor);
+            Speedup::of(&pairs.iter().copied().filter(is_above).filter_map(ratio).collect::<Vec<_>>())
+        };
+        let growth = |measure| {
+            let both = pairs.iter().filter_map(|&pair| solved(pair, measure));
+            let logs: Vec<f64> = both.map(|[a, b]| (b.max(1.0) / a.max(1.0)).ln()).collect();
+            (!logs.is_empty()).then(|| (logs.iter().sum::<f64>() / logs.len() as f64).exp())
+        };
+        let [solved_a, solved_b] = [0, 1].map(|side| pairs.iter().filter(|pair| pair[side].is_solved()).count());
+        // Between sweeps, the load of the machine moves short times by more than their repetitions show.
+        let is_slower = || {
+            speedup_above(10.0 * NOISE_FLOOR_SECONDS)
+                .is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
+        };
+        Some(Group {
+            family: family.map(str::to_owned),
+            procedure,
+            instances: pairs.len(),
+            solved_a,
+            solved_b,
+            speedup: speedup_above(0.0),
+            steps_ratio: growth(Measure::STEPS),
+            states_ratio: growth(Measure::STATES),
+            regression: thresholds.judge_time && is_slower(),
+        })
+    }
+}
+
+fn changes(pair: Pair, thresholds: Thresholds) -> Vec<Change> {
+    let change = |what, [a, b]: [serde_json::Value; 2], regression, weight| {
+        let instance = pair[0].case.instance;
+        Change {
+            what,
+            instance: instance.id.clone(),
+            description: name_of(instance, true),
+            procedure: pair[0].procedure().into(),
+            a,
+            b,
+            regression,
+            weight,
+        }
+    };
+    let mut changes = Vec::new();
+    let verdicts = pair.map(|trial| {
+        let names = || trial.runs.iter().filter_map(|run| run.verdict).map(|verdict| verdict.name());
+        names().next().map(|_| unanimous(names()).unwrap_or("contradictory"))
+    });
+    if let [Some(a), Some(b)] = verdicts
+        && a != b
+    {
+        changes.push(change("verdict", [a.into(), b.into()], true, f64::INFINITY));
+    }
+    let statuses = pair.map(status);
+    if statuses[0] != statuses[1] {
+        changes.push(change(
+            "status",
+            statuses.map(|status| status.name().into()),
+            is_lost(pair, statuses, thresholds),
+            f64::MAX,
+        ));
+    }
+    for measure in [Measure::STEPS, Measure::STATES] {
+        if let Some([a, b]) = solved(pair, measure).filter(|[a, b]| a != b) {
+            let growth = b.max(1.0) / a.max(1.0);
+            changes.push(change(
+                measure.name,
+                [a, b].map(|count| (count as u64).into()),
+                growth > 1.0 + thresholds.tolerance,
+                growth.ln().abs(),
+            ));
+        }
+    }
+    changes
+}
+
+/// `crash` if any repetition did, `ok` if the instance is solved, and otherwise the commonest failure.
+fn status(trial: Trial) -> Status {
+    let failures = Status::ALL.iter().copied().filter(|&status| status != Status::Ok);
+    match failures.max_by_key(|&status| count(&[trial], status)) {
+        _ if count(&[trial], Status::Crash) > 0 => Status::Crash,
+        Some(failure) if !trial.is_solved() => failure,
+        _ => Status::Ok,
+    }
+}
+
+/// Whether B fails on an instance that it should have solved. One that A solved close to B's limit may go either way.
+fn is_lost([a, b]: Pair, statuses: [Status; 2], thresholds: Thresholds) -> bool {
+    let had_room = |measure: Measure| {
+        a.solved(measure)
+            .zip(measure.limit(b.runs[0]))
+            .is_some_and(|(used, limit)| used * (1.0 + thresholds.tolerance) < limit)
+    };
+    match statuses {
+        [_, Status::Crash] | [Status::Ok, Status::Refused] => true,
+        [Status::Ok, Status::Timeout] => thresholds.judge_time && had_room(Measure::SECONDS),
+        [Status::Ok, Status::Memout] => had_room(Measure::MEMORY),
+        // The smaller sizes that caused a skip are judged themselves.
+        _ => false,
+    }
+}

@@ -1,0 +1,142 @@
+//! Splitting runs so that a curve pools nothing but draws and repetitions.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Column, DRAW, Dataset, Key, Trial, WithoutDraw, cases, describe, group_by, unanimous};
+
+/// The panels of a figure, before any are chosen.
+pub struct Facets<'a> {
+    /// What all panels have in common.
+    pub fixed: String,
+    pub facets: Vec<Facet<'a>>,
+}
+
+pub struct Facet<'a> {
+    /// What sets it apart from the others.
+    pub title: String,
+    pub trials: Vec<Trial<'a>>,
+    /// The number of different values on each axis.
+    pub extent: Vec<usize>,
+}
+
+/// The trials behind one point of a curve.
+pub struct Spot<'a> {
+    pub x: Key<'a>,
+    pub trials: Vec<Trial<'a>>,
+}
+
+impl<'a> Facets<'a> {
+    /// Splits by `columns` alone, for the plots that show each instance on its own.
+    pub fn by(trials: &[Trial<'a>], columns: &[Column<'a>], axes: &[Column<'a>]) -> Self {
+        let facets = group_by(trials, columns).into_iter().map(|(keys, trials)| {
+            let values =
+                |axis: &Column<'a>| trials.iter().map(|&trial| axis.key(trial)).collect::<FxHashSet<_>>().len();
+            let extent = axes.iter().map(values).collect();
+            Facet { title: describe(columns.iter().copied().zip(keys)), extent, trials }
+        });
+        Facets { fixed: String::new(), facets: facets.collect() }
+    }
+
+    /// Splits by `facets`, and by whatever else would be pooled in a point. Drops the trials that lack an axis, and
+    /// the facets that do not extend along the axes if others do.
+    pub fn along(
+        data: &Dataset<'a>,
+        trials: &[Trial<'a>],
+        axes: &[Column<'a>],
+        series: &[Column<'a>],
+        facets: &[Column<'a>],
+    ) -> Self {
+        let on_axes = |trial: &Trial<'a>| axes.iter().all(|axis| axis.key(*trial) != Key::Missing);
+        let trials: Vec<_> = trials.iter().copied().filter(on_axes).collect();
+        let is_shown = |column: &Column| [axes, series, facets].iter().any(|columns| columns.contains(column));
+        // Along a measured size, each setting is a point of its own: see `spots`.
+        let is_measured = matches!(axes, [Column::Omq(_)]);
+        let is_size = |column: &Column<'a>| {
+            is_measured
+                && trials.iter().any(|&trial| {
+                    let key = column.key(trial);
+                    key.number().is_some() || (key != Key::Missing && &*trial.case.instance.family == "file")
+                })
+        };
+        let parameters = data.parameters.iter().filter(|&&name| name != DRAW).map(|&name| Column::Parameter(name));
+        let hidden: Vec<_> = parameters.filter(|column| !is_shown(column) && !is_size(column)).collect();
+        let identity = [Column::Family, Column::Procedure].into_iter().filter(|column| !is_shown(column));
+        let mut columns = facets.to_vec();
+        columns.extend(identity.clone().filter(|&column| common(&trials, column).is_none()));
+        let apart = [series, &columns, &[Column::Family]].concat();
+        let groups = group_by(&trials, &apart);
+        let varies = |column: &&Column<'a>| {
+            groups.iter().any(|(_, group)| unanimous(group.iter().map(|&trial| column.key(trial))).is_none())
+        };
+        columns.extend(hidden.iter().filter(varies));
+        drop(groups);
+
+        let mut facets = Facets::by(&trials, &columns, axes).facets;
+        let extends = |facet: &Facet| facet.extent.iter().all(|&values| values > 1);
+        if facets.iter().any(extends) {
+            facets.retain(extends);
+        }
+        // What varied only among the dropped facets is now common to all.
+        let kept: Vec<_> = facets.iter().flat_map(|facet| &facet.trials).copied().collect();
+        let unnamed = identity.chain(hidden).filter(|column| *column != Column::Parameter("seed"));
+        let fixed: Vec<_> = unnamed.filter_map(|column| Some((column, common(&kept, column)?))).collect();
+        columns.retain(|column| fixed.iter().all(|(known, _)| known != column));
+        for facet in &mut facets {
+            facet.title = describe(columns.iter().map(|&column| (column, column.key(facet.trials[0]))));
+        }
+        Facets { fixed: describe(fixed), facets }
+    }
+
+    /// At most `limit` facets: the largest, and among equals, pairs of neighbours (twins, mostly) spread over all.
+    pub fn choose(&self, limit: usize) -> Vec<&Facet<'a>> {
+        let size = |facet: &Facet| facet.extent.iter().product::<usize>();
+        let mut sizes: Vec<_> = self.facets.iter().map(size).collect();
+        sizes.sort_unstable_by(|a, b| b.cmp(a));
+        let Some(&least) = sizes.get(limit - 1) else { return self.facets.iter().collect() };
+        let having = |wanted: fn(&usize, &usize) -> bool| {
+            (0..sizes.len()).filter(|&index| wanted(&size(&self.facets[index]), &least)).collect::<Vec<_>>()
+        };
+        let (mut chosen, equals) = (having(usize::gt), having(usize::eq));
+        let room = limit - chosen.len();
+        let pairs: Vec<_> =
+            equals.chunks(if room.is_multiple_of(2) && equals.len().is_multiple_of(2) { 2 } else { 1 }).collect();
+        chosen.extend(spread_over(&pairs, room / pairs[0].len()).copied().flatten());
+        chosen.sort_unstable();
+        chosen.into_iter().map(|index| &self.facets[index]).collect()
+    }
+}
+
+impl Facet<'_> {
+    pub fn settings(&self) -> usize {
+        cases(&self.trials).map(|case| WithoutDraw(case.instance)).collect::<FxHashSet<_>>().len()
+    }
+}
+
+impl<'a> Spot<'a> {
+    /// The points of one line, from left to right. Two settings with the same measured size stay two points.
+    pub fn along(trials: &[Trial<'a>], x: Column<'a>) -> Vec<Self> {
+        let mut spots: Vec<Spot> = Vec::new();
+        for (keys, trials) in group_by(trials, &[x]) {
+            let mut places = FxHashMap::default();
+            for trial in trials {
+                let place = *places.entry(WithoutDraw(trial.case.instance)).or_insert_with(|| {
+                    spots.push(Spot { x: keys[0], trials: Vec::new() });
+                    spots.len() - 1
+                });
+                spots[place].trials.push(trial);
+            }
+        }
+        spots
+    }
+}
+
+/// The one value of a column among the trials that have it.
+fn common<'a>(trials: &[Trial<'a>], column: Column<'a>) -> Option<Key<'a>> {
+    unanimous(trials.iter().map(|&trial| column.key(trial)).filter(|key| *key != Key::Missing))
+}
+
+/// At most `limit` of the items at even distances, with the first and the last.
+pub fn spread_over<T>(items: &[T], limit: usize) -> impl Iterator<Item = &T> {
+    let count = items.len().min(limit);
+    (0..count).map(move |index| &items[index * (items.len() - 1) / (count - 1).max(1)])
+}

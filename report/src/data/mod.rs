@@ -1,0 +1,260 @@
+//! The rows of a sweep, sorted into families, settings, instances and procedures.
+
+mod column;
+mod facets;
+mod measure;
+
+use std::hash::{Hash, Hasher};
+
+use forew_store::{Instance, Row, Status, Verdict};
+use rustc_hash::FxHashMap;
+
+pub use column::{Column, Key, describe, group_by};
+pub use facets::{Facet, Facets, Spot, spread_over};
+pub use measure::Measure;
+
+use crate::stats::{Sample, median};
+
+/// The only parameter whose values are pooled.
+pub const DRAW: &str = "draw";
+
+pub struct Dataset<'a> {
+    pub procedures: Vec<&'a str>,
+    /// The parameters of all families, in the order in which they first occur.
+    pub parameters: Vec<&'a str>,
+    pub families: Vec<Family<'a>>,
+}
+
+pub struct Family<'a> {
+    pub name: &'a str,
+    pub settings: Vec<Setting<'a>>,
+}
+
+/// The instances that differ in their draw alone. Never empty.
+pub struct Setting<'a> {
+    pub cases: Vec<Case<'a>>,
+}
+
+/// An instance with its runs.
+pub struct Case<'a> {
+    pub instance: &'a Instance,
+    /// The repetitions of each of [`Dataset::procedures`].
+    runs: Vec<Vec<&'a Row>>,
+}
+
+/// The repetitions of one procedure on one instance. Never empty.
+#[derive(Clone, Copy)]
+pub struct Trial<'a> {
+    pub case: &'a Case<'a>,
+    pub runs: &'a [&'a Row],
+}
+
+impl<'a> Dataset<'a> {
+    pub fn new(rows: &'a [Row]) -> Self {
+        let mut procedures = Vec::new();
+        for row in rows {
+            position_or_push(&mut procedures, &row.procedure);
+        }
+        let mut data = Dataset { procedures, parameters: Vec::new(), families: Vec::new() };
+        let mut family_names = Vec::new();
+        let mut settings = FxHashMap::default();
+        let mut cases = FxHashMap::<&str, [u32; 3]>::default();
+        for row in rows {
+            let instance = &*row.instance;
+            let [family, setting, case] = *cases.entry(&instance.id).or_insert_with(|| {
+                let family = position_or_push(&mut family_names, &instance.family);
+                if family == data.families.len() {
+                    data.families.push(Family { name: &instance.family, settings: Vec::new() });
+                }
+                let known = &mut data.families[family].settings;
+                let setting = *settings.entry(WithoutDraw(instance)).or_insert_with(|| {
+                    for (name, _) in &instance.parameters {
+                        position_or_push(&mut data.parameters, name);
+                    }
+                    known.push(Setting { cases: Vec::with_capacity(1) });
+                    known.len() - 1
+                });
+                let cases = &mut known[setting].cases;
+                cases.push(Case { instance, runs: vec![Vec::new(); data.procedures.len()] });
+                [family, setting, cases.len() - 1].map(|index| index as u32)
+            });
+            let procedure = position_or_push(&mut data.procedures, &row.procedure);
+            data.families[family as usize].settings[setting as usize].cases[case as usize].runs[procedure].push(row);
+        }
+        data
+    }
+
+    pub fn cases(&self) -> impl Iterator<Item = &Case<'a>> {
+        self.families.iter().flat_map(Family::cases)
+    }
+
+    pub fn trials(&self) -> impl Iterator<Item = Trial<'_>> {
+        self.cases().flat_map(Case::trials)
+    }
+
+    /// Each two procedures once, as indices.
+    pub fn pairs(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        (0..self.procedures.len()).flat_map(|second| (0..second).map(move |first| [first, second]))
+    }
+}
+
+impl<'a> Family<'a> {
+    pub fn cases(&self) -> impl Iterator<Item = &Case<'a>> {
+        self.settings.iter().flat_map(|setting| &setting.cases)
+    }
+
+    pub fn trials(&self) -> Vec<Trial<'_>> {
+        self.cases().flat_map(Case::trials).collect()
+    }
+
+    /// The numeric parameters that take several values.
+    pub fn swept(&self) -> Vec<Column<'a>> {
+        let first = self.settings[0].cases[0].instance;
+        let varies = |name: &str| {
+            let value = Key::parameter(first, name);
+            value.number().is_some()
+                && self.settings.iter().any(|setting| Key::parameter(setting.cases[0].instance, name) != value)
+        };
+        let names = first.parameters.iter().map(|(name, _)| &**name);
+        names.filter(|&name| name != DRAW && name != "seed" && varies(name)).map(Column::Parameter).collect()
+    }
+}
+
+impl Case<'_> {
+    pub fn trial(&self, procedure: usize) -> Option<Trial<'_>> {
+        Some(Trial { case: self, runs: &self.runs[procedure] }).filter(|trial| !trial.runs.is_empty())
+    }
+
+    pub fn trials(&self) -> impl Iterator<Item = Trial<'_>> {
+        (0..self.runs.len()).filter_map(|procedure| self.trial(procedure))
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = &Row> {
+        self.runs.iter().flatten().copied()
+    }
+
+    /// The verdict of the runs that have one, unless they differ.
+    pub fn verdict(&self) -> Option<Verdict> {
+        unanimous(self.runs().filter_map(|run| run.verdict))
+    }
+
+    /// Whether a verdict contradicts another, the family's, or its own check.
+    pub fn is_contradictory(&self) -> bool {
+        let verdicts = || self.runs().filter_map(|run| run.verdict).chain(self.instance.expected);
+        (verdicts().next().is_some() && unanimous(verdicts()).is_none())
+            || self.runs().any(|run| run.check.as_deref() == Some("failed"))
+    }
+}
+
+impl<'a> Trial<'a> {
+    pub fn procedure(self) -> &'a str {
+        &self.runs[0].procedure
+    }
+
+    /// Whether more than half of the repetitions reached a verdict.
+    pub fn is_solved(self) -> bool {
+        2 * count(&[self], Status::Ok) > self.runs.len()
+    }
+
+    /// The median of a solved instance, where a repetition without a verdict counts as the greatest.
+    pub fn solved(self, measure: Measure) -> Option<f64> {
+        let value = |run: &&Row| measure.value(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY);
+        let middle = if let [run] = self.runs {
+            value(run)
+        } else {
+            let mut values: Vec<f64> = self.runs.iter().map(value).collect();
+            values.sort_by(f64::total_cmp);
+            median(&values)
+        };
+        middle.is_finite().then_some(middle)
+    }
+}
+
+pub fn runs<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Row> {
+    trials.iter().flat_map(|trial| trial.runs).copied()
+}
+
+pub fn count(trials: &[Trial], status: Status) -> usize {
+    runs(trials).filter(|run| run.status == status).count()
+}
+
+/// The instances of trials, in which those of one instance are neighbours.
+pub fn cases<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Case<'a>> {
+    trials.chunk_by(|a, b| std::ptr::eq(a.case, b.case)).map(|chunk| chunk[0].case)
+}
+
+/// The mean time, where a run without a verdict counts as twice its time limit.
+pub fn par2(trials: &[Trial]) -> f64 {
+    let penalised =
+        |run: &Row| run.measures.seconds.filter(|_| run.status == Status::Ok).unwrap_or(2.0 * run.time_limit_seconds);
+    runs(trials).map(penalised).sum::<f64>() / runs(trials).count() as f64
+}
+
+/// The independent observations of a measure: the repetitions of one instance, or the medians of several.
+pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
+    let of_runs = |trial: &Trial| Sample::new(trial.runs.iter().filter_map(|run| measure.bounds(run)));
+    match trials {
+        [trial] => of_runs(trial),
+        _ => Sample::new(trials.iter().filter_map(|trial| match trial.runs {
+            [run] => measure.bounds(run),
+            _ => Some(of_runs(trial)?.median()),
+        })),
+    }
+}
+
+/// A sentence, if the runs' times come from different CPU models, or from different builds where that matters.
+pub fn mixed_machines<'a>(runs: impl Iterator<Item = &'a Row>, builds_matter: bool) -> Option<String> {
+    let (mut models, mut builds) = (Vec::new(), Vec::new());
+    for machine in runs.filter_map(|run| run.machine.as_deref()) {
+        position_or_push(&mut models, &machine.cpu_model);
+        if builds_matter {
+            position_or_push(&mut builds, &machine.build);
+        }
+    }
+    let mixed = [("CPU models", models), ("builds", builds)].into_iter().filter(|(_, names)| names.len() > 1);
+    let parts: Vec<_> = mixed.map(|(what, names)| format!("{what} ({})", names.join("; "))).collect();
+    (!parts.is_empty()).then(|| format!("mixes {}", parts.join(" and ")))
+}
+
+/// Such as `wheel, arity=2, bounded=true`.
+pub fn name_of(instance: &Instance, with_draw: bool) -> String {
+    let parameters = instance.parameters.iter().filter(|(name, _)| with_draw || &**name != DRAW);
+    let parameters = parameters.map(|(name, value)| (Column::Parameter(name), value.into()));
+    describe([(Column::Family, Key::Text(&instance.family))].into_iter().chain(parameters))
+}
+
+pub fn unanimous<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}
+
+fn position_or_push<'a>(names: &mut Vec<&'a str>, name: &'a str) -> usize {
+    names.iter().position(|known| *known == name).unwrap_or_else(|| {
+        names.push(name);
+        names.len() - 1
+    })
+}
+
+/// An instance that equals those of its setting.
+pub struct WithoutDraw<'a>(pub &'a Instance);
+
+impl WithoutDraw<'_> {
+    fn keys(&self) -> impl Iterator<Item = Key<'_>> {
+        let parameters = self.0.parameters.iter().filter(|(name, _)| &**name != DRAW);
+        std::iter::once(Key::Text(&self.0.family)).chain(parameters.map(|(_, value)| value.into()))
+    }
+}
+
+impl PartialEq for WithoutDraw<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.keys().eq(other.keys())
+    }
+}
+
+impl Eq for WithoutDraw<'_> {}
+
+impl Hash for WithoutDraw<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.keys().for_each(|key| key.hash(state));
+    }
+}

@@ -1,0 +1,67 @@
+//! Text as LaTeX that `pdflatex` sets with no package.
+
+use crate::format::{printable, raised};
+
+pub fn escape(text: &str) -> String {
+    let text = printable(text);
+    let lowered = |letter: char| raised().find(|pair| pair.1 == letter).map(|pair| pair.0);
+    let mut out = String::new();
+    let mut letters = text.chars().peekable();
+    while let Some(letter) = letters.next() {
+        if let Some(first) = lowered(letter) {
+            let rest = std::iter::from_fn(|| letters.next_if(|&next| lowered(next).is_some()).and_then(lowered));
+            out += &format!("$^{{{first}{}}}$", rest.collect::<String>());
+            continue;
+        }
+        match letter {
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' => out.extend(['\\', letter]),
+            // These would be read as an argument of a `\\` before them, or join the next sign in a ligature.
+            '[' | ']' | '*' | '`' | '!' | '?' => out.extend(['{', letter, '}']),
+            '-' | '\'' if letters.peek() == Some(&letter) => out.extend([letter, '{', '}']),
+            _ => match command(letter) {
+                Some(command) => out += command,
+                None if letter.is_ascii() || is_accented(letter) => out.push(letter),
+                None => out += &format!("{{[}}U+{:04X}{{]}}", u32::from(letter)),
+            },
+        }
+    }
+    out
+}
+
+fn command(letter: char) -> Option<&'static str> {
+    Some(match letter {
+        '\\' => r"\textbackslash{}",
+        '^' => r"\textasciicircum{}",
+        '~' => r"\textasciitilde{}",
+        '<' => r"\textless{}",
+        '>' => r"\textgreater{}",
+        '|' => r"\textbar{}",
+        '"' => r"\texttt{\char34}",
+        'µ' => r"$\mu$",
+        '×' => r"$\times$",
+        '·' => r"$\cdot$",
+        '≥' => r"$\geq$",
+        '±' => r"$\pm$",
+        '₂' => "$_2$",
+        '…' => r"\dots{}",
+        '–' => "--",
+        _ => return None,
+    })
+}
+
+/// The Latin letters that the default font encoding has.
+fn is_accented(letter: char) -> bool {
+    ('À'..='ž').contains(&letter) && !"ÐÞðþ÷ĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų".contains(letter)
+}
+
+/// A file that `pdflatex` compiles as it is, and that `\input` also takes into a document that has loaded `preamble`.
+/// `around` encloses the body only in the first case.
+pub fn document(preamble: &str, around: [&str; 2], body: &str) -> String {
+    let [opening, closing] = around;
+    format!(
+        "% Compile this file, or \\input it in a document with the packages that it names.\n\
+         \\ifdefined\\section\\else\\def\\forewalone{{}}\\documentclass{{article}}\n\
+         {preamble}\\begin{{document}}{opening}\\fi\n\
+         {body}\\ifdefined\\forewalone{closing}\n\\def\\forewalone{{\\end{{document}}}}\\expandafter\\forewalone\\fi\n"
+    )
+}

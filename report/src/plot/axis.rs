@@ -1,0 +1,205 @@
+//! The range, scale and ticks of an axis.
+
+use forew_store::PlotScale;
+
+use crate::data::{Column, Key, Measure};
+use crate::format::{Unit, number, shortened};
+
+/// About how many characters of tick labels fit along a panel.
+const CHARACTERS: f64 = 38.0;
+
+#[derive(Clone)]
+pub struct AxisSpec {
+    pub label: String,
+    pub unit: Unit,
+    pub scale: Option<PlotScale>,
+    pub domain: Domain,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Domain {
+    /// From zero, or over a power of ten at least, so that noise never looks like growth.
+    Measure,
+    /// With ticks at the values that were tried.
+    Parameter,
+    /// At 0, 1, 2 and so on.
+    Names(Vec<String>),
+}
+
+pub struct Axis {
+    pub label: String,
+    pub is_log: bool,
+    pub min: f64,
+    pub max: f64,
+    pub ticks: Vec<(f64, String)>,
+    pub names: Vec<String>,
+    /// Whether some value has no place on a logarithmic axis.
+    pub has_zero: bool,
+}
+
+impl AxisSpec {
+    pub fn new(label: &str, unit: Unit, scale: Option<PlotScale>) -> Self {
+        AxisSpec { label: label.to_owned(), unit, scale, domain: Domain::Measure }
+    }
+
+    pub fn measure(measure: Measure, scale: Option<PlotScale>) -> Self {
+        AxisSpec::new(measure.label, measure.unit, scale)
+    }
+
+    pub fn parameter(column: Column, scale: Option<PlotScale>) -> Self {
+        AxisSpec { domain: Domain::Parameter, ..AxisSpec::new(&column.label(), Unit::Count, scale) }
+    }
+
+    pub fn names(column: Column, keys: &[Key]) -> Self {
+        AxisSpec { domain: Domain::Names(keys.iter().map(Key::to_string).collect()), ..Self::parameter(column, None) }
+    }
+
+    /// A doubly logarithmic axis is a logarithmic one of binary logarithms.
+    pub fn transform(&self, value: f64) -> f64 {
+        match self.scale {
+            Some(PlotScale::DoubleLog) if value.is_finite() => {
+                (if self.unit == Unit::Seconds { value * 1e6 } else { value }).max(1.0).log2()
+            }
+            _ => value,
+        }
+    }
+}
+
+impl Axis {
+    pub fn new(mut spec: AxisSpec, mut values: Vec<f64>) -> Self {
+        if spec.scale == Some(PlotScale::DoubleLog) {
+            spec.label = format!("log₂ of {}{}", spec.label, if spec.unit == Unit::Seconds { " in µs" } else { "" });
+            spec.unit = Unit::Logarithm;
+        }
+        values.retain(|value| value.is_finite());
+        values.sort_unstable_by(f64::total_cmp);
+        values.dedup();
+        let positive = &values[values.partition_point(|&value| value <= 0.0)..];
+        let is_log = !positive.is_empty()
+            && spec.scale.map_or_else(|| suits_log(&spec, &values, positive), |scale| scale != PlotScale::Linear);
+        let has_zero = is_log && positive.len() < values.len();
+        let values = if is_log { positive } else { &values };
+        let (min, max) = (values.first().copied().unwrap_or(0.0), values.last().copied().unwrap_or(1.0));
+        let mut axis = Axis { label: spec.label, is_log, min, max, ticks: Vec::new(), names: Vec::new(), has_zero };
+        match spec.domain {
+            Domain::Names(names) => {
+                (axis.min, axis.max) = (-0.5, names.len() as f64 - 0.5);
+                let room = (CHARACTERS as usize / names.len()).saturating_sub(1).max(10);
+                axis.ticks =
+                    names.iter().enumerate().map(|(index, name)| (index as f64, shortened(name, room))).collect();
+                axis.names = names;
+            }
+            Domain::Parameter => {
+                axis.pad(0.06);
+                let is_few = values.len() <= 16;
+                let ticks = if is_few { values.to_vec() } else { axis.round_values(Unit::Count) };
+                axis.ticks = ticks.into_iter().map(|value| (value, number(value))).collect();
+            }
+            Domain::Measure => {
+                if is_log {
+                    let missing = (10.0 * min / max).sqrt().max(1.0);
+                    (axis.min, axis.max) = (min / missing, max * missing);
+                    axis.pad(0.07);
+                } else if spec.unit == Unit::Percent {
+                    (axis.min, axis.max) = (-4.0, 104.0);
+                } else {
+                    (axis.min, axis.max) = (0.0, if max > 0.0 { (max * 1.1).min(f64::MAX) } else { 1.0 });
+                }
+                axis.ticks =
+                    axis.round_values(spec.unit).into_iter().map(|value| (value, spec.unit.show(value))).collect();
+            }
+        }
+        axis
+    }
+
+    /// The nearest value that the axis shows.
+    pub fn clamp(&self, value: f64) -> f64 {
+        value.clamp(self.min, self.max)
+    }
+
+    /// How far along the axis a value lies, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        let [min, value, max] =
+            [self.min, self.clamp(value), self.max].map(|end| if self.is_log { end.ln() } else { end });
+        (value - min) / (max - min)
+    }
+
+    /// The ticks whose labels do not touch, on a horizontal axis.
+    pub fn ticks_across(&self) -> Vec<&(f64, String)> {
+        self.ticks_apart(|label| (label.chars().count() as f64 + 0.8) / CHARACTERS)
+    }
+
+    pub fn ticks_up(&self) -> Vec<&(f64, String)> {
+        self.ticks_apart(|_| 0.065)
+    }
+
+    fn ticks_apart(&self, extent: impl Fn(&str) -> f64) -> Vec<&(f64, String)> {
+        let are_apart = |a: &(f64, String), b: &(f64, String)| {
+            self.share(b.0) - self.share(a.0) >= extent(&a.1).midpoint(extent(&b.1))
+        };
+        let mut kept: Vec<&(f64, String)> = Vec::new();
+        for tick in self.ticks.iter().rev() {
+            if kept.last().is_none_or(|next| are_apart(tick, next)) {
+                kept.push(tick);
+            }
+        }
+        kept.reverse();
+        kept
+    }
+
+    fn pad(&mut self, share: f64) {
+        if self.is_log {
+            let factor = if self.min < self.max { ((self.max.ln() - self.min.ln()) * share).exp() } else { 2.0 };
+            (self.min, self.max) = (self.min / factor, (self.max * factor).min(f64::MAX));
+        } else {
+            let margin = if self.min < self.max { (self.max - self.min) * share } else { self.max.abs().max(1.0) };
+            (self.min, self.max) = (self.min - margin, self.max + margin);
+        }
+    }
+
+    /// Three to eight round values in the range.
+    fn round_values(&self, unit: Unit) -> Vec<f64> {
+        let base: f64 = if unit == Unit::Bytes { 2.0 } else { 10.0 };
+        let within = |value: &f64| (self.min..=self.max).contains(value);
+        if self.is_log {
+            let powers = self.min.log(base).floor() as i32..=self.max.log(base).ceil() as i32;
+            let multiples = |factors: &[f64], stride: i32| -> Vec<f64> {
+                let chosen = powers.clone().filter(|power| power % stride == 0);
+                chosen
+                    .flat_map(|power| factors.iter().map(move |factor| factor * base.powi(power)))
+                    .filter(within)
+                    .collect()
+            };
+            let strides =
+                [1, 2, 3, 5, 10, 20, 50, 100].into_iter().filter(|&stride| unit != Unit::Bytes || stride != 3);
+            let ticks =
+                strides.map(|stride| multiples(&[1.0], stride)).find(|ticks| ticks.len() <= 8).unwrap_or_default();
+            return if ticks.len() < 3 && unit != Unit::Bytes { multiples(&[1.0, 2.0, 5.0], 1) } else { ticks };
+        }
+        let rough = ((self.max - self.min) / 6.0).max(if unit == Unit::Count && self.max >= 1.0 { 1.0 } else { 0.0 });
+        let power = base.powf(rough.log(base).floor());
+        let step = [1.0, 2.0, 5.0]
+            .map(|factor| factor * power)
+            .into_iter()
+            .find(|&step| step >= rough)
+            .unwrap_or(10.0 * power);
+        let first = (self.min / step).ceil();
+        (0..8).map(|index| (first + f64::from(index)) * step).filter(within).collect()
+    }
+}
+
+fn suits_log(spec: &AxisSpec, values: &[f64], positive: &[f64]) -> bool {
+    let (least, greatest) = (positive[0], positive[positive.len() - 1]);
+    match spec.domain {
+        Domain::Names(_) => false,
+        // Sizes that double crowd at the left of a linear axis.
+        Domain::Parameter => {
+            values.len() == positive.len()
+                && greatest >= 8.0 * least
+                && values[(values.len() - 1) / 2] - least < 0.3 * (greatest - least)
+        }
+        Domain::Measure => {
+            matches!(spec.unit, Unit::Seconds | Unit::Bytes) || (spec.unit != Unit::Percent && greatest > 30.0 * least)
+        }
+    }
+}

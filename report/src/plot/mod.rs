@@ -1,0 +1,133 @@
+//! From runs to figures: a file for each kind of plot.
+
+mod axis;
+mod cactus;
+mod curve;
+mod figure;
+mod heatmap;
+mod requests;
+mod scatter;
+mod share;
+pub mod style;
+
+use forew_store::PlotScale;
+
+pub use axis::Axis;
+pub use figure::{Entry, Figure, Layer, Panel, Point, Shape};
+pub use requests::{along_parameter, configured, heat_maps, overall};
+
+use crate::data::{Column, Facet, Facets, Key, Measure, Trial, describe, group_by, mixed_machines, runs};
+use crate::format::{Unit, grouped, joined};
+use axis::AxisSpec;
+use figure::Sketch;
+use style::{PROCEDURES, Style};
+
+/// What a figure shows, whatever its kind.
+#[derive(Clone, Copy)]
+struct Request<'r, 'a> {
+    name: &'r str,
+    title: &'r str,
+    facets: &'r Facets<'a>,
+    most_panels: usize,
+    series: &'r [Column<'a>],
+    x_scale: Option<PlotScale>,
+    y_scale: Option<PlotScale>,
+}
+
+/// One value of the columns that tell lines apart.
+struct Series<'a> {
+    keys: Vec<Key<'a>>,
+    label: String,
+    style: Style,
+    /// Pixels to the right for marks that the series share a place with.
+    shift: f64,
+}
+
+/// The trials of one panel.
+struct Sorted<'a> {
+    title: String,
+    /// By the index of their series.
+    lines: Vec<(usize, Vec<Trial<'a>>)>,
+}
+
+impl<'r, 'a> Request<'r, 'a> {
+    fn chosen(&self) -> Vec<&'r Facet<'a>> {
+        self.facets.choose(self.most_panels)
+    }
+
+    fn trials(&self) -> Vec<Trial<'a>> {
+        self.chosen().iter().flat_map(|facet| &facet.trials).copied().collect()
+    }
+
+    /// A sketch with its title and the notes that every kind needs, and the trials by panel and series.
+    fn begin(&self, unit: Unit) -> (Sketch, Vec<Series<'a>>, Vec<Sorted<'a>>) {
+        let fixed = &self.facets.fixed;
+        let title = if fixed.is_empty() { self.title.to_owned() } else { format!("{} ({fixed})", self.title) };
+        let mut sketch = Sketch { title, ..Sketch::default() };
+        let (chosen, trials) = (self.chosen(), self.trials());
+        if chosen.len() < self.facets.facets.len() {
+            sketch.note(format!("{} of {} settings are shown.", chosen.len(), grouped(self.facets.facets.len())));
+        }
+        if let Some(mixture) = mixed_machines(runs(&trials), true).filter(|_| unit == Unit::Seconds) {
+            sketch.note(format!("Warning: this figure {mixture}."));
+        }
+        let series = self.series_of(&trials, &mut sketch);
+        let sort = |facet: &&Facet<'a>| {
+            let index = |keys: &[Key]| series.iter().position(|series| series.keys == keys);
+            let groups = group_by(&facet.trials, self.series).into_iter();
+            let mut lines: Vec<_> = groups.filter_map(|(keys, trials)| Some((index(&keys)?, trials))).collect();
+            lines.sort_by_key(|line| line.0);
+            Sorted { title: facet.title.clone(), lines }
+        };
+        let panels = chosen.iter().map(sort).collect();
+        (sketch, series, panels)
+    }
+
+    fn series_of(&self, trials: &[Trial<'a>], sketch: &mut Sketch) -> Vec<Series<'a>> {
+        let mut all: Vec<_> = group_by(trials, self.series).into_iter().map(|(keys, _)| keys).collect();
+        if all.len() > Style::COUNT {
+            sketch.note(format!("The first {} of {} series are shown.", Style::COUNT, grouped(all.len())));
+            all.truncate(Style::COUNT);
+        }
+        let own_style = |keys: &[Key]| match (self.series, keys) {
+            ([Column::Procedure], [Key::Text(name)]) => PROCEDURES.iter().position(|known| known == name),
+            ([Column::Verdict], [Key::Text(name)]) => ["rewritable", "not-rewritable", "undecided"]
+                .iter()
+                .position(|known| known == name)
+                .map(|index| index + 3),
+            _ => None,
+        };
+        let all_have_one = all.iter().all(|keys| own_style(keys).is_some());
+        all.sort_by_key(|keys| own_style(keys));
+        let middle = (all.len() as f64 - 1.0) / 2.0;
+        let series = all.into_iter().enumerate().map(|(index, keys)| Series {
+            label: describe(self.series.iter().copied().zip(keys.iter().copied())),
+            style: Style::nth(own_style(&keys).filter(|_| all_have_one).unwrap_or(index)),
+            shift: (index as f64 - middle) * (7.0 / middle.max(1.0)),
+            keys,
+        });
+        series.collect()
+    }
+
+    /// The axis of a parameter, and where each of its values lies on it.
+    fn x_axis(&self, x: Column<'a>) -> (AxisSpec, impl Fn(Key) -> f64 + use<'a>) {
+        let keys = values(&self.trials(), x);
+        let is_numeric = keys.iter().all(|key| key.number().is_some());
+        let spec = if is_numeric { AxisSpec::parameter(x, self.x_scale) } else { AxisSpec::names(x, &keys) };
+        (spec, move |key: Key| key.number().filter(|_| is_numeric).unwrap_or_else(|| place(&keys, key)))
+    }
+}
+
+fn values<'a>(trials: &[Trial<'a>], column: Column<'a>) -> Vec<Key<'a>> {
+    group_by(trials, &[column]).into_iter().map(|(keys, _)| keys[0]).collect()
+}
+
+/// The position of a value on an axis of names.
+fn place(keys: &[Key], key: Key) -> f64 {
+    keys.iter().position(|known| *known == key).unwrap_or(0) as f64
+}
+
+/// Such as `time limit, 10 s`.
+fn limit_label(measure: Measure, limit: f64) -> String {
+    joined(&[&format!("{} limit", measure.label), &measure.unit.show(limit)], ", ")
+}

@@ -1,0 +1,92 @@
+//! One look for all plots. The colours are Okabe and Ito's, which the colour-blind can tell apart. In grey, series
+//! differ by their marks, and the procedures also by lightness.
+
+pub type Colour = [u8; 3];
+
+pub const INK: Colour = [0x00; 3];
+pub const GREY: Colour = [0x66; 3];
+pub const GRID: Colour = [0xE4; 3];
+pub const WHITE: Colour = [0xFF; 3];
+
+const COLOURS: [Colour; 7] = [
+    [0x00, 0x72, 0xB2],
+    [0xE6, 0x9F, 0x00],
+    [0x22, 0x22, 0x22],
+    [0x00, 0x9E, 0x73],
+    [0xCC, 0x79, 0xA7],
+    [0xD5, 0x5E, 0x00],
+    [0x56, 0xB4, 0xE9],
+];
+const GLYPHS: [Glyph; 4] = [Glyph::Square, Glyph::Circle, Glyph::Diamond, Glyph::Down];
+
+/// The procedures keep their style from one sweep to the next.
+pub const PROCEDURES: [&str; 4] = ["2ata", "cost", "2ata-full", "auto"];
+
+/// Steps of the viridis map from light to dark, so that they keep their order in grey.
+pub const SHADES: [Colour; 8] = [
+    [0xFD, 0xE7, 0x25],
+    [0xA0, 0xDA, 0x39],
+    [0x4A, 0xC1, 0x6D],
+    [0x1F, 0xA1, 0x87],
+    [0x27, 0x7F, 0x8E],
+    [0x36, 0x5C, 0x8D],
+    [0x46, 0x32, 0x7E],
+    [0x44, 0x01, 0x54],
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dash {
+    Solid,
+    Dashed,
+    Dotted,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Glyph {
+    Square,
+    Circle,
+    Diamond,
+    Down,
+    Up,
+    Cross,
+    Plus,
+    Bar,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Mark {
+    pub glyph: Glyph,
+    pub is_hollow: bool,
+    /// In pixels.
+    pub radius: f64,
+}
+
+impl Mark {
+    pub const fn filled(glyph: Glyph, radius: f64) -> Self {
+        Mark { glyph, is_hollow: false, radius }
+    }
+
+    pub const fn hollow(glyph: Glyph, radius: f64) -> Self {
+        Mark { glyph, is_hollow: true, radius }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub colour: Colour,
+    pub glyph: Glyph,
+}
+
+impl Style {
+    /// The number of styles that differ.
+    pub const COUNT: usize = COLOURS.len() * GLYPHS.len();
+
+    pub fn nth(index: usize) -> Self {
+        Style { colour: COLOURS[index % COLOURS.len()], glyph: GLYPHS[index % GLYPHS.len()] }
+    }
+}
+
+/// The colour of text on a background.
+pub fn text_on([red, green, blue]: Colour) -> Colour {
+    if 3 * u32::from(red) + 6 * u32::from(green) + u32::from(blue) > 1300 { INK } else { WHITE }
+}

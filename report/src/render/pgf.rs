@@ -1,0 +1,184 @@
+//! A figure as PGFPlots source, with its data inside.
+
+use super::canvas::line_width;
+use crate::format::{joined, shortened};
+use crate::latex::{document, escape};
+use crate::plot::style::{Colour, Dash, Glyph, Mark, text_on};
+use crate::plot::{Axis, Entry, Figure, Layer, Panel, Point, Shape};
+
+/// TeX points per pixel, which makes two panels as wide as a page's text.
+const POINTS: f64 = 0.55;
+
+const PREAMBLE: &str = "\\usepackage{pgfplots}\\usepgfplotslibrary{groupplots}\\pgfplotsset{compat=1.16}\n";
+/// Alone, the picture becomes a page of its own size.
+const OPENING: &str = "\\setbox0\\hbox\\bgroup";
+const CLOSING: &str =
+    "\\egroup\\ifdefined\\pdfpagewidth\\else\\let\\pdfpagewidth\\pagewidth\\let\\pdfpageheight\\pageheight\\fi
+\\pdfpagewidth\\wd0 \\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in \\voffset-1in \\shipout\\box0";
+
+pub fn render(figure: &Figure) -> String {
+    let (sketch, columns) = (&figure.sketch, figure.columns());
+    let [width, height] = figure.panel_size().map(|side| (side * POINTS).round());
+    let whole = columns as f64 * (width + 12.0) + 40.0;
+    let title_lines =
+        sketch.panels.iter().map(|panel| (text(&panel.title).len() as f64 * 4.5 / width).ceil()).fold(0.0, f64::max);
+    let mut tex = format!(
+        "\\begin{{tikzpicture}}[font=\\footnotesize]\n\
+         \\begin{{groupplot}}[group style={{group size={columns} by {}, horizontal sep=12pt, vertical sep={}pt, y descriptions at=edge left}},\n\
+         scale only axis, width={width}pt, height={height}pt, clip=false, axis on top={}, grid={}, grid style={{black!10}},\n\
+         tick align=outside, tick pos=left, tick style={{black!60}}, major tick length=2pt, scaled ticks=false, axis line style={{black!60}},\n\
+         tick label style={{font=\\scriptsize}}, title style={{yshift=-4pt, align=flush center, text width={width}pt}},\n\
+         {},\n{}, ylabel={{{}}}]\n",
+        sketch.panels.len().div_ceil(columns),
+        26.0 + 10.0 * title_lines,
+        has_tiles(figure),
+        if has_tiles(figure) { "none" } else { "major" },
+        axis('x', &figure.x, &figure.x.ticks_across()),
+        axis('y', &figure.y, &figure.y.ticks_up()),
+        text(&figure.y.label),
+    );
+    for (index, panel) in sketch.panels.iter().enumerate() {
+        let label = if index + columns >= sketch.panels.len() { text(&figure.x.label) } else { String::new() };
+        tex += &format!("\\nextgroupplot[title={{{}}}, xlabel={{{label}}}]\n", text(&panel.title));
+        tex += &contents(figure, panel);
+    }
+    tex += "\\end{groupplot}\n";
+    let legend: Vec<_> = sketch.legend.iter().map(entry).collect();
+    let blocks = [
+        ("below", "south", "", legend.join("\\hskip 1em\n")),
+        (
+            "below",
+            "south",
+            ", black!60, font=\\scriptsize",
+            sketch.notes.iter().map(|note| text(note)).collect::<Vec<_>>().join(" "),
+        ),
+        ("above", "north", ", font=\\small", text(&sketch.title)),
+    ];
+    for (side, anchor, style, content) in blocks.iter().filter(|block| !block.3.is_empty()) {
+        tex += &format!(
+            "\\node[{side}, align=flush center, text width={whole}pt{style}] at (current bounding box.{anchor}) {{{content}}};\n"
+        );
+    }
+    tex += "\\path (current bounding box.south west) +(-3pt,0) (current bounding box.north east) +(3pt,0);\n\\end{tikzpicture}%\n";
+    document(PREAMBLE, [OPENING, CLOSING], &tex)
+}
+
+fn has_tiles(figure: &Figure) -> bool {
+    figure.sketch.panels.iter().any(|panel| !panel.tiles.is_empty())
+}
+
+fn text(text: &str) -> String {
+    escape(&shortened(text, 300))
+}
+
+/// With six digits, and an exponent only where that is shorter.
+pub fn coordinate(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+fn colour([red, green, blue]: Colour) -> String {
+    format!("color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
+}
+
+fn axis(name: char, axis: &Axis, ticks: &[&(f64, String)]) -> String {
+    let list =
+        |item: &dyn Fn(&(f64, String)) -> String| ticks.iter().map(|tick| item(tick)).collect::<Vec<_>>().join(",");
+    format!(
+        "{name}mode={}, {name}min={}, {name}max={}, {name}minorticks=false, {name}tick={{{}}}, {name}ticklabels={{{}}}",
+        if axis.is_log { "log" } else { "normal" },
+        coordinate(axis.min),
+        coordinate(axis.max),
+        list(&|tick| coordinate(tick.0)),
+        list(&|tick| format!("{{{}}}", text(&tick.1))),
+    )
+}
+
+fn line(ink: Colour, dash: Dash) -> String {
+    let pattern = match dash {
+        Dash::Solid => "",
+        Dash::Dashed => "densely dashed",
+        Dash::Dotted => "densely dotted",
+    };
+    joined(&[&format!("line width={:.1}pt", line_width(ink) * POINTS), pattern], ", ")
+}
+
+fn mark(mark: Mark) -> String {
+    let (name, size) = match mark.glyph {
+        Glyph::Square => ("square", 1.0),
+        Glyph::Circle => (if mark.is_hollow { "o" } else { "" }, 1.0),
+        Glyph::Diamond => ("diamond", 1.35),
+        Glyph::Up | Glyph::Down => ("triangle", 1.25),
+        Glyph::Cross => ("x", 1.4),
+        Glyph::Plus => ("+", 1.1),
+        Glyph::Bar => ("|", 1.1),
+    };
+    let (fill, turn) =
+        (if mark.is_hollow { "" } else { "*" }, if mark.glyph == Glyph::Down { ", rotate=180" } else { "" });
+    format!(
+        "mark={name}{fill}, mark size={:.1}pt, mark options={{solid, line width=0.6pt{turn}}}",
+        mark.radius * size * POINTS * 0.9
+    )
+}
+
+fn contents(figure: &Figure, panel: &Panel) -> String {
+    let mut tex = String::new();
+    for tile in &panel.tiles {
+        let [x, y] = [tile.x, tile.y];
+        tex +=
+            &format!("\\fill[{}] ({},{}) rectangle ({},{});", colour(tile.colour), x - 0.5, y - 0.5, x + 0.5, y + 0.5);
+        if figure.tiles_have_room() {
+            tex += &format!(
+                " \\node[{}, font=\\tiny] at ({x},{y}) {{{}}};",
+                colour(text_on(tile.colour)),
+                text(&tile.text)
+            );
+        }
+        tex += "\n";
+    }
+    if panel.layers.is_empty() {
+        // PGFPlots ignores the limits of an axis that has no plot.
+        tex += &format!(
+            "\\addplot[draw=none] coordinates {{({},{})}};\n",
+            coordinate(figure.x.min),
+            coordinate(figure.y.min)
+        );
+    }
+    tex.extend(panel.layers.iter().map(|layer| plot(figure, layer)));
+    tex
+}
+
+fn plot(figure: &Figure, layer: &Layer) -> String {
+    let has_bars = matches!(layer.shape, Shape::Marks(_)) && layer.points.iter().any(|point| point.spread.is_some());
+    let style = match layer.shape {
+        Shape::Line(dash) => line(layer.colour, dash),
+        Shape::Marks(glyph) => format!("only marks, {}", mark(glyph)),
+    };
+    let shift = if layer.shift == 0.0 { String::new() } else { format!("xshift={:.1}pt", layer.shift * POINTS) };
+    let bars = if has_bars { "error bars/.cd, y dir=both, y explicit" } else { "" };
+    let point = |point: &Point| {
+        let y = figure.y.clamp(point.y);
+        let bar = point.spread.filter(|_| has_bars).map(|ends| {
+            let [below, above] = ends.map(|end| coordinate((figure.y.clamp(end) - y).abs()));
+            format!("-=(0,{below})+=(0,{above})")
+        });
+        format!("({},{}){}", coordinate(figure.x.clamp(point.x)), coordinate(y), bar.unwrap_or_default())
+    };
+    let rows: Vec<String> =
+        layer.points.chunks(8).map(|points| points.iter().map(point).collect::<Vec<_>>().join(" ")).collect();
+    let name =
+        if layer.role.is_empty() { String::new() } else { format!("% {}: {}\n", text(&layer.series), layer.role) };
+    format!(
+        "{name}\\addplot[{}] coordinates {{{}}};\n",
+        joined(&[&colour(layer.colour), &style, &shift, bars], ", "),
+        rows.join("\n")
+    )
+}
+
+fn entry(entry: &Entry) -> String {
+    let ink = colour(entry.colour);
+    let stroke = entry.line.map(|dash| format!("\\draw[{ink}, {}] (-7pt,0) -- (7pt,0);", line(entry.colour, dash)));
+    let sign = entry.mark.map(|glyph| format!("\\draw[{ink}] plot[{}] coordinates {{(0,0)}};", mark(glyph)));
+    let label = escape(&shortened(&entry.label, 50));
+    format!("\\mbox{{\\tikz[baseline=-0.6ex]{{{}{}}} {label}}}", stroke.unwrap_or_default(), sign.unwrap_or_default())
+}

@@ -1,0 +1,12 @@
+//! Statistics of censored observations. Nothing here knows of sweeps.
+
+mod growth;
+mod sample;
+mod speedup;
+
+pub use growth::{Growth, Observed};
+pub use sample::{Bounds, Sample, median, wilson};
+pub use speedup::{Ratio, Speedup};
+
+/// Times below this are mostly the page faults and cold caches of a new process.
+pub const NOISE_FLOOR_SECONDS: f64 = 0.5e-3;

@@ -1,0 +1,169 @@
+//! Medians and quantiles of values of which some are only known to exceed a bound.
+
+use hdrhistogram::Histogram;
+
+/// The share of a 95% interval's complement on each side.
+const TAIL: f64 = 0.025;
+
+/// The range in which a value lies. `high` is infinite for a censored value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Bounds {
+    pub fn exact(value: f64) -> Self {
+        Bounds { low: value, high: value }
+    }
+
+    pub fn at_least(low: f64) -> Self {
+        Bounds { low, high: f64::INFINITY }
+    }
+
+    /// The value, if it is determined.
+    pub fn value(self) -> Option<f64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    /// The lower bound of a value that is not determined, if it says anything.
+    pub fn lower_bound(self) -> Option<f64> {
+        (self.low < self.high && self.low > 0.0).then_some(self.low)
+    }
+}
+
+/// Observations, never none. A quantile lies between that of their lower and that of their upper bounds.
+pub struct Sample {
+    lows: Vec<f64>,
+    highs: Vec<f64>,
+}
+
+impl Sample {
+    pub fn new(observations: impl Iterator<Item = Bounds>) -> Option<Self> {
+        let (mut lows, mut highs): (Vec<_>, Vec<_>) = observations.map(|bounds| (bounds.low, bounds.high)).unzip();
+        lows.sort_unstable_by(f64::total_cmp);
+        highs.sort_unstable_by(f64::total_cmp);
+        (!lows.is_empty()).then_some(Sample { lows, highs })
+    }
+
+    pub fn median(&self) -> Bounds {
+        Bounds { low: median(&self.lows), high: median(&self.highs) }
+    }
+
+    /// Nearest-rank quantiles, to three significant digits.
+    pub fn quantiles<const N: usize>(&self, shares: [f64; N]) -> [Bounds; N] {
+        let (least, greatest) = (self.lows[0], self.lows[self.lows.len() - 1]);
+        // A unit relative to the least value keeps the histogram of a narrow sample short.
+        let unit = self.lows.iter().find(|&&low| low > 0.0).map_or(1.0, |low| low / 1024.0);
+        let top = greatest / unit;
+        let is_recordable = least < greatest && top < 1e18;
+        let mut histogram = is_recordable.then(|| Histogram::<u32>::new_with_max(top as u64 + 2, 3).ok()).flatten();
+        if let Some(histogram) = &mut histogram {
+            self.lows.iter().for_each(|low| histogram.saturating_record((low / unit).round() as u64));
+        }
+        let middle = median(&self.lows);
+        shares.map(|share| {
+            let rank = ((share * self.lows.len() as f64).ceil() as usize).max(1) - 1;
+            let bounds = Bounds { low: self.lows[rank], high: self.highs[rank] };
+            let (floor, ceiling) = if share < 0.5 { (least, middle) } else { (middle, greatest) };
+            match (&histogram, bounds.value()) {
+                (Some(histogram), Some(_)) => {
+                    Bounds::exact((histogram.value_at_quantile(share) as f64 * unit).clamp(floor, ceiling))
+                }
+                _ => bounds,
+            }
+        })
+    }
+
+    /// The 95% percentile bootstrap interval of the median; `None` for one observation.
+    ///
+    /// A resample's median is at most the value of rank `j` exactly when half its draws are, which is a binomial
+    /// tail. So this is the interval of infinitely many resamples, and needs no random numbers.
+    pub fn median_interval(&self) -> Option<Bounds> {
+        let size = self.lows.len();
+        if size < 2 {
+            return None;
+        }
+        let ranks: Vec<usize> = (1..=size / 2).collect();
+        let outside = ranks.partition_point(|&rank| at_least_half(size, rank as f64 / size as f64) < TAIL);
+        Some(Bounds { low: self.lows[outside], high: self.highs[size - 1 - outside] })
+    }
+}
+
+/// The probability that at least half of `draws` succeed, each with a `chance` of at most one half.
+fn at_least_half(draws: usize, chance: f64) -> f64 {
+    let half = draws.div_ceil(2);
+    let ways: f64 = (0..half).map(|index| ((draws - index) as f64 / (index + 1) as f64).ln()).sum();
+    let mut term = (ways + half as f64 * chance.ln() + (draws - half) as f64 * (1.0 - chance).ln()).exp();
+    let mut sum = 0.0;
+    for successes in half..=draws {
+        sum += term;
+        term *= (draws - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance);
+    }
+    sum
+}
+
+/// The median of sorted values, of which there is at least one.
+pub fn median(sorted: &[f64]) -> f64 {
+    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
+}
+
+/// The 95% Wilson interval of a share.
+pub fn wilson(successes: usize, total: usize) -> Bounds {
+    const Z: f64 = 1.96;
+    let (successes, total) = (successes as f64, total as f64);
+    let centre = successes + Z * Z / 2.0;
+    let radius = Z * (successes * (total - successes) / total + Z * Z / 4.0).sqrt();
+    let share = |count: f64| (count / (total + Z * Z)).clamp(0.0, 1.0);
+    Bounds { low: share(centre - radius), high: share(centre + radius) }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    fn sample(exact: &[f64], censored: &[f64]) -> Sample {
+        let censored = censored.iter().map(|&low| Bounds::at_least(low));
+        Sample::new(exact.iter().map(|&value| Bounds::exact(value)).chain(censored)).unwrap()
+    }
+
+    #[test]
+    fn a_median_is_determined_only_where_no_censored_value_can_move_it() {
+        assert_eq!(sample(&[1.0, 2.0], &[10.0]).median().value(), Some(2.0));
+        assert_eq!(sample(&[1.0], &[10.0, 10.0]).median().lower_bound(), Some(10.0));
+        assert_eq!(sample(&[1.0], &[10.0]).median().lower_bound(), Some(5.5));
+        assert_eq!(sample(&[5.0, 7.0], &[1.0]).median(), Bounds { low: 5.0, high: 7.0 });
+        let unknown = sample(&[], &[0.0]).median();
+        assert_eq!((unknown.value(), unknown.lower_bound()), (None, None));
+    }
+
+    #[test]
+    fn quantiles_have_three_digits_and_stay_censored() {
+        let values: Vec<f64> = (1..=80).map(|index| 1e-6 * 1.2f64.powi(index)).collect();
+        let [low, high, top] = sample(&values, &[10.0; 20]).quantiles([0.25, 0.75, 0.9]);
+        assert!((low.value().unwrap() / values[24] - 1.0).abs() < 2e-3);
+        assert!((high.value().unwrap() / values[74] - 1.0).abs() < 2e-3);
+        assert_eq!(top, Bounds::at_least(10.0));
+        assert_eq!(sample(&[1.0, 1e300], &[]).quantiles([0.75]), [Bounds::exact(1e300)]);
+    }
+
+    #[test]
+    fn the_interval_is_that_of_resampling() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        for size in [3, 5, 11, 41] {
+            let values: Vec<f64> = (0..size).map(f64::from).collect();
+            let resample = |_| {
+                let mut drawn: Vec<f64> = (0..size).map(|_| f64::from(random.random_range(0..size))).collect();
+                drawn.sort_by(f64::total_cmp);
+                median(&drawn)
+            };
+            let mut medians: Vec<f64> = (0..8000).map(resample).collect();
+            medians.sort_by(f64::total_cmp);
+            assert_eq!(sample(&values, &[]).median_interval(), Some(Bounds { low: medians[200], high: medians[7799] }));
+        }
+        assert_eq!(sample(&[1.0], &[]).median_interval(), None);
+    }
+}

@@ -1,0 +1,78 @@
+//! What counts as a regression, and what does not.
+
+use forew_report::{Error, Thresholds, compare};
+use forew_store::{Results, Row, Status, Value, Verdict};
+use serde_json::json;
+
+use crate::sweeps::{instance, results, run, without_result};
+
+/// Sizes 1 to 8 take as many seconds, times `factor`.
+fn sweep(factor: f64, change: impl Fn(i64, Row) -> Row) -> Results {
+    let sizes = (1..=8).flat_map(|size| (1..=3).map(move |repetition| (size, repetition)));
+    let rows = sizes.map(|(size, repetition)| {
+        let mut row =
+            run(&instance("ring", &[("rules", Value::Integer(size))]), "cost", repetition, size as f64 * factor);
+        (row.measures.steps, row.measures.states) = (Some(1000), Some(10));
+        change(size, row)
+    });
+    results(rows.collect(), json!([]))
+}
+
+fn unchanged(factor: f64) -> Results {
+    sweep(factor, |_, row| row)
+}
+
+fn at_size_3(change: impl Fn(Row) -> Row) -> Results {
+    sweep(0.1, |size, row| if size == 3 { change(row) } else { row })
+}
+
+/// Whether it is a regression with time judged, and without.
+fn regresses(a: &Results, b: &Results) -> [bool; 2] {
+    [true, false].map(|judge_time| compare(a, b, Thresholds::new(0.2, judge_time)).unwrap().has_regression())
+}
+
+#[test]
+fn only_a_clear_slow_down_is_a_regression() {
+    for (factor, expected) in [(0.1, false), (0.05, false), (0.115, false), (0.2, true)] {
+        assert_eq!(regresses(&unchanged(0.1), &unchanged(factor)), [expected, false], "{factor}");
+    }
+    assert_eq!(regresses(&unchanged(1e-5), &unchanged(3e-5)), [false; 2], "noise");
+    assert_eq!(regresses(&unchanged(1.2), &unchanged(1.3)), [false; 2], "9.6 s is too close to the limit to count");
+    let report = json!(compare(&unchanged(0.1), &unchanged(0.05), Thresholds::new(0.2, true)).unwrap());
+    assert!((report["groups"][0]["speedup"]["factor"].as_f64().unwrap() - 2.0).abs() < 1e-9);
+}
+
+#[test]
+fn one_instance_is_enough_for_a_regression_in_verdict_status_or_steps() {
+    let before = unchanged(0.1);
+    let flipped = at_size_3(|row| Row { verdict: Some(Verdict::NotRewritable), ..row });
+    assert_eq!(regresses(&before, &flipped), [true; 2]);
+    let comparison = compare(&before, &flipped, Thresholds::new(0.2, true)).unwrap();
+    assert!(
+        comparison.to_string().contains("ring, rules=3  cost       rewritable  not-rewritable  REGRESSION"),
+        "{comparison}"
+    );
+
+    for (status, expected) in
+        [(Status::Timeout, [true, false]), (Status::Memout, [true; 2]), (Status::Crash, [true; 2])]
+    {
+        let failing = at_size_3(|row| without_result(row, status));
+        assert_eq!(regresses(&before, &failing), expected);
+        assert_eq!(regresses(&failing, &before), [false; 2]);
+    }
+    for (steps, expected) in [(500, false), (1200, false), (1201, true)] {
+        let after = at_size_3(|mut row| {
+            row.measures.steps = Some(steps);
+            row
+        });
+        assert_eq!(regresses(&before, &after), [expected; 2]);
+        let report = json!(compare(&before, &after, Thresholds::new(0.2, true)).unwrap());
+        assert_eq!([&report["changes"][0]["a"], &report["changes"][0]["b"]], [1000, steps]);
+    }
+}
+
+#[test]
+fn sweeps_with_nothing_in_common_do_not_pass_as_unchanged() {
+    let other = sweep(0.1, |_, row| Row { procedure: "2ata".into(), ..row });
+    assert!(matches!(compare(&unchanged(0.1), &other, Thresholds::new(0.2, true)), Err(Error::NothingInCommon)));
+}
