@@ -1,0 +1,115 @@
+use forew_logic::dlgp::write_query;
+use forew_logic::reasoning::check::{Level, check_rewriting};
+use forew_logic::reasoning::{Rewriter, Rewriting};
+use forew_logic::{Budget, Cq, Omq, Query, Stop};
+
+use crate::support::engines::{Sqlite, assert_sql_matches_chase};
+use crate::support::{cases, is_minimal, omq, random_database, random_omq_text, seeded};
+
+fn start(omq: &Omq) -> Rewriting {
+    Rewriter::new(omq.ontology.clone()).start(&omq.query)
+}
+
+fn rewrite(omq: &Omq, steps: u64) -> Option<Vec<Cq>> {
+    start(omq).resume(steps, &mut Budget::unlimited()).unwrap()
+}
+
+fn rewritten(text: &str) -> String {
+    let omq = omq(text);
+    let query = Query::new("q", omq.query.arity, rewrite(&omq, 1_000_000).unwrap());
+    let text = write_query(omq.ontology.symbols(), &query);
+    text.lines().filter_map(|line| line.strip_prefix("[q] ")).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn labelled_cases_get_their_number_of_cqs() {
+    for case in cases().iter().filter(|case| case.rewriter_ended) {
+        let cqs = rewrite(&case.omq, 50_000_000).unwrap_or_else(|| panic!("no end:\n{}", case.text));
+        assert_eq!(Some(cqs.len()), case.cqs, "{}", case.text);
+    }
+}
+
+#[test]
+fn it_never_ends_on_a_case_that_is_not_rewritable() {
+    for case in cases().iter().filter(|case| !case.is_rewritable) {
+        assert_eq!(start(&case.omq).resume_until_finite(10_000, &mut Budget::unlimited()), Ok(false), "{}", case.text);
+    }
+}
+
+#[test]
+fn random_rewritings_are_minimal_and_agree_with_the_chase_and_textbook_rewriting() {
+    let rounds = std::env::var("FOREW_ROUNDS").map_or(1200, |rounds| rounds.parse().unwrap());
+    let (mut proved, mut answers) = (0, 0);
+    for seed in 0..rounds {
+        let mut random = seeded(seed);
+        let text = random_omq_text(&mut random);
+        let omq = omq(&text);
+        let Some(cqs) = rewrite(&omq, 10_000) else { continue };
+        assert!(is_minimal(&cqs), "{text}");
+        let report = check_rewriting(&omq, &cqs, &mut Budget::unlimited().with_steps(100_000));
+        assert_ne!(report.level, Level::Failed, "{report:?}\n{text}");
+        proved += u64::from(report.level == Level::Proved);
+        answers += assert_sql_matches_chase(&Sqlite, &omq, &cqs, &random_database(&omq, &cqs, &mut random), &text);
+    }
+    assert!(proved > rounds * 2 / 3 && answers as u64 > rounds / 2, "{proved} proved, {answers} answers");
+}
+
+#[test]
+fn pauses_and_stops_change_nothing() {
+    for case in cases().iter().filter(|case| case.rewriter_ended).step_by(5) {
+        let mut rewriting = start(&case.omq);
+        let paused = (1..).find_map(|call| {
+            let mut budget = Budget::unlimited().with_steps(if call % 7 == 0 { 20 } else { u64::MAX });
+            rewriting.resume(30, &mut budget).ok().flatten()
+        });
+        assert_eq!(paused, rewrite(&case.omq, u64::MAX), "{}", case.text);
+    }
+}
+
+#[test]
+fn an_endless_rewriting_keeps_to_its_steps() {
+    let mut rewriting = start(&omq("a(X) :- r(X,Y), a(Y). a(X) :- s(X,Y), a(Y). ?(X) :- a(X)."));
+    let mut budget = Budget::unlimited();
+    for call in 1..=100 {
+        assert_eq!(rewriting.resume(1000, &mut budget), Ok(None));
+        assert!(budget.steps() <= call * 1100);
+    }
+    assert_eq!(rewriting.finish(&mut Budget::unlimited().with_steps(1000)), Err(Stop::Steps));
+}
+
+#[test]
+fn finiteness_is_known_without_unfolding() {
+    let rules: String = (0..300).map(|at| format!("a(X) :- a{at}(X).\n")).collect();
+    let mut rewriting = start(&omq(&format!("{rules} ?(X,Y,Z) :- a(X), a(Y), a(Z).")));
+    assert_eq!(rewriting.resume_until_finite(1000, &mut Budget::unlimited()), Ok(true));
+}
+
+#[test]
+fn pieces_are_aggregated_where_pruning_would_lose_a_cq() {
+    // Rewriting either atom alone gives a CQ that the query already covers.
+    let text = "p(X,Y), p(Y,X) :- r(X,Y), p(X,W), p(Y,W). ?() :- p(A,B), p(B,A).";
+    assert!(rewritten(text).contains("r("), "{}", rewritten(text));
+    let text = "t(X,X) :- r(X,X), s(X). r(X,X) :- s(X), u(X). ?() :- r(A,B), r(B,A).";
+    assert_eq!(rewritten(text), "?() :- r(X0,X1), r(X1,X0). ?() :- s(X0), u(X0).");
+}
+
+#[test]
+fn nulls_are_neither_answers_nor_constants_nor_each_other() {
+    let rule = "% @data a/1\nt(X,N,M) :- a(X).";
+    assert_eq!(rewritten(&format!("{rule} ?(X) :- t(X,Y,Z), t(W,Y,V).")), "?(X0) :- a(X0).");
+    for query in ["?(Y) :- t(X,Y,Z).", "?() :- t(X,k,Z).", "?() :- t(X,Y,Y).", "?() :- t(X,X,Z)."] {
+        assert_eq!(rewrite(&omq(&format!("{rule} {query}")), 1000), Some(Vec::new()), "{query}");
+    }
+}
+
+#[test]
+fn answers_may_become_constants_or_equal() {
+    let text = "% @data a/1\nr(X,X) :- a(X). r(k,X) :- a(X). ?(X,Y) :- r(X,Y).";
+    assert_eq!(rewritten(text), "?(X0,X0) :- a(X0). ?(k,X0) :- a(X0).");
+}
+
+#[test]
+fn permutations_compose_in_the_hierarchy() {
+    let text = "% @data u/4\nr(Z,X) :- t(X,Y,Z). t(B,C,A) :- u(A,B,C,D). ?(X,Y) :- r(X,Y).";
+    assert_eq!(rewritten(text), "?(X0,X1) :- u(X0,X1,X2,X3).");
+}
