@@ -24,6 +24,7 @@ pub struct Budget {
     step_limit: u64,
     deadline: Option<Instant>,
     memory: Option<MemoryLimit>,
+    watch: Option<fn() -> Option<Stop>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +35,7 @@ struct MemoryLimit {
 
 impl Budget {
     pub fn unlimited() -> Self {
-        Budget { steps: 0, next_check: 0, step_limit: u64::MAX, deadline: None, memory: None }
+        Budget { steps: 0, next_check: 0, step_limit: u64::MAX, deadline: None, memory: None, watch: None }
     }
 
     /// Ends the work `time` from now.
@@ -46,6 +47,12 @@ impl Budget {
     /// Ends the work once `in_use`, a gauge such as a counting allocator, reads more than `bytes`.
     pub fn with_memory(mut self, bytes: u64, in_use: fn() -> u64) -> Self {
         self.memory = Some(MemoryLimit { bytes, in_use });
+        self
+    }
+
+    /// Ends the work once `watch` gives a reason, such as a limit on CPU time.
+    pub fn with_watch(mut self, watch: fn() -> Option<Stop>) -> Self {
+        self.watch = Some(watch);
         self
     }
 
@@ -75,6 +82,9 @@ impl Budget {
         }
         if self.memory.is_some_and(|limit| (limit.in_use)() > limit.bytes) {
             return Err(Stop::Memory);
+        }
+        if let Some(stop) = self.watch.and_then(|watch| watch()) {
+            return Err(stop);
         }
         if self.steps > self.step_limit {
             return Err(Stop::Steps);
