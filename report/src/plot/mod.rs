@@ -91,10 +91,9 @@ impl<'r, 'a> Request<'r, 'a> {
         }
         let own_style = |keys: &[Key]| match (self.series, keys) {
             ([Column::Procedure], [Key::Text(name)]) => PROCEDURES.iter().position(|known| known == name),
-            ([Column::Verdict], [Key::Text(name)]) => ["rewritable", "not-rewritable", "undecided"]
-                .iter()
-                .position(|known| known == name)
-                .map(|index| index + 3),
+            ([Column::Verdict], [Key::Text(name)]) => {
+                ["rewritable", "not-rewritable", "undecided"].iter().position(|known| known == name)
+            }
             _ => None,
         };
         let all_have_one = all.iter().all(|keys| own_style(keys).is_some());

@@ -79,7 +79,7 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
         }
         for tile in panel.tiles.iter().filter(|_| figure.tiles_have_room()) {
             let (text, colour) = (tile.text.clone(), style::text_on(tile.colour));
-            self.text(&Label { text, at: at(tile.x, tile.y), size: 9.0, anchor: Anchor::Middle, colour })?;
+            self.text(&Label { text, at: at(tile.x, tile.y), size: 9.5, anchor: Anchor::Middle, colour })?;
         }
         for ([start, _], outwards) in ticks {
             self.line(&[start, [start[0] + outwards[0], start[1] + outwards[1]]], GREY, HAIRLINE, Dash::Solid)?;

@@ -7,6 +7,8 @@ use crate::latex::{document, escape};
 
 /// Nobody reads more in print; the CSV files have them all.
 const MOST_ROWS: usize = 2000;
+/// A table with at most this many rows can float, also in a paper with two columns.
+const ONE_PAGE: usize = 20;
 /// The characters that fit across a landscape page in small type.
 const PAGE: usize = 165;
 
@@ -76,13 +78,21 @@ impl Table {
             line.iter().map(|cell| escape(&shortened(cell, 300))).collect::<Vec<_>>().join(" & ") + " \\\\\n"
         });
         let headings = lines.next().unwrap_or_default();
-        let body = format!(
-            "{{\\footnotesize\\begin{{longtable}}{{{}}}\n\\caption{{{}}} \\\\\n\\toprule\n{headings}\\midrule\\endfirsthead\n\
-             \\toprule\n{headings}\\midrule\\endhead\n\\bottomrule\\endfoot\n{}\\end{{longtable}}}}\n",
-            alignment.collect::<String>(),
-            escape(&self.caption),
-            lines.collect::<String>(),
-        );
+        let (alignment, caption, rows) =
+            (alignment.collect::<String>(), escape(&self.caption), lines.collect::<String>());
+        let head = format!("\\toprule\n{headings}\\midrule\n");
+        let body = if self.rows.len() <= ONE_PAGE {
+            format!(
+                "\\begin{{table}}[htp]\\centering\\footnotesize\n\\caption{{{caption}}}\\smallskip\n\
+                 \\begin{{tabular}}{{{alignment}}}\n{head}{rows}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n"
+            )
+        } else {
+            format!(
+                "% Compile twice: only then do the columns of a long table line up.\n\
+                 {{\\footnotesize\\begin{{longtable}}{{{alignment}}}\n\\caption{{{caption}}} \\\\\n\
+                 {head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\\endfoot\n{rows}\\end{{longtable}}}}\n"
+            )
+        };
         document(
             "\\usepackage{array,booktabs,longtable}\n\\usepackage[a4paper,landscape,margin=12mm]{geometry} % only for this page\n",
             ["", ""],
