@@ -2,7 +2,9 @@
 
 mod commands;
 mod exit;
+mod log;
 mod output;
+mod sweep_progress;
 
 use std::process::ExitCode;
 
@@ -20,6 +22,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    forew_worker::slot::serve_if_asked();
     match Cli::parse().command.run() {
         Ok(exit) => exit.into(),
         Err(report) => {

@@ -1,10 +1,53 @@
 //! `forew status`.
 
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use forew_coordinator::Progress;
+use miette::IntoDiagnostic;
+
 use crate::exit::Exit;
+use crate::output;
+use crate::sweep_progress::{counts, rounded};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The results folder of a sweep
+    dir: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_args: Args) -> miette::Result<Exit> {
-    todo!()
+pub fn run(args: Args) -> miette::Result<Exit> {
+    let progress = Progress::read(&args.dir).into_diagnostic()?;
+    let text = match args.json {
+        true => serde_json::to_string(&progress).into_diagnostic()? + "\n",
+        false => describe(&progress).into_diagnostic()?,
+    };
+    output::print(&text)?;
+    Ok(Exit::Done)
+}
+
+fn describe(progress: &Progress) -> Result<String, std::fmt::Error> {
+    let state = match (progress.remaining(), progress.live) {
+        (0, _) => "finished",
+        (_, true) => "running",
+        (_, false) => "stopped; the same `forew run` resumes it",
+    };
+    let mut text = format!("sweep      {} ({state})\n", progress.name);
+    writeln!(text, "runs       {} of {} done{}", progress.done, progress.planned, counts(progress))?;
+    if progress.remaining() > 0 {
+        let estimates = [("about", progress.seconds_left), ("at most", progress.seconds_left_at_most)];
+        let known = estimates.into_iter().filter_map(|(word, seconds)| Some(format!("{word} {}", rounded(seconds?))));
+        match known.collect::<Vec<_>>().join(", ") {
+            none if none.is_empty() => writeln!(text, "time left  not known yet")?,
+            times => writeln!(text, "time left  {times}{}", if progress.live { "" } else { ", on one core" })?,
+        }
+    }
+    writeln!(text, "workers    {} connected", progress.workers.len())?;
+    for worker in &progress.workers {
+        writeln!(text, "  {}  {} of {} slots busy  {}", worker.worker, worker.running, worker.slots, worker.cpu_model)?;
+    }
+    Ok(text)
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::outline::Positions;
-use crate::{Entry, Error, FORMAT_VERSION, Journal, Manifest, Outline, Record, journal, manifest, outline};
+use crate::{Error, FORMAT_VERSION, Instance, Journal, Manifest, Outline, Record, journal, manifest, outline};
 
 const LOCK: &str = "lock";
 const CONFIG: &str = "config.yaml";
@@ -64,21 +64,21 @@ impl Folder {
         &self.dir
     }
 
-    /// Visits the journalled results that `outline` can use, given the `keys` of its instances. Of several results
+    /// Visits the journalled results that `outline` can use, given the `ids` of its instances. Of several results
     /// of one run, the last counts. Returns the number of damaged stretches.
     pub fn replay(
         &self,
         outline: &Outline,
-        keys: impl Iterator<Item = String>,
+        ids: impl Iterator<Item = String>,
         visit: impl FnMut(u32, Record),
     ) -> Result<u64, Error> {
-        let positions: Positions = keys.map(String::into_boxed_str).zip(0..).collect();
+        let positions: Positions = ids.map(String::into_boxed_str).zip(0..).collect();
         outline.replay(&self.dir, &positions, visit)
     }
 
     /// Makes this the plan whose runs the table holds.
-    pub fn write_plan(&self, outline: &Outline, entries: impl Iterator<Item = Entry>) -> Result<(), Error> {
-        self.replace(outline::FILE, 0o666, |output| outline.write(entries, output))?;
+    pub fn write_plan(&self, outline: &Outline, instances: impl Iterator<Item = Instance>) -> Result<(), Error> {
+        self.replace(outline::FILE, 0o666, |output| outline.write(instances, output))?;
         self.replace(CONFIG, 0o666, |output| output.write_all(outline.config.as_bytes()))
     }
 

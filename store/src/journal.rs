@@ -14,8 +14,8 @@ pub(crate) const FILE: &str = "journal";
 /// One result. It refers to no other record, so damage to one costs one run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
-    /// The key of its instance in the plan.
-    pub key: String,
+    /// The id of its instance.
+    pub instance: String,
     pub procedure: Arc<str>,
     /// Counts from 1.
     pub repetition: u32,

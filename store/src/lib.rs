@@ -17,7 +17,7 @@ pub use folder::{Folder, is_live};
 pub use give_up::{Decision, Gate, GiveUpRule};
 pub use journal::{Journal, Record};
 pub use manifest::{FORMAT_VERSION, Host, Manifest};
-pub use outline::{Entry, Limits, Outline};
+pub use outline::{Limits, Outline};
 pub use plot_spec::*;
 pub use results::{Results, open};
 pub use row::{Instance, Machine, Measures, Row, Status, Value, Verdict};

@@ -33,15 +33,7 @@ pub struct Outline {
     pub only_build: Option<String>,
 }
 
-/// An instance of the plan.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
-    /// A hash of what decides the instance's results. It changes when a file does.
-    pub key: String,
-    pub instance: Instance,
-}
-
-/// Per key, the position of its instance.
+/// Per id, the position of its instance.
 pub(crate) type Positions = HashMap<Box<str>, u32>;
 
 impl Outline {
@@ -63,7 +55,7 @@ impl Outline {
 
     fn run_of(&self, record: &Record, positions: &Positions) -> Option<u32> {
         Some(self.shape.run(Place {
-            instance: *positions.get(record.key.as_str())?,
+            instance: *positions.get(record.instance.as_str())?,
             repetition: record.repetition.checked_sub(1).filter(|&repetition| repetition < self.shape.repetitions)?,
             procedure: self.procedures.iter().position(|name| *name == record.procedure)? as u32,
         }))
@@ -84,28 +76,28 @@ impl Outline {
         })
     }
 
-    pub(crate) fn write(&self, entries: impl Iterator<Item = Entry>, output: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(&self, instances: impl Iterator<Item = Instance>, output: &mut dyn Write) -> io::Result<()> {
         let mut line = Vec::new();
         lines::encode(self, &mut line)?;
-        for entry in entries {
+        for instance in instances {
             output.write_all(&line)?;
             line.clear();
-            lines::encode(&entry, &mut line)?;
+            lines::encode(&instance, &mut line)?;
         }
         output.write_all(&line)
     }
 
-    pub(crate) fn read(dir: &Path, mut visit: impl FnMut(Entry)) -> Result<Self, Error> {
+    pub(crate) fn read(dir: &Path, mut visit: impl FnMut(Instance)) -> Result<Self, Error> {
         let path = dir.join(FILE);
-        let (mut outline, mut entries) = (None::<Outline>, 0);
+        let (mut outline, mut count) = (None::<Outline>, 0);
         let damaged = File::open(&path).and_then(|file| {
             lines::decode(file, |json| match outline {
                 None => serde_json::from_str(json).map(|first| outline = Some(first)).is_ok(),
-                Some(_) => serde_json::from_str(json).map(&mut visit).map(|()| entries += 1).is_ok(),
+                Some(_) => serde_json::from_str(json).map(&mut visit).map(|()| count += 1).is_ok(),
             })
         });
         match (damaged, outline) {
-            (Ok(0), Some(outline)) if outline.shape.instances == entries => Ok(outline),
+            (Ok(0), Some(outline)) if outline.shape.instances == count => Ok(outline),
             (Err(error), _) if error.kind() != ErrorKind::NotFound => Err(Error::at(&path)(error)),
             _ => Err(Error::Plan(path)),
         }

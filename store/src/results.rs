@@ -43,13 +43,13 @@ pub fn open(dir: impl AsRef<Path>) -> Result<Results, Error> {
     }
     let (mut names, mut machines) = (Shared(HashSet::new()), Shared(HashSet::new()));
     let (mut positions, mut instances) = (Positions::new(), Vec::new());
-    let mut outline = Outline::read(dir, |mut entry| {
-        names.share(&mut entry.instance.family);
-        entry.instance.parameters.iter_mut().for_each(|(name, _)| names.share(name));
-        entry.instance.parameters.shrink_to_fit();
-        entry.instance.source.shrink_to_fit();
-        positions.insert(entry.key.into(), instances.len() as u32);
-        instances.push(Arc::new(entry.instance));
+    let mut outline = Outline::read(dir, |mut instance| {
+        names.share(&mut instance.family);
+        instance.parameters.iter_mut().for_each(|(name, _)| names.share(name));
+        instance.parameters.shrink_to_fit();
+        instance.source.shrink_to_fit();
+        positions.insert(instance.id.as_str().into(), instances.len() as u32);
+        instances.push(Arc::new(instance));
     })?;
 
     let mut rows: Vec<Option<Row>> = vec![None; outline.shape.runs() as usize];

@@ -1,0 +1,11 @@
+//! Starting workers, and replacing those that end while work remains.
+
+mod local;
+mod queue;
+mod slurm;
+mod submission;
+
+pub(crate) use local::LocalWorkers;
+pub(crate) use queue::cancel_leftovers;
+pub(crate) use slurm::SlurmWorkers;
+pub(crate) use submission::Submission;

@@ -1,0 +1,51 @@
+//! How a sweep is run, as opposed to what it holds.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// What to do with results that another build has made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OtherBuilds {
+    /// Stop rather than mix the timings of two builds.
+    #[default]
+    Refuse,
+    Keep,
+    Rerun,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub dir: PathBuf,
+    pub local_workers: usize,
+    /// Pins each worker's slots to cores.
+    pub pin: bool,
+    pub listen: Option<String>,
+    pub advertise: Option<String>,
+    /// The number of workers on Slurm, in place of the config's.
+    pub slurm: Option<usize>,
+    /// A worker that is silent for this long loses its jobs.
+    pub worker_timeout: Duration,
+    /// How long workers on Slurm wait for a coordinator that they cannot reach.
+    pub patience: Duration,
+    pub other_builds: OtherBuilds,
+    pub retry_crashes: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            dir: PathBuf::new(),
+            local_workers: 0,
+            pin: false,
+            listen: None,
+            advertise: None,
+            slurm: None,
+            worker_timeout: Duration::from_secs(15),
+            patience: Duration::from_secs(300),
+            other_builds: OtherBuilds::Refuse,
+            retry_crashes: false,
+        }
+    }
+}

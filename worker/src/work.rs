@@ -1,0 +1,120 @@
+//! A worker's life: join, work, and join again when the connection breaks.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use forew_proto::Hello;
+
+use crate::session::{Break, Session};
+use crate::signals::Signals;
+use crate::texts::Texts;
+use crate::{Access, Error, machine};
+
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// A worker that starts together with a resumed sweep may first read the access file of the last coordinator.
+const WAIT_FOR_A_RESUME: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub access: PathBuf,
+    /// Host and port to dial in place of those in the access file.
+    pub connect: Option<String>,
+    pub slots: usize,
+    pub pin: bool,
+    /// How long to go on trying without a coordinator.
+    pub patience: Duration,
+    /// How long this worker may run. Within a Slurm job, the default is what remains of that.
+    pub lifetime: Option<Duration>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// With the coordinator's reason.
+    Dismissed(String),
+    Interrupted,
+}
+
+/// Works for a sweep until it ends. The binary must call [`crate::slot::serve_if_asked`] first thing.
+pub fn work(options: &Options) -> Result<Ending, Error> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let runtime = runtime.map_err(Error::cannot("start"))?;
+    let ending = runtime.block_on(async {
+        let mut signals = Signals::new()?;
+        let mut session = None;
+        let ending = tokio::select! {
+            reason = keep_working(options, &mut session) => reason.map(Ending::Dismissed),
+            () = signals.stop_requested() => Ok(Ending::Interrupted),
+        };
+        if let Some(session) = session {
+            session.leave().await;
+        }
+        ending
+    });
+    // A name lookup may still hang in its thread.
+    runtime.shutdown_background();
+    ending
+}
+
+async fn keep_working(options: &Options, session: &mut Option<Session>) -> Result<String, Error> {
+    let mut access = Access::read(&options.access)?;
+    let cores = machine::cores_for(options.slots, options.pin)?;
+    let started = Instant::now();
+    let slurm_job = std::env::var("SLURM_JOB_ID").ok();
+    let lifetime = options.lifetime.into_iter().chain(slurm_job.as_deref().and_then(machine::allocation_left)).min();
+    let mut hello = Hello {
+        host: machine::host(),
+        pid: std::process::id(),
+        cpu_model: machine::cpu_model(),
+        build: machine::build()?,
+        slots: options.slots as u32,
+        seconds_left: None,
+        slurm_job,
+    };
+    let mut texts = Texts::default();
+    let (mut alone_since, mut pause) = (Instant::now(), FIRST_PAUSE);
+    loop {
+        if let Some(address) = &options.connect {
+            access.address.clone_from(address);
+        }
+        hello.seconds_left = lifetime.map(|lifetime| lifetime.saturating_sub(started.elapsed()).as_secs_f64());
+        let cause = match stay(&access, hello.clone(), session, &cores, &mut texts).await {
+            Ok(reason) => return Ok(reason),
+            Err(Break::Fatal(error)) => return Err(error),
+            Err(Break::Connection(cause)) => cause,
+        };
+        if session.take().is_some() {
+            (alone_since, pause) = (Instant::now(), FIRST_PAUSE);
+        }
+        if pause == FIRST_PAUSE {
+            let patience = humantime::format_duration(options.patience);
+            tracing::warn!("no coordinator at {}: {cause}. Trying again for {patience}", access.address);
+        }
+        if alone_since.elapsed() >= options.patience {
+            return Err(Error::GaveUp { address: access.address, patience: options.patience, cause });
+        }
+        tokio::time::sleep(pause).await;
+        pause = LONGEST_PAUSE.min(pause * 2);
+        // A shared file system may be away for as long as the network is.
+        access = Access::read(&options.access).unwrap_or(access);
+        if access.ended && started.elapsed() > WAIT_FOR_A_RESUME {
+            return Ok("the sweep has ended".into());
+        }
+    }
+}
+
+async fn stay(
+    access: &Access,
+    hello: Hello,
+    session: &mut Option<Session>,
+    cores: &[Option<usize>],
+    texts: &mut Texts,
+) -> Result<String, Break> {
+    if access.ended {
+        return Err(Break::Connection("its sweep has ended".into()));
+    }
+    let session = session.insert(Session::open(access, hello).await?);
+    tracing::info!("joined the sweep at {} with {} slots", access.address, cores.len());
+    session.serve(cores, texts).await
+}
