@@ -27,9 +27,6 @@ impl Unit {
 
 /// At least three significant digits, without trailing zeros, and with a power of ten where that is shorter.
 pub fn number(value: f64) -> String {
-    let trim = |digits: &str| {
-        if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }.to_owned()
-    };
     if value == 0.0 || !value.is_finite() {
         return value.to_string();
     }
@@ -37,8 +34,17 @@ pub fn number(value: f64) -> String {
         let decimals = (2.0 - value.abs().log10().floor()).max(0.0) as usize;
         return trim(&format!("{value:.decimals$}"));
     }
-    let scientific = format!("{value:.2e}");
-    let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
+    scientific(value)
+}
+
+fn trim(digits: &str) -> String {
+    if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }.to_owned()
+}
+
+/// Such as `10³` or `2.5×10⁻⁷`.
+pub fn scientific(value: f64) -> String {
+    let text = format!("{value:.2e}");
+    let (digits, exponent) = text.split_once('e').unwrap_or_default();
     let power: String =
         exponent.chars().filter_map(|letter| raised().find(|pair| pair.0 == letter)).map(|pair| pair.1).collect();
     match trim(digits).as_str() {

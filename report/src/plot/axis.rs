@@ -3,7 +3,7 @@
 use forew_store::PlotScale;
 
 use crate::data::{Column, Key, Measure};
-use crate::format::{Unit, number, shortened};
+use crate::format::{Unit, number, scientific, shortened};
 
 /// About how many characters of tick labels fit along a panel.
 const CHARACTERS: f64 = 38.0;
@@ -105,8 +105,11 @@ impl Axis {
                 } else {
                     (axis.min, axis.max) = (0.0, if max > 0.0 { (max * 1.1).min(f64::MAX) } else { 1.0 });
                 }
-                axis.ticks =
-                    axis.round_values(spec.unit).into_iter().map(|value| (value, spec.unit.show(value))).collect();
+                let ticks = axis.round_values(spec.unit);
+                // One notation for the whole axis.
+                let is_large = matches!(spec.unit, Unit::Count | Unit::Logarithm) && ticks.last() >= Some(&1e5);
+                let show = |value| if is_large && value > 10.0 { scientific(value) } else { spec.unit.show(value) };
+                axis.ticks = ticks.into_iter().map(|value| (value, show(value))).collect();
             }
         }
         axis

@@ -14,11 +14,11 @@ const EDGE: f64 = f64::INFINITY;
 
 /// The marks for what is not a median, each with its meaning.
 type Sign = (&'static str, Mark);
-const LOWER_BOUND: Sign = ("lower bound (stopped)", Mark::hollow(Glyph::Up, 4.4));
+const LOWER_BOUND: Sign = ("hit a limit: lower bound", Mark::hollow(Glyph::Up, 4.4));
 const SOME_STOPPED: Sign = ("some runs hit the limit", Mark::filled(Glyph::Up, 3.2));
 const OUT_OF_MEMORY: Sign = ("out of memory", Mark::hollow(Glyph::Cross, 3.4));
 const UNMEASURED: Sign = ("stopped before it was measured", Mark::hollow(Glyph::Down, 3.4));
-const SKIPPED: Sign = ("skipped", Mark::hollow(Glyph::Bar, 3.6));
+const SKIPPED: Sign = ("skipped", Mark::hollow(Glyph::Right, 3.0));
 const FAILED: Sign = ("crashed or refused", Mark::hollow(Glyph::Plus, 3.6));
 const SIGNS: [Sign; 6] = [LOWER_BOUND, SOME_STOPPED, OUT_OF_MEMORY, UNMEASURED, SKIPPED, FAILED];
 
@@ -59,7 +59,7 @@ pub fn paper_size<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure
     // The values are logarithms already, so the axis needs one logarithm less than the sizes are to get.
     let scale =
         if matches!(request.y_scale, None | Some(PlotScale::DoubleLog)) { PlotScale::Log } else { PlotScale::Linear };
-    draw(request, x, &tracks, AxisSpec::new("log₂ of the number of states", Unit::Logarithm, Some(scale)))
+    draw(request, x, &tracks, AxisSpec::new("log₂ of states or letters", Unit::Logarithm, Some(scale)))
 }
 
 fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: AxisSpec) -> Option<Figure> {
@@ -144,7 +144,8 @@ impl Line {
         let at = |y: f64| Point::at(x, if is_as_logarithm { y.max(1.0).log2() } else { y });
         let limit_of = |status| runs(trials).filter(|run| run.status == status).find_map(|run| measure.limit(run));
         let (timeouts, memouts) = (count(trials, Status::Timeout), count(trials, Status::Memout));
-        // How soon memory ran out says nothing about the time that a verdict takes: such runs go to the time limit.
+        // How soon memory ran out says nothing about the time that a verdict takes: such runs are marked at the time
+        // limit, and no line leads there.
         let out_of_memory = limit_of(Status::Memout).filter(|_| measure == Measure::SECONDS);
         let reached = limit_of(measure.limit_status());
         self.limits.extend(reached.into_iter().chain(out_of_memory));
@@ -153,8 +154,8 @@ impl Line {
         let step = if let Some(value) = median.value() {
             let spread = has_spread.then(|| sample.quantiles([0.25, 0.75]).map(|quartile| quartile.low));
             Some((Point { spread: spread.filter(|[low, high]| low < high), ..at(value) }, true))
-        } else if let Some(limit) = out_of_memory.filter(|_| memouts > timeouts) {
-            Some((at(limit), false))
+        } else if out_of_memory.is_some() && 2 * memouts >= runs(trials).count() {
+            None
         } else {
             self.signs.extend(median.lower_bound().map(|low| (LOWER_BOUND, at(low))));
             median.lower_bound().map(|low| (at(low), false))
@@ -163,7 +164,7 @@ impl Line {
             reached.filter(|&limit| median.lower_bound() != Some(limit)).map(|limit| (SOME_STOPPED, at(limit))),
         );
         let absences = [
-            (UNMEASURED, step.is_none() && timeouts + memouts > 0),
+            (UNMEASURED, step.is_none() && timeouts + memouts > 0 && reached.or(out_of_memory).is_none()),
             (SKIPPED, count(trials, Status::Skipped) > 0),
             (FAILED, count(trials, Status::Crash) + count(trials, Status::Refused) > 0),
         ];

@@ -64,7 +64,7 @@ fn tile([x, y]: [f64; 2], trials: &[Trial], measure: Measure) -> Option<Tile> {
     let bound = median.lower_bound().filter(|_| measure.unit != Unit::Seconds || timeouts >= memouts);
     let (role, colour, text) = match (median.value(), bound) {
         (Some(value), _) => ("median", SHADES[0], brief(value, measure.unit)),
-        (_, Some(low)) => ("lower bound (stopped)", STOPPED, format!("≥{}", brief(low, measure.unit))),
+        (_, Some(low)) => ("hit a limit: lower bound", STOPPED, format!("≥{}", brief(low, measure.unit))),
         _ if memouts > timeouts => ("out of memory", STOPPED, "mem.".into()),
         _ if timeouts > 0 => ("stopped before it was measured", STOPPED, "time".into()),
         _ if count(trials, Status::Skipped) > 0 => ("skipped", ABSENT, "skip".into()),

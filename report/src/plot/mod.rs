@@ -20,7 +20,7 @@ use crate::data::{Column, Facet, Facets, Key, Measure, Trial, describe, group_by
 use crate::format::{Unit, grouped, joined};
 use axis::AxisSpec;
 use figure::Sketch;
-use style::{PROCEDURES, Style};
+use style::{PROCEDURES, Style, VERDICTS};
 
 /// What a figure shows, whatever its kind.
 #[derive(Clone, Copy)]
@@ -89,13 +89,12 @@ impl<'r, 'a> Request<'r, 'a> {
             sketch.note(format!("The first {} of {} series are shown.", Style::COUNT, grouped(all.len())));
             all.truncate(Style::COUNT);
         }
-        let own_style = |keys: &[Key]| match (self.series, keys) {
-            ([Column::Procedure], [Key::Text(name)]) => PROCEDURES.iter().position(|known| known == name),
-            ([Column::Verdict], [Key::Text(name)]) => {
-                ["rewritable", "not-rewritable", "undecided"].iter().position(|known| known == name)
-            }
-            _ => None,
+        let styles: &[_] = match self.series {
+            [Column::Procedure] => &PROCEDURES,
+            [Column::Verdict] => &VERDICTS,
+            _ => &[],
         };
+        let own_style = |keys: &[Key]| styles.iter().find(|(name, _)| keys == [Key::Text(name)]).map(|style| style.1);
         let all_have_one = all.iter().all(|keys| own_style(keys).is_some());
         all.sort_by_key(|keys| own_style(keys));
         let middle = (all.len() as f64 - 1.0) / 2.0;

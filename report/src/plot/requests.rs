@@ -46,8 +46,9 @@ pub fn along_parameter<'a>(family: &Family, x: Column<'a>, facets: &Facets<'a>) 
     let curves = Measure::SCALING
         .map(|measure| figure(measure.label, measure.label, by_procedure, &|request| scaling(request, x, measure)));
     let mut figures: Vec<_> = curves.into_iter().flatten().collect();
-    figures
-        .extend(figure("paper-size", "explored size and the paper's", by_procedure, &|request| paper_size(request, x)));
+    figures.extend(figure("paper-size", "size explored and in the paper", by_procedure, &|request| {
+        paper_size(request, x)
+    }));
     figures.extend(figure("phases", "preparation and solving", by_procedure, &|request| phases(request, x)));
     if family.name != "file" && family.cases().all(|case| case.instance.expected.is_none()) {
         figures.extend(figure("share", "rewritable instances", &[], &|request| share(request, x)));
@@ -124,7 +125,7 @@ pub fn configured<'a>(data: &'a Dataset<'a>, spec: &'a PlotSpec, number: usize) 
         PlotKind::Heatmap => format!("{} over {} and {}", measure.label, across.label(), up.label()),
         PlotKind::Share => format!("rewritable instances against {}", across.label()),
         PlotKind::Phases => format!("preparation and solving against {}", across.label()),
-        PlotKind::PaperSize => format!("explored size and the paper's against {}", across.label()),
+        PlotKind::PaperSize => format!("size explored and in the paper against {}", across.label()),
         _ => format!("{} against {}", measure.label, across.label()),
     };
     let name = file_name(&[&spec.name.clone().unwrap_or_else(|| format!("plot-{number}"))]);

@@ -117,7 +117,7 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
             Glyph::Up => &[[0.0, -1.1], [1.0, 0.7], [-1.0, 0.7]],
             Glyph::Cross => &[[0.0, 0.0], [-1.0, -1.0], [1.0, 1.0], [0.0, 0.0], [1.0, -1.0], [-1.0, 1.0]],
             Glyph::Plus => &[[0.0, 0.0], [-1.0, 0.0], [1.0, 0.0], [0.0, 0.0], [0.0, -1.0], [0.0, 1.0]],
-            Glyph::Bar => &[[0.0, -1.0], [0.0, 1.0]],
+            Glyph::Right => &[[-0.7, -1.0], [1.1, 0.0], [-0.7, 1.0]],
         };
         for &[x, y] in centres {
             let corners = outline.iter().map(|corner| [x + corner[0] * mark.radius, y + corner[1] * mark.radius]);

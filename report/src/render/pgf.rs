@@ -108,13 +108,16 @@ fn mark(mark: Mark) -> String {
         Glyph::Square => ("square", 1.0),
         Glyph::Circle => (if mark.is_hollow { "o" } else { "" }, 1.0),
         Glyph::Diamond => ("diamond", 1.35),
-        Glyph::Up | Glyph::Down => ("triangle", 1.25),
+        Glyph::Up | Glyph::Down | Glyph::Right => ("triangle", 1.25),
         Glyph::Cross => ("x", 1.4),
         Glyph::Plus => ("+", 1.1),
-        Glyph::Bar => ("|", 1.1),
     };
-    let (fill, turn) =
-        (if mark.is_hollow { "" } else { "*" }, if mark.glyph == Glyph::Down { ", rotate=180" } else { "" });
+    let fill = if mark.is_hollow { "" } else { "*" };
+    let turn = match mark.glyph {
+        Glyph::Down => ", rotate=180",
+        Glyph::Right => ", rotate=-90",
+        _ => "",
+    };
     format!(
         "mark={name}{fill}, mark size={:.1}pt, mark options={{solid, line width=0.6pt{turn}}}",
         mark.radius * size * POINTS * 0.9
