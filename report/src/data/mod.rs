@@ -178,6 +178,11 @@ pub fn count(trials: &[Trial], status: Status) -> usize {
     runs(trials).filter(|run| run.status == status).count()
 }
 
+/// Whether so many runs ran out of memory that they alone leave the median time open.
+pub fn is_out_of_memory(trials: &[Trial]) -> bool {
+    2 * count(trials, Status::Memout) >= runs(trials).count()
+}
+
 /// The instances of trials, in which those of one instance are neighbours.
 pub fn cases<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Case<'a>> {
     trials.chunk_by(|a, b| std::ptr::eq(a.case, b.case)).map(|chunk| chunk[0].case)

@@ -6,7 +6,7 @@ use super::axis::{AxisSpec, Domain};
 use super::figure::{Figure, Layer, Panel, Point, Shape, Sketch};
 use super::style::{Dash, GREY, Glyph, Mark, Style};
 use super::{Request, Series, limit_label};
-use crate::data::{Column, Key, Measure, Spot, Trial, count, runs, sample, spread_over};
+use crate::data::{Column, Key, Measure, Spot, Trial, count, is_out_of_memory, runs, sample, spread_over};
 use crate::format::{Unit, joined};
 
 const MOST_POINTS: usize = 100;
@@ -154,7 +154,7 @@ impl Line {
         let step = if let Some(value) = median.value() {
             let spread = has_spread.then(|| sample.quantiles([0.25, 0.75]).map(|quartile| quartile.low));
             Some((Point { spread: spread.filter(|[low, high]| low < high), ..at(value) }, true))
-        } else if out_of_memory.is_some() && 2 * memouts >= runs(trials).count() {
+        } else if out_of_memory.is_some() && is_out_of_memory(trials) {
             None
         } else {
             self.signs.extend(median.lower_bound().map(|low| (LOWER_BOUND, at(low))));

@@ -6,7 +6,7 @@ use super::axis::AxisSpec;
 use super::figure::{Figure, Panel, Tile};
 use super::style::{Colour, Glyph, Mark, SHADES};
 use super::{Request, place, values};
-use crate::data::{Column, Key, Measure, Spot, Trial, count, group_by, sample, spread_over};
+use crate::data::{Column, Key, Measure, Spot, Trial, count, group_by, is_out_of_memory, sample, spread_over};
 use crate::format::{Unit, number};
 
 const MOST_VALUES: usize = 16;
@@ -61,12 +61,12 @@ pub fn heat_map<'a>(request: &Request<'_, 'a>, axes: [Column<'a>; 2], measure: M
 fn tile([x, y]: [f64; 2], trials: &[Trial], measure: Measure) -> Option<Tile> {
     let median = sample(trials, measure)?.median();
     let (timeouts, memouts) = (count(trials, Status::Timeout), count(trials, Status::Memout));
-    let bound = median.lower_bound().filter(|_| measure.unit != Unit::Seconds || timeouts >= memouts);
+    let bound = median.lower_bound().filter(|_| measure.unit != Unit::Seconds || !is_out_of_memory(trials));
     let (role, colour, text) = match (median.value(), bound) {
         (Some(value), _) => ("median", SHADES[0], brief(value, measure.unit)),
         (_, Some(low)) => ("hit a limit: lower bound", STOPPED, format!("≥{}", brief(low, measure.unit))),
-        _ if memouts > timeouts => ("out of memory", STOPPED, "mem.".into()),
-        _ if timeouts > 0 => ("stopped before it was measured", STOPPED, "time".into()),
+        _ if is_out_of_memory(trials) => ("out of memory", STOPPED, "mem.".into()),
+        _ if timeouts + memouts > 0 => ("stopped before it was measured", STOPPED, "limit".into()),
         _ if count(trials, Status::Skipped) > 0 => ("skipped", ABSENT, "skip".into()),
         _ => ("crashed or refused", ABSENT, "failed".into()),
     };

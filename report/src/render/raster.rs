@@ -34,7 +34,8 @@ pub fn render(layout: &Layout, file: impl Write) -> io::Result<()> {
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(image.palette.concat());
     encoder.set_filter(png::FilterType::NoFilter);
-    encoder.set_compression(png::Compression::Best);
+    // Unoptimised, the best compression takes longer than all the rest of a report.
+    encoder.set_compression(if cfg!(debug_assertions) { png::Compression::Fast } else { png::Compression::Best });
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&image.pixels)?;
     Ok(writer.finish()?)

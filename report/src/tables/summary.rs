@@ -3,7 +3,7 @@
 use forew_store::{Instance, Status, Verdict};
 
 use super::{Field, Table};
-use crate::data::{DRAW, Dataset, Measure, Trial, count, name_of, par2, runs, sample};
+use crate::data::{DRAW, Dataset, Measure, Trial, count, is_out_of_memory, name_of, par2, runs, sample};
 use crate::format::Unit;
 use crate::stats::{Bounds, Sample};
 
@@ -12,9 +12,14 @@ const QUANTILES: [(&str, f64); 4] = [("p25", 0.25), ("p75", 0.75), ("p90", 0.9),
 pub struct Row<'a> {
     trials: Vec<Trial<'a>>,
     /// Of each of [`Measure::ALL`].
-    medians: [Option<Bounds>; Measure::ALL.len()],
-    interval: Option<Bounds>,
+    medians: [Option<Median>; Measure::ALL.len()],
     quantiles: Option<[Bounds; QUANTILES.len()]>,
+}
+
+#[derive(Clone, Copy)]
+struct Median {
+    bounds: Bounds,
+    interval: Option<Bounds>,
 }
 
 impl Row<'_> {
@@ -26,7 +31,7 @@ impl Row<'_> {
         self.trials.iter().filter(|trial| trial.is_solved()).count()
     }
 
-    fn median(&self, measure: Measure) -> Option<Bounds> {
+    fn median(&self, measure: Measure) -> Option<Median> {
         self.medians[Measure::ALL.iter().position(|known| *known == measure)?]
     }
 }
@@ -39,9 +44,9 @@ pub fn rows<'a>(data: &'a Dataset<'a>) -> impl Iterator<Item = Row<'a>> {
     });
     groups.filter(|trials| !trials.is_empty()).map(|trials| {
         let seconds = sample(&trials, Measure::SECONDS);
+        let median = |sample: Sample| Median { bounds: sample.median(), interval: sample.median_interval() };
         Row {
-            medians: Measure::ALL.map(|measure| Some(sample(&trials, measure)?.median())),
-            interval: seconds.as_ref().and_then(Sample::median_interval),
+            medians: Measure::ALL.map(|measure| sample(&trials, measure).map(median)),
             quantiles: seconds.map(|seconds| seconds.quantiles(QUANTILES.map(|(_, share)| share))),
             trials,
         }
@@ -72,15 +77,18 @@ pub fn fields<'a>(data: &Dataset<'a>) -> Vec<Field<'a, Row<'a>>> {
     );
     fields.push(Of::real("par2_seconds", |row| Some(par2(&row.trials))));
     for (index, measure) in Measure::ALL.into_iter().enumerate() {
-        fields.push(Of::real(&format!("median_{}", measure.name), move |row| row.medians[index]?.value()));
+        let mut add = |suffix: &str, read: fn(Median) -> Option<f64>| {
+            fields.push(Of::real(&format!("median_{}{suffix}", measure.name), move |row| read(row.medians[index]?)));
+        };
+        add("", |median| median.bounds.value());
         if Measure::SCALING.contains(&measure) {
-            fields.push(Of::real(&format!("median_{}_at_least", measure.name), move |row| {
-                row.medians[index]?.lower_bound()
-            }));
+            add("_at_least", |median| median.bounds.lower_bound());
+            add("_ci_low", |median| {
+                median.interval.filter(|ends| ends.low > 0.0 || ends.high == 0.0).map(|ends| ends.low)
+            });
+            add("_ci_high", |median| Some(median.interval?.high));
         }
         if measure == Measure::SECONDS {
-            fields.push(Of::real("median_seconds_ci_low", |row| Some(row.interval?.low).filter(|&low| low > 0.0)));
-            fields.push(Of::real("median_seconds_ci_high", |row| Some(row.interval?.high)));
             let quantile = |(index, (name, _))| {
                 Of::real(&format!("{name}_seconds"), move |row| row.quantiles?.get::<usize>(index)?.value())
             };
@@ -96,14 +104,17 @@ pub fn table(data: &Dataset) -> Table {
     let mut table = Table::new("summary", "Medians for each setting. ≥ marks a lower bound.", &columns);
     let total = data.families.iter().map(|family| family.settings.len() * data.procedures.len()).sum();
     let cells = rows(data).map(|row| {
-        let show = |measure: Measure| match row.median(measure).map(|median| (median.value(), median.lower_bound())) {
+        let bounds = |measure| row.median(measure).map(|median| (median.bounds.value(), median.bounds.lower_bound()));
+        let show = |measure: Measure| match bounds(measure) {
             Some((Some(value), _)) => measure.unit.show(value),
+            _ if measure == Measure::SECONDS && is_out_of_memory(&row.trials) => "out of memory".into(),
             Some((_, Some(low))) => format!("≥ {}", measure.unit.show(low)),
             _ if count(&row.trials, Status::Skipped) > 0 => "skipped".into(),
             _ => "–".into(),
         };
         let time = |value| Unit::Seconds.show(value);
-        let interval = row.interval.filter(|interval| interval.high.is_finite());
+        let interval =
+            row.median(Measure::SECONDS).and_then(|median| median.interval).filter(|ends| ends.high.is_finite());
         vec![
             name_of(row.instance(), false),
             row.trials[0].procedure().to_owned(),
