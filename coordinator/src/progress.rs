@@ -1,5 +1,6 @@
 //! How far a sweep has got, live or stopped.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
@@ -20,9 +21,11 @@ pub struct Progress {
     pub planned: u64,
     /// The runs that are on the disk or skipped.
     pub done: u64,
-    pub counts: std::collections::BTreeMap<Status, u64>,
+    pub counts: BTreeMap<Status, u64>,
     /// Those that are connected now.
     pub workers: Vec<WorkerState>,
+    /// For a stopped sweep, how many runs each worker has made.
+    pub runs_by_worker: BTreeMap<String, u64>,
     /// At the pace so far. For a stopped sweep, on one core.
     pub seconds_left: Option<f64>,
     /// If every remaining run takes its whole time limit. For a stopped sweep, on one core.
@@ -56,6 +59,9 @@ impl Progress {
         };
         let mut progress = Progress { name: results.name, live, planned: results.planned, ..Progress::default() };
         results.rows.iter().for_each(|row| progress.count(row.status));
+        for machine in results.rows.iter().filter_map(|row| row.machine.as_ref()) {
+            *progress.runs_by_worker.entry(machine.worker.clone()).or_default() += 1;
+        }
         let made = || results.rows.iter().filter(|row| row.status != Status::Skipped);
         if let Some(limit) = made().map(|row| row.time_limit_seconds).reduce(f64::max) {
             let seconds = made().filter_map(|row| match row.status {

@@ -57,7 +57,7 @@ pub(crate) fn resume(
         builds.extend(known.is_none().then(|| record.machine.build.clone()));
     })?;
     if damaged > 0 {
-        tracing::warn!("the journal is damaged in {damaged} places; the runs that were there are made again");
+        tracing::warn!("damaged places in the journal: {damaged}. A run that has lost its result is made again");
     }
 
     let known = |run: u32| gists[run as usize].map(|gist| gist.status);

@@ -70,6 +70,14 @@ pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Prog
     folder.write_manifest(&manifest)?;
     tracing::info!("{}: {} runs, {runs_left} to make, in {}", config.name, progress.planned, options.dir.display());
     cores.truncate(runs_left);
+    if cores.len() > machine::cores() {
+        tracing::warn!(
+            "more workers than cores: `seconds` will include waiting for a core, and `cpu_seconds` will not"
+        );
+    }
+    if submission.is_some() && !cores.is_empty() {
+        tracing::warn!("this machine makes runs too, beside Slurm's; on a login node, add --workers 0");
+    }
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     let runtime = runtime.map_err(forew_worker::Error::cannot("start"))?;

@@ -45,7 +45,14 @@ fn describe(progress: &Progress) -> Result<String, std::fmt::Error> {
             times => writeln!(text, "time left  {times}{}", if progress.live { "" } else { ", on one core" })?,
         }
     }
-    writeln!(text, "workers    {} connected", progress.workers.len())?;
+    write!(text, "workers    {} connected", progress.workers.len())?;
+    match progress.runs_by_worker.len() {
+        0 => writeln!(text)?,
+        count => writeln!(text, ", {count} with results")?,
+    }
+    for (worker, runs) in &progress.runs_by_worker {
+        writeln!(text, "  {worker}  made {runs} of the runs")?;
+    }
     for worker in &progress.workers {
         writeln!(text, "  {}  {} of {} slots busy  {}", worker.worker, worker.running, worker.slots, worker.cpu_model)?;
     }

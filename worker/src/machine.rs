@@ -81,12 +81,12 @@ pub fn own_command(core: Option<usize>) -> Command {
 }
 
 /// What remains of the Slurm job that this process runs in, if that has an end.
-pub(crate) fn allocation_left(job: &str) -> Option<Duration> {
+pub(crate) fn allocation_left(job: Option<&str>) -> Option<Duration> {
     // Slurm sets this since version 23.02.
     if let Some(end) = std::env::var("SLURM_JOB_END_TIME").ok().and_then(|end| end.parse().ok()) {
         return Some(Duration::from_secs(end).saturating_sub(SystemTime::UNIX_EPOCH.elapsed().ok()?));
     }
-    let output = Command::new("squeue").args(["--noheader", "--format=%L", "--jobs", job]).output().ok()?;
+    let output = Command::new("squeue").args(["--noheader", "--format=%L", "--jobs", job?]).output().ok()?;
     slurm_time(String::from_utf8_lossy(&output.stdout).lines().next()?.trim())
 }
 

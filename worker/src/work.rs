@@ -62,7 +62,7 @@ async fn keep_working(options: &Options, session: &mut Option<Session>) -> Resul
     let cores = machine::cores_for(options.slots, options.pin)?;
     let started = Instant::now();
     let slurm_job = std::env::var("SLURM_JOB_ID").ok();
-    let lifetime = options.lifetime.into_iter().chain(slurm_job.as_deref().and_then(machine::allocation_left)).min();
+    let lifetime = options.lifetime.into_iter().chain(machine::allocation_left(slurm_job.as_deref())).min();
     let mut hello = Hello {
         host: machine::host(),
         pid: std::process::id(),

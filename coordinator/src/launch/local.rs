@@ -54,7 +54,7 @@ impl LocalWorkers {
             let mut command = machine::own_command(seat.core);
             command.args(["worker", "--slots=1", "--quiet", "--connect", &self.address.to_string(), "--access"]);
             // Within a Slurm job, these workers have as long as the coordinator has.
-            let started = command.arg(&self.access).env_remove("SLURM_JOB_ID").spawn();
+            let started = command.arg(&self.access).env_remove("SLURM_JOB_ID").env_remove("SLURM_JOB_END_TIME").spawn();
             seat.worker = Some(started.map_err(forew_worker::Error::cannot("start a worker"))?);
         }
         Ok(())

@@ -134,7 +134,7 @@ impl<'a> World<'a> {
                         peer.listed = false;
                     }
                 }
-                Action::Dismiss { worker } => assert_eq!(self.peers.remove(&worker).unwrap().jobs, []),
+                Action::Dismiss { worker } => assert!(self.peers.remove(&worker).unwrap().jobs.is_empty()),
             }
         }
     }

@@ -32,7 +32,7 @@ pub(super) enum Part {
     PaperSize,
 }
 
-pub(super) fn time_limit(job: &Job) -> Duration {
+fn time_limit(job: &Job) -> Duration {
     Duration::try_from_secs_f64(job.time_limit_seconds).unwrap_or(Duration::MAX)
 }
 

@@ -4,7 +4,6 @@ use std::io::{self, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::OnceLock;
-use std::time::Duration;
 
 use forew_proto::{Outcome, Status, Task};
 use nix::errno::Errno;
@@ -12,18 +11,19 @@ use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::resource::{Resource, setrlimit};
 use nix::sys::signal::{SigHandler, Signal, kill, signal};
 use nix::sys::wait::{WaitStatus, waitpid};
+use nix::time::ClockId;
 use nix::unistd::{ForkResult, Pid, fork};
 use prost::Message;
 
 use super::job::{self, DISTURBED, Part};
-use super::limits::{LOAD_TIME, OUT_OF_MEMORY, longest_job};
+use super::limits::OUT_OF_MEMORY;
 use crate::machine;
 
 const STACK_BYTES: usize = 256 << 20;
 /// A job that is frozen this often in a row keeps its last wall time.
 const TIMINGS: usize = 3;
-/// A job is given up once it has had less than this fraction of a core for all its time.
-const LEAST_SHARE_OF_A_CORE: u64 = 50;
+/// Limits count CPU time, so a job that uses none for this long is ended, and tried again.
+const STALLED_SECONDS: u32 = 30;
 /// A few such messages fit the pipe, which is read only when the job has ended.
 const LONGEST_MESSAGE: usize = 2000;
 
@@ -106,7 +106,7 @@ fn run(task: &Task, worker: &UnixStream) -> io::Result<Outcome> {
         WaitStatus::Exited(_, OUT_OF_MEMORY) => Status::Memout,
         WaitStatus::Signaled(_, Signal::SIGPROF, _) => Status::Timeout,
         WaitStatus::Signaled(_, Signal::SIGKILL, _) => {
-            let message = "its process was killed, perhaps by the system for lack of memory";
+            let message = "its process hung or was killed, perhaps by the system for lack of memory";
             return Ok(Outcome { message: Some(message.into()), ..Outcome::default() });
         }
         other => {
@@ -149,8 +149,7 @@ fn in_child(task: &Task, part: Part, worker: &UnixStream) -> io::Result<(Outcome
         exit(0)
     };
     drop(pipe);
-    let allowed = longest_job(job::time_limit(job), job.check).saturating_add(LOAD_TIME);
-    let ended = wait(&findings, worker, allowed);
+    let ended = wait(child, &findings, worker);
     if !matches!(ended, Ok(true)) {
         kill(child, Signal::SIGKILL)?;
     }
@@ -162,12 +161,17 @@ fn in_child(task: &Task, part: Part, worker: &UnixStream) -> io::Result<(Outcome
 }
 
 /// Waits for the job to close its pipe, or says that it hangs. Fails if the worker hangs up.
-fn wait(findings: &PipeReader, worker: &UnixStream, allowed: Duration) -> io::Result<bool> {
+fn wait(job: Pid, findings: &PipeReader, worker: &UnixStream) -> io::Result<bool> {
     // Counting polls leaves out the time in which this process is frozen too.
-    for _ in 0..allowed.as_secs().saturating_mul(LEAST_SHARE_OF_A_CORE) {
+    let (mut used, mut idle_polls) = (None, 0);
+    while idle_polls < STALLED_SECONDS {
         let mut watched = [findings.as_fd(), worker.as_fd()].map(|file| PollFd::new(file, PollFlags::empty()));
         match poll(&mut watched, 1000u16) {
-            Ok(0) | Err(Errno::EINTR) => {}
+            Ok(0) => {
+                let before = std::mem::replace(&mut used, ClockId::pid_cpu_clock_id(job).and_then(ClockId::now).ok());
+                idle_polls = if used.is_some() && used == before { idle_polls + 1 } else { 0 };
+            }
+            Err(Errno::EINTR) => {}
             Ok(_) if watched[1].revents().is_some_and(|events| events.is_empty()) => return Ok(true),
             Ok(_) => return Err(io::ErrorKind::BrokenPipe.into()),
             Err(errno) => return Err(errno.into()),
