@@ -30,6 +30,18 @@ pub(crate) fn names(keys: &[Key]) -> Vec<&'static str> {
     keys.iter().map(|key| key.name).collect()
 }
 
+/// For a key that is right in another block: its name there, and where that is.
+pub(crate) fn home(name: &str) -> Option<(&'static str, String)> {
+    let name = if ["timeout", "time_limit"].contains(&name) { "time" } else { name };
+    let find = |keys: &[Key]| names(keys).into_iter().find(|&known| known == name);
+    match (find(LIMITS), find(TOP), name) {
+        (Some(key), ..) => Some((key, format!("put `{key}` in the block `limits`, at the top of the file"))),
+        (_, Some(key), _) => Some((key, "it belongs at the top of the file, with no indent".into())),
+        (.., "family") => Some(("family", "it starts an entry under `sweeps`, as in `- family: ring`".into())),
+        _ => None,
+    }
+}
+
 const COUNT: Shape = Shape::Integer { least: 1 };
 
 pub(crate) const TOP: &[Key] = &[

@@ -36,7 +36,7 @@ fn clock_seconds(text: &str) -> Option<u64> {
     let units: &[u64] = match separators.as_str() {
         ":" => &[60, 1],
         "::" => &[3600, 60, 1],
-        "-" | "-:" | "-::" => &[86_400, 3600, 60, 1],
+        "-:" | "-::" => &[86_400, 3600, 60, 1],
         _ => return None,
     };
     Some(fields.iter().zip(units).map(|(&field, unit)| u64::from(field) * unit).sum())
@@ -46,7 +46,12 @@ fn clock_seconds(text: &str) -> Option<u64> {
 pub fn parse_size(text: &str) -> Result<u64, UnitError> {
     let plain = plain(text);
     let (number, unit) = split_unit(&plain);
-    let unit = unit.trim_end_matches("ytes").trim_end_matches("yte");
+    let unit = match unit.trim_end_matches('s').strip_suffix("byte") {
+        Some(prefix @ ("kilo" | "mega" | "giga" | "tera")) => format!("{}b", &prefix[..1]),
+        Some(prefix @ ("kibi" | "mebi" | "gibi" | "tebi")) => format!("{}ib", &prefix[..1]),
+        Some(prefix) => format!("{prefix}b"),
+        None => unit.to_owned(),
+    };
     let binary = if unit.len() == 1 && unit != "b" { "i" } else { "" };
     match format!("{number}{unit}{binary}").parse::<ByteSize>().map(|size| size.as_u64()) {
         Ok(1..bytesize::MIB) if unit.is_empty() => Err(UnitError::NoUnit(number.to_owned())),

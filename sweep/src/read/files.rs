@@ -149,6 +149,7 @@ impl<'a> Reader<'a> {
 /// As in a shell, `*` passes over hidden files.
 fn glob_files(pattern: &Path) -> Result<Vec<PathBuf>, Box<dyn std::error::Error>> {
     let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
-    let paths: Vec<PathBuf> = glob::glob_with(&pattern.to_string_lossy(), options)?.collect::<Result<_, _>>()?;
+    let paths: Vec<PathBuf> =
+        glob::glob_with(&pattern.to_string_lossy(), options).map_err(|error| error.msg)?.collect::<Result<_, _>>()?;
     Ok(paths.into_iter().filter(|path| path.is_file()).collect())
 }

@@ -20,7 +20,9 @@ const DEFAULT_LIMITS: Limits = Limits { time: Duration::from_secs(10), memory: 2
 const EXAMPLE: &str = "sweeps: [{family: shuffle, arity: [2, 3]}]";
 
 pub(crate) fn config(root: &Node, text: &str, path: &Path) -> Result<Config, Mistake> {
-    if text.contains(":-") && root.fields(EXAMPLE).is_err() {
+    if root.is_empty() {
+        return Err(root.mistake(format!("this file is empty; the shortest sweep is `{EXAMPLE}`")));
+    } else if text.contains(":-") && root.fields(EXAMPLE).is_err() {
         return Err(
             root.mistake("this seems to be DLGP, not a sweep; give it to `forew decide`, or list it in `files`")
         );

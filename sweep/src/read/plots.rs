@@ -1,5 +1,6 @@
 //! The `plots` block.
 
+use forew_generators::suggest;
 use forew_store::{PlotSpec, SweepNames};
 use serde_yaml::{Mapping, Value};
 
@@ -41,8 +42,18 @@ fn plot(node: &Node, keys: &[&str], sweep: &SweepNames) -> Result<PlotSpec, Mist
     for (key, value) in keys.iter().filter_map(|&key| Some((key, fields.get(key)?))) {
         map.insert(key.into(), value.to_value());
         spec = serde_yaml::from_value(Value::Mapping(map.clone()))
-            .map_err(|error| value.mistake(format!("`{key}` cannot have this value: {error}")))?;
+            .map_err(|error| value.mistake(bad_value(key, &error.to_string())))?;
     }
     spec.validate(sweep).map_err(|error| fields.get(error.key).unwrap_or(node).mistake(error))?;
     Ok(spec)
+}
+
+/// serde puts an unknown name and then the known ones in backticks.
+fn bad_value(key: &str, error: &str) -> String {
+    match &error.split('`').skip(1).step_by(2).collect::<Vec<_>>()[..] {
+        [name, known @ ..] if error.starts_with("unknown") => {
+            format!("`{key}` takes no `{name}`; {}", suggest(name, known))
+        }
+        _ => format!("`{key}` cannot have this value: {error}"),
+    }
 }

@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 use forew_generators::suggest;
 use serde_yaml::Value;
 
+use crate::keys;
+
 pub(crate) struct Node {
     /// Counts the nodes in the order of the text.
     pub(super) number: usize,
@@ -134,7 +136,12 @@ impl<'a> Fields<'a> {
         let Some(Field { name, key, .. }) = self.0.iter().find(|field| !known.contains(&field.name.as_str())) else {
             return Ok(self);
         };
-        let remedy = if name.contains(':') { "put a space after the colon".into() } else { suggest(name, known) };
+        let remedy = match keys::home(name) {
+            _ if name.contains(':') => "put a space after the colon".into(),
+            Some((meant, _)) if known.contains(&meant) => suggest(meant, known),
+            Some((_, home)) => home,
+            None => suggest(name, known),
+        };
         Err(key.mistake(format!("{owner} has no key `{name}`; {remedy}")))
     }
 

@@ -111,7 +111,7 @@ impl<'de> Visitor<'de> for &mut Walk {
     type Value = Node;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a text, a list, a map, or a number below 2^64")
+        formatter.write_str("a value, a list or a map")
     }
 
     fn visit_unit<E: de::Error>(self) -> Result<Node, E> {
@@ -132,6 +132,10 @@ impl<'de> Visitor<'de> for &mut Walk {
 
     fn visit_u64<E: de::Error>(self, value: u64) -> Result<Node, E> {
         self.scalar(value)
+    }
+
+    fn visit_i128<E: de::Error>(self, value: i128) -> Result<Node, E> {
+        self.scalar(value.to_string())
     }
 
     fn visit_u128<E: de::Error>(self, value: u128) -> Result<Node, E> {
