@@ -1,10 +1,36 @@
 //! The decision procedures for first-order rewritability. Nothing in this crate does I/O.
+//!
+//! ```
+//! use forew_logic::{Budget, dlgp};
+//! use forew_procedures::{Procedure, Reasoner, Verdict};
+//!
+//! let omq = dlgp::parse_omq("a(X) :- r(X,Y), a(Y). ?(X) :- a(X).")?;
+//! let outcome = Reasoner::new(omq.ontology).decide(&omq.query, Procedure::Cost, &mut Budget::unlimited());
+//! assert_eq!(outcome.result, Ok(Verdict::NotRewritable));
+//! # Ok::<(), dlgp::Error>(())
+//! ```
 
+mod atoms;
 pub mod automata;
+mod cost;
+mod evaluation;
+mod evidence;
+mod grammar;
+mod graph;
+mod matching;
 mod outcome;
+mod preparation;
 mod procedure;
+mod program;
 mod reasoner;
+mod reduce;
+mod single;
+mod two_ata;
 
-pub use outcome::{Outcome, Sizes, Undecided, Verdict, Witness};
+pub use outcome::{Evidence, Outcome, Sizes, Undecided, Verdict, Witness};
 pub use procedure::{Method, Procedure};
-pub use reasoner::{Evidence, Reasoner, Reduced};
+pub use reasoner::Reasoner;
+pub use reduce::Reduced;
+
+type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -67,3 +67,10 @@ pub struct Witness {
     /// The indices of the ontology's rules that drive the cycle, ascending.
     pub rules: Vec<usize>,
 }
+
+/// The evidence asked for, or word that the verdict is the other one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Evidence<T> {
+    Found(T),
+    OtherVerdict,
+}

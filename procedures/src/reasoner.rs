@@ -2,61 +2,74 @@
 
 use std::sync::Arc;
 
-use forew_logic::{Budget, Cq, Omq, Ontology, Query};
+use forew_logic::{Budget, Cq, Ontology, Query};
 
-use crate::{Outcome, Procedure, Undecided, Witness};
-
-/// The evidence asked for, or word that the verdict is the other one.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Evidence<T> {
-    Found(T),
-    OtherVerdict,
-}
+use crate::preparation::Record;
+use crate::reduce::{Reduced, reduce};
+use crate::{Evidence, Method, Outcome, Procedure, Undecided, Verdict, Witness, single};
 
 /// Answers queries on one ontology, from any number of threads, and shares preparation between them.
 pub struct Reasoner {
-    _ontology: Arc<Ontology>,
+    ontology: Arc<Ontology>,
 }
 
 impl Reasoner {
     pub fn new(ontology: Arc<Ontology>) -> Self {
-        Reasoner { _ontology: ontology }
+        Reasoner { ontology }
     }
 
     /// Is the query FO-rewritable?
-    pub fn decide(&self, _query: &Query, _procedure: Procedure, _budget: &mut Budget) -> Outcome {
-        todo!()
+    pub fn decide(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome {
+        let procedure = if procedure == Procedure::Auto { Procedure::Cost } else { procedure };
+        recorded(procedure, |record| {
+            let program = reduce(&self.ontology, &query.cqs, budget)?;
+            Ok(single::decide(&program, procedure, record, budget)?)
+        })
     }
 
     /// The minimal UCQ rewriting over the data schema.
-    pub fn rewrite(&self, _query: &Query, _procedure: Procedure, _budget: &mut Budget) -> Outcome<Evidence<Vec<Cq>>> {
-        todo!()
+    pub fn rewrite(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome<Evidence<Vec<Cq>>> {
+        recorded(procedure, |record| {
+            let program = reduce(&self.ontology, &query.cqs, budget)?;
+            // The cost game gives no evidence, so it decides, and the 2ATA supplies that.
+            if procedure == Procedure::Cost
+                && single::decide(&program, procedure, record, budget)? != Verdict::Rewritable
+            {
+                return Ok(Evidence::OtherVerdict);
+            }
+            Ok(single::rewrite(&program, procedure, record, budget)?)
+        })
     }
 
     /// One minimal witness for each number in `turns`, all pumped from the same cycle.
     pub fn explain(
         &self,
-        _query: &Query,
-        _procedure: Procedure,
-        _turns: &[usize],
-        _budget: &mut Budget,
+        query: &Query,
+        procedure: Procedure,
+        turns: &[usize],
+        budget: &mut Budget,
     ) -> Outcome<Evidence<Vec<Witness>>> {
-        todo!()
+        recorded(procedure, |record| {
+            let program = reduce(&self.ontology, &query.cqs, budget)?;
+            if procedure == Procedure::Cost
+                && single::decide(&program, procedure, record, budget)? == Verdict::Rewritable
+            {
+                return Ok(Evidence::OtherVerdict);
+            }
+            Ok(single::explain(&program, procedure, turns, record, budget)?)
+        })
     }
 
     /// The Datalog program of the query: single-atom heads, no nulls, and the query `?() :- goal()`.
     ///
     /// Predicates and constants keep their ids, and auxiliary ones follow them.
-    pub fn reduce(&self, _query: &Query, _budget: &mut Budget) -> Result<Reduced, Undecided> {
-        todo!()
+    pub fn reduce(&self, query: &Query, budget: &mut Budget) -> Result<Reduced, Undecided> {
+        Ok(Reduced::new(&reduce(&self.ontology, &query.cqs, budget)?, &self.ontology, query))
     }
 }
 
-/// A Boolean Datalog OMQ that is rewritable exactly when the original one is.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reduced {
-    pub omq: Omq,
-    /// Per answer position, the unary data predicate that marks it.
-    pub answer_marks: Vec<forew_logic::Predicate>,
+fn recorded<T>(procedure: Procedure, work: impl FnOnce(&mut Record) -> Result<T, Undecided>) -> Outcome<T> {
+    let mut record = Record::start(Method::Procedure(procedure));
+    let result = work(&mut record);
+    record.finish(result)
 }

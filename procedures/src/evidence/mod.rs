@@ -1,0 +1,55 @@
+//! Turns what B_Q accepts into rewritings and witnesses in the user's terms.
+
+mod drivers;
+
+use forew_logic::reasoning::{MinimalUnion, core};
+use forew_logic::{Budget, Cq, Stop};
+
+use crate::Witness;
+use crate::program::{Atom, Program, Renumbering, Role, to_user};
+use crate::two_ata::{self, Automaton, Lasso};
+
+/// The minimal UCQ of a complete automaton that has no lasso.
+pub(crate) fn rewriting(program: &Program, automaton: &Automaton, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
+    let mut union = MinimalUnion::new();
+    for facts in two_ata::databases(automaton, budget)? {
+        union.insert(core(to_cq(program, facts.iter()), budget)?, budget)?;
+    }
+    Ok(union.into_cqs())
+}
+
+pub(crate) fn witnesses(
+    program: &Program,
+    automaton: &Automaton,
+    lasso: &Lasso,
+    turns: &[usize],
+    budget: &mut Budget,
+) -> Result<Vec<Witness>, Stop> {
+    let rules = drivers::of_cycle(program, automaton, lasso, budget)?;
+    let witness = |&turns: &usize| {
+        let facts = two_ata::pump(automaton, lasso, turns, budget)?.facts;
+        let database = to_cq(program, facts.iter().map(|(fact, _)| fact));
+        let of_user = facts.iter().filter(|(fact, _)| matches!(program.info(fact.predicate).role, Role::User(_)));
+        Ok(Witness { database, turn: of_user.map(|&(_, turn)| turn).collect(), rules: rules.clone() })
+    };
+    turns.iter().map(witness).collect()
+}
+
+/// A minimal witness holds each mark once, and the marks give the answer.
+fn to_cq<'a>(program: &Program, facts: impl Iterator<Item = &'a Atom>) -> Cq {
+    let (mut marks, mut body) = (Vec::new(), Vec::new());
+    for fact in facts {
+        match program.info(fact.predicate).role {
+            Role::User(predicate) => body.push((predicate, fact)),
+            Role::Mark(position) => marks.push((position, fact.terms[0])),
+            Role::Goal | Role::Part | Role::Trigger => {}
+        }
+    }
+    marks.sort_unstable();
+    let mut numbers = Renumbering::default();
+    let answer = marks.into_iter().map(|(_, term)| to_user(numbers.term(term))).collect();
+    let atom = |(predicate, fact): (_, &Atom)| {
+        forew_logic::Atom::new(predicate, fact.terms.iter().map(|&term| to_user(numbers.term(term))))
+    };
+    Cq { answer, body: body.into_iter().map(atom).collect() }
+}

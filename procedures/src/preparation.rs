@@ -1,0 +1,64 @@
+//! What the procedures share: the reduced program, the grammar and the evaluation on it.
+
+use std::time::{Duration, Instant};
+
+use forew_logic::{Budget, Stop};
+
+use crate::evaluation::Evaluation;
+use crate::grammar::{Grammar, all_bags, proof_trees};
+use crate::program::Program;
+use crate::{Method, Outcome, Sizes, Undecided};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Trees {
+    Proofs,
+    All,
+}
+
+/// The clock and the sizes of one query, which outlast a stop.
+pub(crate) struct Record {
+    started: Instant,
+    prepared: Option<Instant>,
+    pub method: Method,
+    pub sizes: Sizes,
+}
+
+impl Record {
+    pub fn start(method: Method) -> Self {
+        Record { started: Instant::now(), prepared: None, method, sizes: Sizes::default() }
+    }
+
+    pub fn finish<T>(self, result: Result<T, Undecided>) -> Outcome<T> {
+        let now = Instant::now();
+        let prepare: Duration = self.prepared.unwrap_or(now) - self.started;
+        Outcome { result, method: self.method, prepare, solve: self.prepared.map(|at| now - at), sizes: self.sizes }
+    }
+
+    /// Notes that the preparation is over, unless it was before.
+    pub fn prepared(&mut self) {
+        self.prepared.get_or_insert_with(Instant::now);
+    }
+
+    pub fn grammar(&mut self, grammar: &Grammar) {
+        self.sizes.goals = Some(grammar.goals.len() as u64);
+        self.sizes.productions = Some(grammar.productions.len() as u64);
+    }
+}
+
+pub(crate) fn prepare(
+    program: &Program,
+    trees: Trees,
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<(Grammar, Evaluation), Stop> {
+    let mut grammar = Grammar::default();
+    let built = match trees {
+        Trees::Proofs => proof_trees(program, |_| false, &mut grammar, budget),
+        Trees::All => all_bags(program, &mut grammar, budget),
+    };
+    record.grammar(&grammar);
+    built?;
+    let evaluation = Evaluation::new(program, &grammar, budget)?;
+    record.prepared();
+    Ok((grammar, evaluation))
+}

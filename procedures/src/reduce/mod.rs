@@ -1,0 +1,78 @@
+//! From any frontier-guarded OMQ to Boolean Datalog whose rules need only fire inside one bag.
+//!
+//! The steps: slice, mark the answers, split heads into pieces, treeify bodies, saturate the existential
+//! heads, prune. Treeification is exponential in a cyclic body, and saturation in the atoms over a frontier.
+
+mod export;
+mod heads;
+mod null_matching;
+mod pivots;
+mod prune;
+mod saturate;
+mod treeify;
+
+use forew_logic::{Budget, Cq, Ontology, RuleClass, Stop};
+use rustc_hash::FxHashMap;
+
+pub use export::Reduced;
+
+use crate::Undecided;
+use crate::program::{Atom, GOAL, Origin, Predicate, Program, Role, from_user};
+use heads::Heads;
+use treeify::Treeifier;
+
+/// The program whose `GOAL` holds on a database with marked answers exactly when one of `cqs` has that answer.
+pub(crate) fn reduce(ontology: &Ontology, cqs: &[Cq], budget: &mut Budget) -> Result<Program, Undecided> {
+    let slice = ontology.slice(cqs);
+    budget.charge(slice.len())?;
+    if let Some(&rule) = slice.iter().find(|&&rule| ontology.rules()[rule].class() == RuleClass::Unguarded) {
+        return Err(Undecided::NotFrontierGuarded { rule });
+    }
+    Ok(reduce_slice(ontology, &slice, cqs, budget)?)
+}
+
+fn reduce_slice(ontology: &Ontology, slice: &[usize], cqs: &[Cq], budget: &mut Budget) -> Result<Program, Stop> {
+    let mut program = Program::default();
+    program.add_predicate(Role::Goal, 0, false);
+    let arity = cqs.first().map_or(0, |cq| cq.answer.len());
+    let marks: Vec<Predicate> = (0..arity as u32).map(|at| program.add_predicate(Role::Mark(at), 1, true)).collect();
+
+    // Only predicates that some body reads get a number, so that other head atoms drop out.
+    let mut numbers: FxHashMap<forew_logic::Predicate, Predicate> = FxHashMap::default();
+    let bodies = cqs.iter().map(|cq| &cq.body).chain(slice.iter().map(|&rule| &ontology.rules()[rule].body));
+    for atom in bodies.flatten() {
+        numbers.entry(atom.predicate).or_insert_with(|| {
+            program.add_predicate(Role::User(atom.predicate), atom.terms.len(), ontology.is_data(atom.predicate))
+        });
+    }
+    let translate = |atoms: &[forew_logic::Atom]| -> Vec<Atom> {
+        let known = |atom: &forew_logic::Atom| {
+            Some(Atom::new(*numbers.get(&atom.predicate)?, atom.terms.iter().map(|&term| from_user(term))))
+        };
+        atoms.iter().filter_map(known).collect()
+    };
+
+    let mut treeifier = Treeifier::default();
+    for cq in cqs {
+        let marked = marks.iter().zip(&cq.answer).map(|(&mark, &term)| Atom::new(mark, [from_user(term)]));
+        let body: Vec<Atom> = marked.chain(translate(&cq.body)).collect();
+        treeifier.add(&mut program, &Atom::new(GOAL, []), &body, Origin::Auxiliary, budget)?;
+    }
+    let mut heads = Heads::default();
+    for &index in slice {
+        let rule = &ontology.rules()[index];
+        let body = translate(&rule.body);
+        for head in heads.split(&mut program, &body, &translate(&rule.head), budget)? {
+            treeifier.add(&mut program, &head, &body, Origin::User(index as u32), budget)?;
+        }
+    }
+    let generators = heads.into_generators();
+    pivots::choose(&mut program, &treeifier.into_choices(), &generators, budget)?;
+    let live = prune::keep_firing(&mut program, &generators, budget)?;
+    if !generators.is_empty() {
+        saturate::saturate(&mut program, &generators, &live, budget)?;
+        prune::keep_firing(&mut program, &[], budget)?;
+    }
+    prune::keep_relevant(&mut program);
+    Ok(program)
+}

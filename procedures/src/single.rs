@@ -1,0 +1,68 @@
+//! One procedure by itself, with no shortcut that would hide its growth.
+
+use forew_logic::{Budget, Cq, Stop};
+
+use crate::preparation::{Record, Trees, prepare};
+use crate::program::Program;
+use crate::two_ata::{Automaton, Extent, Lasso, find_lasso};
+use crate::{Evidence, Procedure, Verdict, Witness, cost, evidence};
+
+pub(crate) fn decide(
+    program: &Program,
+    procedure: Procedure,
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<Verdict, Stop> {
+    if procedure != Procedure::Cost {
+        return with_automaton(program, procedure, Extent::Whole, record, budget, |_, lasso, _| {
+            Ok(if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable })
+        });
+    }
+    let (grammar, mut evaluation) = prepare(program, Trees::Proofs, record, budget)?;
+    let verdict = cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget);
+    record.sizes.behaviours = Some(evaluation.behaviours() as u64);
+    verdict
+}
+
+/// The rewriting, read off the 2ATA.
+pub(crate) fn rewrite(
+    program: &Program,
+    procedure: Procedure,
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<Evidence<Vec<Cq>>, Stop> {
+    with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
+        Some(_) => Ok(Evidence::OtherVerdict),
+        None => evidence::rewriting(program, automaton, budget).map(Evidence::Found),
+    })
+}
+
+/// The witnesses, read off the 2ATA.
+pub(crate) fn explain(
+    program: &Program,
+    procedure: Procedure,
+    turns: &[usize],
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<Evidence<Vec<Witness>>, Stop> {
+    with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
+        Some(lasso) => evidence::witnesses(program, automaton, &lasso, turns, budget).map(Evidence::Found),
+        None => Ok(Evidence::OtherVerdict),
+    })
+}
+
+fn with_automaton<T>(
+    program: &Program,
+    procedure: Procedure,
+    extent: Extent,
+    record: &mut Record,
+    budget: &mut Budget,
+    read: impl FnOnce(&Automaton, Option<Lasso>, &mut Budget) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    let trees = if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs };
+    let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
+    let mut automaton = Automaton::new(&grammar);
+    let lasso = find_lasso(&mut automaton, extent, &mut evaluation, &mut record.sizes, budget);
+    record.sizes.behaviours = Some(evaluation.behaviours() as u64);
+    read(&automaton, lasso?, budget)
+}

@@ -1,0 +1,58 @@
+//! The 2ATA procedure: is the language of B_Q, the trees that entail `GOAL` minimally, finite?
+//!
+//! A state is a subtree's behaviour together with its strongest behaviours after one fact is deleted. That is the
+//! paper's tag, project and complement construction, and is exponential in the number of behaviours. A state in
+//! which some deletion loses nothing is dead. The OMQ is not rewritable exactly when a cycle of states adds a fact
+//! and leads to acceptance.
+
+mod automaton;
+mod extraction;
+mod lasso;
+mod pumping;
+
+use forew_logic::{Budget, Stop};
+
+pub(crate) use automaton::Automaton;
+pub(crate) use extraction::databases;
+pub(crate) use lasso::Lasso;
+pub(crate) use pumping::pump;
+
+use crate::Sizes;
+use crate::evaluation::Evaluation;
+use lasso::Descents;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// Build all reachable states, so that the sizes show the automaton's growth.
+    Whole,
+    /// Look for a lasso each time that the work has doubled.
+    UntilLasso,
+}
+
+/// The steps before the first look for a lasso.
+const FIRST_LOOK: u64 = 1024;
+
+/// Builds `automaton`, and finds a lasso exactly when the OMQ is not rewritable.
+pub(crate) fn find_lasso(
+    automaton: &mut Automaton,
+    extent: Extent,
+    evaluation: &mut Evaluation,
+    sizes: &mut Sizes,
+    budget: &mut Budget,
+) -> Result<Option<Lasso>, Stop> {
+    let start = budget.steps();
+    loop {
+        let pause = match extent {
+            Extent::Whole => u64::MAX,
+            Extent::UntilLasso => budget.steps().saturating_add(FIRST_LOOK.max(budget.steps() - start)),
+        };
+        let built = automaton.build(pause, evaluation, budget);
+        sizes.states = Some(automaton.state_count());
+        sizes.transitions = Some(automaton.stepped());
+        let is_complete = built?;
+        let lasso = Descents::new(automaton, budget)?.lasso(budget)?;
+        if is_complete || lasso.is_some() {
+            return Ok(lasso);
+        }
+    }
+}
