@@ -92,7 +92,7 @@ impl Engine for Postgres {
     }
 }
 
-fn value(omq: &Omq, term: Term) -> String {
+pub fn value(omq: &Omq, term: Term) -> String {
     match term {
         Term::Variable(variable) => format!("fresh{}", variable.0),
         Term::Constant(constant) => {

@@ -72,6 +72,22 @@ fn completeness_is_only_confirmed_where_piece_rewriting_goes_on() {
 }
 
 #[test]
+fn completeness_is_proved_without_trying_every_rule_or_every_set_of_atoms() {
+    let prove = |text: &str| {
+        let omq = omq(text);
+        let mut budget = Budget::unlimited().with_steps(2_000_000);
+        let cqs = Rewriter::new(omq.ontology.clone()).start(&omq.query).finish(&mut budget).unwrap();
+        (cqs.len(), check_rewriting(&omq, &cqs, &mut budget).level)
+    };
+    let kinds: String = (0..1000).map(|at| format!("a(X) :- a{at}(X). r(X,N), a{at}(N) :- b{at}(X).\n")).collect();
+    assert_eq!(prove(&format!("{kinds} ?(X) :- r(X,Y), a(Y).")), (2001, Level::Proved));
+    let path: String = (0..40).map(|at| format!(", r(X{at},X{})", at + 1)).collect();
+    assert_eq!(prove(&format!("r(X,N) :- a(X). ?(X0) :- b(X0){path}.")), (2, Level::Proved));
+    let no_base_case = "% @data r/2 b/1\na(X) :- r(X,Y), a(Y). b(X) :- a(X). ?(X) :- b(X).";
+    assert_eq!(prove(no_base_case), (1, Level::Proved));
+}
+
+#[test]
 fn the_depth_is_raised_as_far_as_it_has_to_be() {
     // Every null has three more below it, so the whole chase would never get this deep.
     let step = |at: usize| {

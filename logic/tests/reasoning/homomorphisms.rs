@@ -2,7 +2,8 @@ use forew_logic::reasoning::{MinimalUnion, core};
 use forew_logic::{Atom, Budget, Constant, Cq, Predicate, Term, Variable};
 use rand::RngExt;
 
-use crate::support::{Random, are_equivalent, implies, is_minimal, seeded};
+use crate::support::random::{Random, seeded};
+use crate::support::{are_equivalent, implies, is_minimal};
 
 fn variable(number: u32) -> Term {
     Term::Variable(Variable(number))

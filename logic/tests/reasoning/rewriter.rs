@@ -4,7 +4,8 @@ use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Omq, Query, Stop};
 
 use crate::support::engines::{Sqlite, assert_sql_matches_chase};
-use crate::support::{cases, is_minimal, omq, random_database, random_omq_text, seeded};
+use crate::support::random::{Class, random_database, random_omq_text, seeded};
+use crate::support::{cases, is_minimal, omq};
 
 fn start(omq: &Omq) -> Rewriting {
     Rewriter::new(omq.ontology.clone()).start(&omq.query)
@@ -42,7 +43,7 @@ fn random_rewritings_are_minimal_and_agree_with_the_chase_and_textbook_rewriting
     let (mut proved, mut answers) = (0, 0);
     for seed in 0..rounds {
         let mut random = seeded(seed);
-        let text = random_omq_text(&mut random);
+        let text = random_omq_text(&mut random, Class::Any);
         let omq = omq(&text);
         let Some(cqs) = rewrite(&omq, 10_000) else { continue };
         assert!(is_minimal(&cqs), "{text}");

@@ -2,9 +2,11 @@
 //!
 //! A check bounds its own effort, so it ends under any budget. It fails only with a proof.
 
+mod cover;
 mod entailment;
 mod rewriting;
 mod rounds;
+mod unifiers;
 mod witnesses;
 
 pub use self::rewriting::check_rewriting;

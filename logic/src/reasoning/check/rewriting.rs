@@ -1,14 +1,17 @@
 //! Is a UCQ a sound and complete rewriting?
 
 use super::entailment::{Entailment, Prover};
-use super::rounds::{Cover, find_missing};
+use super::rounds::find_missing;
 use super::{Level, MAX_STEPS, Report, counted};
-use crate::reasoning::Rewriter;
 use crate::{Budget, Cq, Omq, Stop};
 
-/// The steps for each attempt at completeness, per atom of the rewriting and in addition.
+/// The steps for completeness: per atom of the rewriting, per rule of the ontology, and in addition.
 const STEPS_PER_ATOM: u64 = 20_000;
-const BASE_STEPS: u64 = 2_000_000;
+const STEPS_PER_RULE: u64 = 2_000;
+const BASE_STEPS: u64 = 1_000_000;
+/// Where those steps finish fewer rounds than this, a second attempt gets `MORE_STEPS` in addition.
+const ENOUGH_ROUNDS: usize = 3;
+const MORE_STEPS: u64 = 100_000_000;
 
 /// Checks each CQ by the chase, and the whole against piece rewriting.
 pub fn check_rewriting(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Report {
@@ -65,16 +68,17 @@ fn check_completeness(
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     let atoms: usize = cqs.iter().map(|cq| cq.body.len()).sum();
-    let steps = MAX_STEPS.min(BASE_STEPS + STEPS_PER_ATOM * atoms as u64);
+    let rules = omq.ontology.rules().len();
+    let steps = MAX_STEPS.min(BASE_STEPS + STEPS_PER_ATOM * atoms as u64 + STEPS_PER_RULE * rules as u64);
     let mut rounds = 0;
-    let mut how = "piece rewriting ends and finds no CQ beyond it";
     let mut ended = budget.within(steps, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
-    if ended.is_none() {
-        how = "piece rewriting ends and finds no CQ beyond it (this took the faster rewriter, which `auto` uses too)";
-        ended = budget.within(steps, |budget| find_missing_quickly(omq, cqs, budget))?;
+    if ended.is_none() && rounds < ENOUGH_ROUNDS && steps < MORE_STEPS {
+        ended = budget.within(steps + MORE_STEPS, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
     }
     match ended {
-        Some(None) => report.say(Level::Proved, format!("the rewriting is complete, as {how}")),
+        Some(None) => {
+            report.say(Level::Proved, "the rewriting is complete, as piece rewriting ends and finds no CQ beyond it");
+        }
         Some(Some(missing)) => {
             let symbols = omq.ontology.symbols();
             let names: Vec<&str> = missing.body.iter().take(8).map(|atom| symbols.name(atom.predicate)).collect();
@@ -98,16 +102,4 @@ fn check_completeness(
         ),
     }
     Ok(())
-}
-
-fn find_missing_quickly(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Result<Option<Cq>, Stop> {
-    let found = Rewriter::new(omq.ontology.clone()).start(&omq.query).finish(budget)?;
-    let mut given = Cover::default();
-    cqs.iter().try_for_each(|cq| given.add(cq, budget))?;
-    for cq in found {
-        if !given.covers(&cq, budget)? {
-            return Ok(Some(cq));
-        }
-    }
-    Ok(None)
 }
