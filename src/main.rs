@@ -3,6 +3,7 @@
 mod commands;
 mod exit;
 mod log;
+mod omq;
 mod output;
 mod sweep_progress;
 
@@ -23,11 +24,13 @@ struct Cli {
 
 fn main() -> ExitCode {
     forew_worker::slot::serve_if_asked();
+    // Wrapping would break paths and names in two.
+    let _ = miette::set_hook(Box::new(|_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build())));
     match Cli::parse().command.run() {
         Ok(exit) => exit.into(),
         Err(report) => {
-            output::note(&format!("{report:?}"));
-            exit::Exit::BadInput.into()
+            output::error(&report);
+            if report.is::<omq::ReadingStopped>() { exit::Exit::Undecided } else { exit::Exit::BadInput }.into()
         }
     }
 }

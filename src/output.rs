@@ -16,3 +16,29 @@ pub fn print(text: &str) -> miette::Result<()> {
 pub fn note(line: &str) {
     let _ = writeln!(io::stderr().lock(), "{line}");
 }
+
+/// Writes the error that ends a command.
+pub fn error(report: &miette::Report) {
+    if report.source_code().is_some() {
+        return note(&format!("{report:?}"));
+    }
+    let mut text = format!("error: {report}");
+    for cause in report.chain().skip(1).map(ToString::to_string) {
+        if !text.contains(&cause) {
+            text += &format!(": {cause}");
+        }
+    }
+    if let Some(help) = report.help() {
+        text += &format!("\n  help: {help}");
+    }
+    note(&text);
+}
+
+/// A user's text without the control characters that would end a line or act on a terminal.
+pub fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}

@@ -73,6 +73,16 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, DecodeError> {
     }
 }
 
+/// Like [`decode`], but makes no copy of plain UTF-8.
+pub fn decode_owned(bytes: Vec<u8>) -> Result<(String, Option<Guess>), DecodeError> {
+    let Decoded { text, guess } = decode(&bytes)?;
+    let text = match text {
+        Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).expect("it was decoded as UTF-8"),
+        text => text.into_owned(),
+    };
+    Ok((text, guess))
+}
+
 fn line_at(bytes: &[u8], offset: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &bytes[..offset]).count()
 }

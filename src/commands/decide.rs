@@ -1,10 +1,39 @@
 //! `forew decide`.
 
+use forew_procedures::{Method, Verdict};
+
 use crate::exit::Exit;
+use crate::omq::check::Check;
+use crate::omq::{self, Answer, Layout, Task};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    omq: omq::Args,
+    /// Build the evidence for each verdict, and verify it with the chase
+    #[arg(long)]
+    check: bool,
+}
 
-pub fn run(_args: Args) -> miette::Result<Exit> {
-    todo!()
+pub fn run(Args { omq, check }: Args) -> miette::Result<Exit> {
+    omq.open()?.answer_all(Layout { lists_every_query: true, ..Layout::default() }, move |task| decide(task, check))
+}
+
+fn decide(task: &mut Task, check: bool) -> Answer {
+    let outcome = task.reasoner.decide(task.query, task.session.procedure, &mut task.budget);
+    let mut answer = task.measured(&outcome, |&verdict| verdict);
+    if let Ok(verdict) = outcome.result {
+        let words = if verdict == Verdict::Rewritable { "rewritable" } else { "not rewritable" };
+        let how = match outcome.method {
+            Method::NoRecursion => "its rules are not recursive".to_owned(),
+            Method::Linear => "its rules are linear".to_owned(),
+            Method::Rewriting => "piece rewriting ends".to_owned(),
+            method => format!("by {}", method.name()),
+        };
+        answer.text = format!("{}: {words} ({how})\n", task.title());
+        if check {
+            Check::of_verdict(task, verdict).add_to_text(task, &mut answer);
+        }
+    }
+    answer
 }
