@@ -45,7 +45,8 @@ pub fn run(Args { omq, turns, format, check }: Args) -> miette::Result<Exit> {
         return Err(miette!(help = "pick one with `--label`", "an SVG file shows one query, and there are {queries}"));
     }
     let preamble = if format == Format::Dlgp { Writer::new(session.symbols()).prefixes() } else { String::new() };
-    let layout = Layout { preamble, separator: "\n", keys: &["answer", "facts", "turns", "rules"], ..Layout::default() };
+    let layout =
+        Layout { preamble, separator: "\n", keys: &["answer", "facts", "turns", "rules"], ..Layout::default() };
     session.answer_all(layout, move |task| explain(task, turns as usize, format, check))
 }
 
@@ -70,7 +71,10 @@ fn explain(task: &mut Task, turns: usize, format: Format, check: bool) -> Answer
         }
         Ok(Evidence::OtherVerdict) => {
             answer.exit = Exit::Failed;
-            answer.notes.push(format!("{}: rewritable, so no witness grows; `forew rewrite` gives the rewriting", task.title()));
+            answer.notes.push(format!(
+                "{}: rewritable, so no witness grows; `forew rewrite` gives the rewriting",
+                task.title()
+            ));
             if check {
                 Check::of_verdict(task, Verdict::Rewritable).add_to_notes(task, &mut answer);
             }

@@ -83,7 +83,9 @@ fn rewrite(task: &mut Task, language: &Language, check: bool) -> Answer {
         }
         Ok(Evidence::OtherVerdict) => {
             answer.exit = Exit::Failed;
-            answer.notes.push(format!("{}: not rewritable, so it has no rewriting; `forew explain` shows why", task.title()));
+            answer
+                .notes
+                .push(format!("{}: not rewritable, so it has no rewriting; `forew explain` shows why", task.title()));
             if check {
                 Check::of_verdict(task, Verdict::NotRewritable).add_to_notes(task, &mut answer);
             }

@@ -48,7 +48,8 @@ pub struct Printer {
 impl Printer {
     pub fn new(session: &'static Session, layout: Layout) -> Self {
         let style = ProgressStyle::with_template("{bar:24} {pos}/{len} queries, {elapsed}  {wide_msg}");
-        let bar = ProgressBar::with_draw_target(Some(session.loaded.queries.len() as u64), ProgressDrawTarget::hidden());
+        let bar =
+            ProgressBar::with_draw_target(Some(session.loaded.queries.len() as u64), ProgressDrawTarget::hidden());
         Printer {
             session,
             layout,
@@ -86,7 +87,9 @@ impl Printer {
         self.show_bar_if_slow();
         let Some((index, time)) = slowest else { return };
         let title = self.session.title(&self.session.loaded.queries[index]);
-        if time > WORD_AFTER && self.session.limits.timeout.is_none() && self.named_as_slow.replace(index) != Some(index)
+        if time > WORD_AFTER
+            && self.session.limits.timeout.is_none()
+            && self.named_as_slow.replace(index) != Some(index)
         {
             let seconds = time.as_secs();
             let word = format!("note: still working on {title} after {seconds} s; `--timeout` sets a limit per query");

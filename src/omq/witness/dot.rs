@@ -13,7 +13,8 @@ impl Shown<'_> {
             let [fill, outline] = node.colours;
             let shape = if node.is_fact { "box" } else { "ellipse" };
             let label = escaped(&node.label) + &node.turn.map(|turn| format!("\\nturn {turn}")).unwrap_or_default();
-            text += &format!("  n{index} [label=\"{label}\", shape={shape}, fillcolor=\"{fill}\", color=\"{outline}\"];\n");
+            text +=
+                &format!("  n{index} [label=\"{label}\", shape={shape}, fillcolor=\"{fill}\", color=\"{outline}\"];\n");
         }
         for Link { fact, term, role } in &graph.links {
             text += &match role {

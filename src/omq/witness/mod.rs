@@ -61,7 +61,11 @@ impl<'a> Shown<'a> {
     /// What the database does, as the end of a sentence.
     fn claim(&self) -> String {
         let answer: Vec<String> = self.witness.database.answer.iter().map(|&term| self.term(term)).collect();
-        if answer.is_empty() { "entails the query".to_owned() } else { format!("gives the answer ({})", answer.join(",")) }
+        if answer.is_empty() {
+            "entails the query".to_owned()
+        } else {
+            format!("gives the answer ({})", answer.join(","))
+        }
     }
 
     /// Names are full IRIs here, so that a program needs no prefixes. Literals are as in DLGP.
@@ -77,7 +81,8 @@ impl<'a> Shown<'a> {
         let fact = |fact: &Atom| -> Value {
             std::iter::once(symbols.name(fact.predicate).to_owned()).chain(fact.terms.iter().map(term)).collect()
         };
-        let rule = |(rule, at): (&Rule, &Location)| json!({"file": *at.file, "line": at.line, "rule": self.writer.rule(rule)});
+        let rule =
+            |(rule, at): (&Rule, &Location)| json!({"file": *at.file, "line": at.line, "rule": self.writer.rule(rule)});
         [
             ("answer", self.witness.database.answer.iter().map(term).collect()),
             ("facts", self.witness.database.body.iter().map(fact).collect()),

@@ -16,7 +16,9 @@ const GAP: f64 = 8.0;
 const LINKED_GAP: f64 = 30.0;
 
 #[derive(Debug, thiserror::Error)]
-#[error("the witness has {0} facts and terms, and a picture holds {MOST_NODES}; use fewer `--turns`, or `--format dot`")]
+#[error(
+    "the witness has {0} facts and terms, and a picture holds {MOST_NODES}; use fewer `--turns`, or `--format dot`"
+)]
 pub struct TooLarge(usize);
 
 impl Shown<'_> {
@@ -57,7 +59,10 @@ fn turn_label(node: &Node) -> Option<String> {
 
 fn half_size(node: &Node) -> Point {
     let width = text_width(&node.label).max(turn_label(node).map_or(0.0, |label| 0.75 * text_width(&label)));
-    [(width / 2.0 + 7.0).max(15.0), if node.turn.is_some() { 18.0 } else { 13.0 } + if node.is_fact { 0.0 } else { 2.0 }]
+    [
+        (width / 2.0 + 7.0).max(15.0),
+        if node.turn.is_some() { 18.0 } else { 13.0 } + if node.is_fact { 0.0 } else { 2.0 },
+    ]
 }
 
 /// Spreads the layout until the nodes have room. Returns their centres and the size of the picture.
@@ -95,7 +100,8 @@ fn draw_link(link: &Link, graph: &Graph, centres: &[Point], halves: &[Point]) ->
     );
     if let Role::Positions(positions) = &link.role {
         let [x, y] = at(leaves + 0.4 * (arrives - leaves));
-        let halo = " font-size=\"10\" stroke=\"#ffffff\" stroke-width=\"5\" stroke-linejoin=\"round\" paint-order=\"stroke\"";
+        let halo =
+            " font-size=\"10\" stroke=\"#ffffff\" stroke-width=\"5\" stroke-linejoin=\"round\" paint-order=\"stroke\"";
         svg += &text([x, y + 3.5], halo, positions);
     }
     svg

@@ -26,7 +26,8 @@ impl Shown<'_> {
         if parts.iter().all(|(turn, _)| turn.is_none()) {
             text += "  (it repeats zero times here; see `--turns 1`)\n";
         }
-        let rules: Vec<String> = self.rules().map(|(rule, at)| format!("  {at}: {}\n", self.writer.rule(rule))).collect();
+        let rules: Vec<String> =
+            self.rules().map(|(rule, at)| format!("  {at}: {}\n", self.writer.rule(rule))).collect();
         if !rules.is_empty() {
             text += if rules.len() == 1 { "\nThis rule drives" } else { "\nThese rules drive" };
             text += " the recursion:\n";
@@ -39,7 +40,8 @@ impl Shown<'_> {
     pub fn dlgp(&self) -> String {
         let mut text = format!("% A minimal witness of {}: this database {}.\n@facts\n", self.title, self.claim());
         for (turn, facts) in self.parts() {
-            text += &turn.map_or_else(|| "% once\n".to_owned(), |turn| format!("% turn {turn} of the part that repeats\n"));
+            text +=
+                &turn.map_or_else(|| "% once\n".to_owned(), |turn| format!("% turn {turn} of the part that repeats\n"));
             text.extend(facts.iter().map(|fact| self.fact(fact) + ".\n"));
         }
         text
