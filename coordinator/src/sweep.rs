@@ -71,9 +71,7 @@ pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Prog
     tracing::info!("{}: {} runs, {runs_left} to make, in {}", config.name, progress.planned, options.dir.display());
     cores.truncate(runs_left);
     if cores.len() > machine::cores() {
-        tracing::warn!(
-            "more workers than cores: `seconds` will include waiting for a core, and `cpu_seconds` will not"
-        );
+        tracing::warn!("more workers than cores: the runs will share caches and slow each other down");
     }
     if submission.is_some() && !cores.is_empty() {
         tracing::warn!("this machine makes runs too, beside Slurm's; on a login node, add --workers 0");

@@ -1,6 +1,5 @@
 //! `forew run`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -90,14 +89,7 @@ impl Args {
 pub fn run(args: Args) -> miette::Result<Exit> {
     log::start(Level::INFO);
     Signals::exit_at_once();
-    let config = match Config::load(&args.config) {
-        Ok(config) => config,
-        Err(error) => {
-            // It points into a line of the file, so it must not be wrapped.
-            output::note(&format!("error: {error}"));
-            return Ok(Exit::BadInput);
-        }
-    };
+    let config = Config::load(&args.config).into_diagnostic()?;
     config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     let dry = args.dry_run;
     let options = args.options(&config);
@@ -136,8 +128,7 @@ fn sweep(config: &Config, options: &Options) -> miette::Result<Exit> {
     let results = forew_store::open(&options.dir).into_diagnostic()?;
     let summary = forew_report::write(&results, &options.dir).into_diagnostic()?;
     summary.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    // The files and the exit code matter more than a reader that has gone.
-    let _ = write!(std::io::stdout(), "\n{summary}");
+    output::print(&format!("\n{summary}"))?;
     Ok(judge(ending.findings, &options.dir))
 }
 

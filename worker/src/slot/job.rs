@@ -1,21 +1,18 @@
 //! Inside a job's process: read the OMQ, time the procedure, and then do all that is not timed.
 
 use std::borrow::Cow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use forew_logic::reasoning::check::{self, Level};
 use forew_logic::{Omq, Stop, dlgp, text};
 use forew_procedures::{Evidence, Procedure, Reasoner, Undecided, Verdict, automata};
 use forew_proto::{Job, Outcome, Status};
 
-use super::limits::{self, CHECK_TIME, LOAD_TIME, PAPER_TIME};
-use super::process::{exit, send};
+use super::limits::{self, CHECK_TIME, LOAD_TIME, PAPER_TIME, STOPWATCH};
+use super::process::send;
+use super::stopwatch::{Stopwatch, cpu_time};
 use crate::memory;
 
-/// The exit code of a process that was frozen while it was timed, and asks to be run again.
-pub(super) const DISTURBED: i32 = 76;
-/// A shorter pause does not call for that.
-const HARMLESS_PAUSE: Duration = Duration::from_millis(20);
 /// A run is repeated this often, or until all its timings add up to [`SHORT_RUN`].
 const WARM_REPEATS: usize = 3;
 const SHORT_RUN: Duration = Duration::from_millis(50);
@@ -25,9 +22,7 @@ const CHECKED_TURNS: [usize; 3] = [1, 2, 3];
 
 #[derive(Clone, Copy)]
 pub(super) enum Part {
-    Whole {
-        may_repeat: bool,
-    },
+    Whole,
     /// What is still to do after a backstop has ended the whole.
     PaperSize,
 }
@@ -53,12 +48,9 @@ pub(super) fn run(job: &Job, paths: &[String], part: Part) {
         Ok(omq) => omq,
         Err(outcome) => return send(*outcome),
     };
-    if let Part::Whole { may_repeat } = part {
+    if let Part::Whole = part {
         send(describe(&omq));
-        let (mut outcome, disturbed) = decide_warm(job, &omq, procedure);
-        if disturbed && may_repeat {
-            exit(DISTURBED);
-        }
+        let mut outcome = decide_warm(job, &omq, procedure);
         let to_check = outcome.rewritable.filter(|_| job.check);
         outcome.check = to_check.map(|_| Level::Unfinished.name().into());
         send(outcome);
@@ -121,11 +113,11 @@ fn describe(omq: &Omq) -> Outcome {
 }
 
 /// In a new process, page faults take far longer than a short run does. So that is repeated, and the fastest counts.
-fn decide_warm(job: &Job, omq: &Omq, procedure: Procedure) -> (Outcome, bool) {
-    let started = limits::cpu_time();
-    let rank = |(outcome, _): &(Outcome, bool)| (outcome.status() != Status::Ok, outcome.seconds);
+fn decide_warm(job: &Job, omq: &Omq, procedure: Procedure) -> Outcome {
+    let started = cpu_time();
+    let rank = |outcome: &Outcome| (outcome.status() != Status::Ok, outcome.seconds);
     let mut best = decide(job, omq, procedure);
-    for _ in (0..WARM_REPEATS).take_while(|_| limits::cpu_time() - started < SHORT_RUN) {
+    for _ in (0..WARM_REPEATS).take_while(|_| cpu_time() - started < SHORT_RUN) {
         let again = decide(job, omq, procedure);
         if rank(&again) < rank(&best) {
             best = again;
@@ -134,19 +126,22 @@ fn decide_warm(job: &Job, omq: &Omq, procedure: Procedure) -> (Outcome, bool) {
     best
 }
 
-/// The timed part, which starts from the OMQ alone. It also tells whether a freeze has spoilt the wall time.
-fn decide(job: &Job, omq: &Omq, procedure: Procedure) -> (Outcome, bool) {
-    let (pauses, bytes_before) = (limits::pauses(), memory::in_use());
+/// The timed part, which starts from the OMQ alone.
+fn decide(job: &Job, omq: &Omq, procedure: Procedure) -> Outcome {
+    let bytes_before = memory::in_use();
     let mut budget = limits::stage(time_limit(job));
-    let (cpu_before, started) = (limits::cpu_time(), Instant::now());
     let reasoner = Reasoner::new(omq.ontology.clone());
     let decided = reasoner.decide(&omq.query, procedure, &mut budget);
-    let (wall, cpu) = (started.elapsed(), limits::cpu_time() - cpu_before);
+    let (wall, cpu) = STOPWATCH.with_borrow_mut(Stopwatch::read);
+    let own_time = |wall| STOPWATCH.with_borrow(|stopwatch| stopwatch.own_time(wall));
+    let prepare = own_time(decided.prepare);
 
     let mut outcome = Outcome {
-        seconds: Some(wall.as_secs_f64()),
-        prepare_seconds: Some(decided.prepare.as_secs_f64()),
-        solve_seconds: decided.solve.map(|time| time.as_secs_f64()),
+        seconds: Some(own_time(wall).as_secs_f64()),
+        prepare_seconds: Some(prepare.as_secs_f64()),
+        solve_seconds: decided
+            .solve
+            .map(|solve| own_time(decided.prepare + solve).saturating_sub(prepare).as_secs_f64()),
         cpu_seconds: Some(cpu.as_secs_f64()),
         peak_bytes: Some(memory::peak().saturating_sub(bytes_before)),
         steps: Some(budget.steps()),
@@ -175,7 +170,7 @@ fn decide(job: &Job, omq: &Omq, procedure: Procedure) -> (Outcome, bool) {
         }
     };
     outcome.set_status(status);
-    (outcome, limits::pauses() > pauses && wall.saturating_sub(cpu) > HARMLESS_PAUSE.max(cpu / 50))
+    outcome
 }
 
 fn check(job: &Job, omq: &Omq, procedure: Procedure, rewritable: bool) -> Outcome {

@@ -3,13 +3,13 @@
 //! Time is CPU time, so a frozen or crowded machine causes no time-out. Each stage has a budget that ends it with
 //! its sizes so far, and behind that a backstop that ends the process.
 
-use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::cell::{Cell, RefCell};
+use std::time::Duration;
 
 use forew_logic::{Budget, Stop};
-use nix::sys::resource::{Resource, UsageWho, getrusage, setrlimit};
-use nix::time::ClockId;
+use nix::sys::resource::{Resource, setrlimit};
 
+use super::stopwatch::Stopwatch;
 use crate::memory;
 
 /// The exit code of a process that asked for far more memory than its limit.
@@ -31,20 +31,11 @@ pub fn longest_job(time_limit: Duration, check: bool) -> Duration {
     with_grace(time_limit).saturating_add(check).saturating_add(PAPER_TIME)
 }
 
-pub(super) fn cpu_time() -> Duration {
-    ClockId::CLOCK_THREAD_CPUTIME_ID.now().map_or(Duration::ZERO, Duration::from)
-}
-
-/// How often this process has slept. Computing never does, but being stopped or frozen counts.
-pub(super) fn pauses() -> i64 {
-    getrusage(UsageWho::RUSAGE_SELF).map_or(0, |usage| usage.voluntary_context_switches())
-}
-
 thread_local! {
     static MEMORY_LIMIT: Cell<u64> = const { Cell::new(u64::MAX) };
-    static CPU_DEADLINE: Cell<Duration> = const { Cell::new(Duration::MAX) };
-    /// CPU time passes no faster than wall time, whose clock is far cheaper to read.
-    static EARLIEST_DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+    static TIME_LIMIT: Cell<Duration> = const { Cell::new(Duration::MAX) };
+    /// Runs from the start of the current stage.
+    pub(super) static STOPWATCH: RefCell<Stopwatch> = RefCell::new(Stopwatch::new());
 }
 
 /// Lets the heap grow to `bytes` more than `base`.
@@ -71,8 +62,8 @@ pub(super) fn stage(time: Duration) -> Budget {
     // SAFETY: `timer` is valid, and the old value is not asked for. Its signal, SIGPROF, ends the process.
     unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
     memory::reset_peak();
-    EARLIEST_DEADLINE.set(Instant::now().checked_add(time));
-    CPU_DEADLINE.set(cpu_time().saturating_add(time));
+    TIME_LIMIT.set(time);
+    STOPWATCH.with_borrow_mut(|stopwatch| stopwatch.restart(time));
     Budget::unlimited().with_watch(exceeded)
 }
 
@@ -81,11 +72,5 @@ pub(super) fn exceeded() -> Option<Stop> {
     if memory::peak() > MEMORY_LIMIT.get() {
         return Some(Stop::Memory);
     }
-    let now = Instant::now();
-    if now < EARLIEST_DEADLINE.get()? {
-        return None;
-    }
-    let left = CPU_DEADLINE.get().saturating_sub(cpu_time());
-    EARLIEST_DEADLINE.set(now.checked_add(left));
-    left.is_zero().then_some(Stop::Time)
+    STOPWATCH.with_borrow_mut(|stopwatch| stopwatch.has_reached(TIME_LIMIT.get())).then_some(Stop::Time)
 }

@@ -3,6 +3,7 @@
 mod job;
 mod limits;
 mod process;
+mod stopwatch;
 
 use std::io;
 use std::os::fd::OwnedFd;

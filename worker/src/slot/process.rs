@@ -15,13 +15,11 @@ use nix::time::ClockId;
 use nix::unistd::{ForkResult, Pid, fork};
 use prost::Message;
 
-use super::job::{self, DISTURBED, Part};
+use super::job::{self, Part};
 use super::limits::OUT_OF_MEMORY;
 use crate::machine;
 
 const STACK_BYTES: usize = 256 << 20;
-/// A job that is frozen this often in a row keeps its last wall time.
-const TIMINGS: usize = 3;
 /// Limits count CPU time, so a job that uses none for this long is ended, and tried again.
 const STALLED_SECONDS: u32 = 30;
 /// A few such messages fit the pipe, which is read only when the job has ended.
@@ -93,14 +91,7 @@ fn serve() -> io::Result<()> {
 }
 
 fn run(task: &Task, worker: &UnixStream) -> io::Result<Outcome> {
-    let mut timings = 0;
-    let (mut outcome, ending) = loop {
-        timings += 1;
-        match in_child(task, Part::Whole { may_repeat: timings < TIMINGS }, worker)? {
-            (_, WaitStatus::Exited(_, DISTURBED)) => {}
-            done => break done,
-        }
-    };
+    let (mut outcome, ending) = in_child(task, Part::Whole, worker)?;
     let status = match ending {
         WaitStatus::Exited(_, 0) => return Ok(outcome),
         WaitStatus::Exited(_, OUT_OF_MEMORY) => Status::Memout,
