@@ -133,8 +133,8 @@ def measure(forew: Path, simulator: Path | None = None, runs: int = 1_000_000, w
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("forew", type=Path, help="the optimised binary")
-    parser.add_argument("--simulator", type=Path, help="the example simulated_workers")
+    parser.add_argument("--forew", type=Path, required=True, help="the optimised binary")
+    parser.add_argument("--simulator", type=Path, help="the example simulated_workers, if it is not beside the binary")
     parser.add_argument("--runs", type=int, default=1_000_000)
     parser.add_argument("--workers", type=int, default=1000)
     arguments = parser.parse_args()
