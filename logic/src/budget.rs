@@ -1,5 +1,7 @@
 //! One budget of steps, time and memory, which every long loop charges.
 
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Why the work ended early.
@@ -25,6 +27,29 @@ pub struct Budget {
     deadline: Option<Instant>,
     memory: Option<MemoryLimit>,
     watch: Option<fn() -> Option<Stop>>,
+    race: Option<Race>,
+}
+
+/// Work that can be paused, and takes turns with work that cannot.
+#[doc(hidden)]
+pub trait Rival: Send {
+    /// Works for a while, and says for how many steps the other side may go on. `None` says that it is done.
+    fn take_turn(&mut self, budget: &mut Budget) -> Result<Option<u64>, Stop>;
+}
+
+#[derive(Clone)]
+struct Race {
+    rival: Arc<Mutex<dyn Rival>>,
+    next_turn: u64,
+    /// The step limit outside the race. One that the other side sets for itself does not bind the rival.
+    step_limit: u64,
+    is_lost: bool,
+}
+
+impl fmt::Debug for Race {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Race").field("next_turn", &self.next_turn).finish_non_exhaustive()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +60,7 @@ struct MemoryLimit {
 
 impl Budget {
     pub fn unlimited() -> Self {
-        Budget { steps: 0, next_check: 0, step_limit: u64::MAX, deadline: None, memory: None, watch: None }
+        Budget { steps: 0, next_check: 0, step_limit: u64::MAX, deadline: None, memory: None, watch: None, race: None }
     }
 
     /// Ends the work `time` from now.
@@ -86,11 +111,44 @@ impl Budget {
         if let Some(stop) = self.watch.and_then(|watch| watch()) {
             return Err(stop);
         }
-        if self.steps > self.step_limit {
+        self.let_rival_work()?;
+        if self.steps > self.step_limit || self.is_lost() {
             return Err(Stop::Steps);
         }
         self.next_check = self.steps.saturating_add(STEPS_BETWEEN_CHECKS).min(self.step_limit.saturating_add(1));
         Ok(())
+    }
+
+    fn is_lost(&self) -> bool {
+        self.race.as_ref().is_some_and(|race| race.is_lost)
+    }
+
+    fn let_rival_work(&mut self) -> Result<(), Stop> {
+        let Some(mut race) = self.race.take_if(|race| !race.is_lost && self.steps >= race.next_turn) else {
+            return Ok(());
+        };
+        let (start, own_limit) = (self.steps, std::mem::replace(&mut self.step_limit, race.step_limit));
+        let turn = race.rival.lock().unwrap_or_else(PoisonError::into_inner).take_turn(self);
+        self.step_limit = own_limit.saturating_add(self.steps - start).min(race.step_limit);
+        race.is_lost = turn == Ok(None);
+        race.next_turn = self.steps.saturating_add(turn.unwrap_or(None).unwrap_or(0));
+        self.race = Some(race);
+        self.next_check = 0;
+        turn.map(drop)
+    }
+
+    /// Runs `work` in turns with `rival`, which starts. `Ok(None)` says that the rival was done first.
+    #[doc(hidden)]
+    pub fn race<T>(
+        &mut self,
+        rival: Arc<Mutex<dyn Rival>>,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let outer = self.race.replace(Race { rival, next_turn: 0, step_limit: self.step_limit, is_lost: false });
+        let result = self.check().and_then(|()| work(self));
+        let is_lost = self.is_lost();
+        self.race = outer;
+        if is_lost { Ok(None) } else { result.map(Some) }
     }
 
     /// Runs `work` for at most `steps` more steps. `Ok(None)` says that it needed more.
@@ -105,7 +163,7 @@ impl Budget {
         let result = work(self);
         self.step_limit = outer;
         match result {
-            Err(Stop::Steps) if self.steps <= outer => Ok(None),
+            Err(Stop::Steps) if self.steps <= outer && !self.is_lost() => Ok(None),
             other => other.map(Some),
         }
     }

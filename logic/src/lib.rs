@@ -11,7 +11,7 @@ mod symbols;
 mod syntax;
 pub mod text;
 
-pub use budget::{Budget, Stop};
+pub use budget::{Budget, Rival, Stop};
 pub use omq::{Omq, Ontology, Query};
 pub use symbols::{Constant, ConstantName, Predicate, Symbols};
 pub use syntax::{Atom, Cq, Location, Rule, RuleClass, Term, Variable};

@@ -11,6 +11,7 @@
 //! ```
 
 mod atoms;
+mod auto;
 pub mod automata;
 mod cost;
 mod evaluation;

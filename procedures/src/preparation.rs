@@ -6,12 +6,13 @@ use forew_logic::{Budget, Stop};
 
 use crate::evaluation::Evaluation;
 use crate::grammar::{Grammar, all_bags, proof_trees};
-use crate::program::Program;
+use crate::program::{Program, Rule};
 use crate::{Method, Outcome, Sizes, Undecided};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Trees {
-    Proofs,
+#[derive(Clone, Copy)]
+pub(crate) enum Trees<'a> {
+    /// The proof trees that use only the rules that pass.
+    Proofs(&'a dyn Fn(&Rule) -> bool),
     All,
 }
 
@@ -53,7 +54,7 @@ pub(crate) fn prepare(
 ) -> Result<(Grammar, Evaluation), Stop> {
     let mut grammar = Grammar::default();
     let built = match trees {
-        Trees::Proofs => proof_trees(program, |_| false, &mut grammar, budget),
+        Trees::Proofs(keep) => proof_trees(program, keep, &mut grammar, budget),
         Trees::All => all_bags(program, &mut grammar, budget),
     };
     record.grammar(&grammar);

@@ -33,9 +33,9 @@ impl Procedure {
 pub enum Method {
     /// A procedure; [`Procedure::Auto`] only where it reached no verdict.
     Procedure(Procedure),
-    /// The rules that the query depends on are not recursive.
+    /// The rules that the query depends on, or their reduction to Datalog, are not recursive.
     NoRecursion,
-    /// The rules that the query depends on are linear.
+    /// All their recursion is by linear rules.
     Linear,
     /// Piece rewriting ended.
     Rewriting,

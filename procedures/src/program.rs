@@ -150,7 +150,7 @@ pub(crate) enum Origin {
 pub(crate) enum Role {
     Goal,
     User(UserPredicate),
-    /// Marks the answer at this position.
+    /// Marks the answer at this position, or the whole answer of the CQ with this index.
     Mark(u32),
     /// A part of a body matches, with these terms on its boundary.
     Part,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use forew_logic::{Budget, Cq, Ontology, Query};
 
+use crate::auto::Auto;
 use crate::preparation::Record;
 use crate::reduce::{Reduced, reduce};
 use crate::{Evidence, Method, Outcome, Procedure, Undecided, Verdict, Witness, single};
@@ -11,17 +12,26 @@ use crate::{Evidence, Method, Outcome, Procedure, Undecided, Verdict, Witness, s
 /// Answers queries on one ontology, from any number of threads, and shares preparation between them.
 pub struct Reasoner {
     ontology: Arc<Ontology>,
+    auto: Auto,
 }
 
 impl Reasoner {
     pub fn new(ontology: Arc<Ontology>) -> Self {
-        Reasoner { ontology }
+        Reasoner { auto: Auto::new(ontology.clone()), ontology }
+    }
+
+    /// Does the work that the atomic queries among `queries` have in common, so that [`Procedure::Auto`] answers
+    /// each at once. It bounds its own effort, changes no verdict, and only its first call counts.
+    pub fn share(&self, queries: &[Query], budget: &mut Budget) {
+        self.auto.share(queries, budget);
     }
 
     /// Is the query FO-rewritable?
     pub fn decide(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome {
-        let procedure = if procedure == Procedure::Auto { Procedure::Cost } else { procedure };
         recorded(procedure, |record| {
+            if procedure == Procedure::Auto {
+                return self.auto.decide(query, record, budget);
+            }
             let program = reduce(&self.ontology, &query.cqs, budget)?;
             Ok(single::decide(&program, procedure, record, budget)?)
         })
@@ -30,6 +40,9 @@ impl Reasoner {
     /// The minimal UCQ rewriting over the data schema.
     pub fn rewrite(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome<Evidence<Vec<Cq>>> {
         recorded(procedure, |record| {
+            if procedure == Procedure::Auto {
+                return self.auto.rewrite(query, record, budget);
+            }
             let program = reduce(&self.ontology, &query.cqs, budget)?;
             // The cost game gives no evidence, so it decides, and the 2ATA supplies that.
             if procedure == Procedure::Cost
@@ -50,6 +63,9 @@ impl Reasoner {
         budget: &mut Budget,
     ) -> Outcome<Evidence<Vec<Witness>>> {
         recorded(procedure, |record| {
+            if procedure == Procedure::Auto {
+                return self.auto.explain(query, turns, record, budget);
+            }
             let program = reduce(&self.ontology, &query.cqs, budget)?;
             if procedure == Procedure::Cost
                 && single::decide(&program, procedure, record, budget)? == Verdict::Rewritable

@@ -18,10 +18,8 @@ pub(crate) fn decide(
             Ok(if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable })
         });
     }
-    let (grammar, mut evaluation) = prepare(program, Trees::Proofs, record, budget)?;
-    let verdict = cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget);
-    record.sizes.behaviours = Some(evaluation.behaviours() as u64);
-    verdict
+    let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
+    cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)
 }
 
 /// The rewriting, read off the 2ATA.
@@ -59,10 +57,9 @@ fn with_automaton<T>(
     budget: &mut Budget,
     read: impl FnOnce(&Automaton, Option<Lasso>, &mut Budget) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let trees = if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs };
+    let trees = if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs(&|_| true) };
     let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
     let mut automaton = Automaton::new(&grammar);
-    let lasso = find_lasso(&mut automaton, extent, &mut evaluation, &mut record.sizes, budget);
-    record.sizes.behaviours = Some(evaluation.behaviours() as u64);
-    read(&automaton, lasso?, budget)
+    let lasso = find_lasso(&mut automaton, extent, &mut evaluation, &mut record.sizes, budget)?;
+    read(&automaton, lasso, budget)
 }

@@ -12,7 +12,7 @@ mod segments;
 
 use forew_logic::{Budget, Stop};
 
-use crate::evaluation::Evaluation;
+use crate::evaluation::{BehaviourId, Evaluation};
 use crate::grammar::{GoalId, Grammar, ROOT};
 use crate::graph::Components;
 use crate::{Sizes, Verdict};
@@ -25,14 +25,25 @@ pub(crate) fn decide(
     sizes: &mut Sizes,
     budget: &mut Budget,
 ) -> Result<Verdict, Stop> {
+    let won = limit_behaviours(grammar, evaluation, sizes, budget)?;
+    Ok(if won[ROOT as usize].is_empty() { Verdict::Rewritable } else { Verdict::NotRewritable })
+}
+
+/// Per goal, the weakest limit behaviours of its proof trees, less the one that entails `GOAL`.
+pub(crate) fn limit_behaviours(
+    grammar: &Grammar,
+    evaluation: &mut Evaluation,
+    sizes: &mut Sizes,
+    budget: &mut Budget,
+) -> Result<Vec<Vec<BehaviourId>>, Stop> {
     let won = vec![Vec::new(); grammar.goals.len()];
     let mut context = Context { evaluation, budget, won, held: 0, most_held: 0, transitions: 0 };
     let components = Components::new(grammar.goals.len(), grammar.edges());
     let solved = components.members.iter().try_for_each(|goals| solve(grammar, &components, goals, &mut context));
     sizes.states = Some(context.most_held);
     sizes.transitions = Some(context.transitions);
-    solved?;
-    Ok(if context.won[ROOT as usize].is_empty() { Verdict::Rewritable } else { Verdict::NotRewritable })
+    sizes.behaviours = Some(context.evaluation.behaviours() as u64);
+    solved.map(|()| context.won)
 }
 
 /// Settles the limit behaviours of one strongly connected set of `goals`, ascending, given those further down.

@@ -56,7 +56,7 @@ pub(crate) fn all_bags(program: &Program, grammar: &mut Grammar, budget: &mut Bu
 fn fact_shapes(program: &Program, budget: &mut Budget) -> Result<FxIndexSet<Atom>, Stop> {
     let mut proofs = Grammar::default();
     if program.has_constants() {
-        proof_trees(program, |_| false, &mut proofs, budget)?;
+        proof_trees(program, |_| true, &mut proofs, budget)?;
     }
     let read = program.rules.iter().flat_map(|rule| &rule.body).filter(|atom| program.info(atom.predicate).is_data);
     let general = read.map(|atom| Atom::new(atom.predicate, 0..atom.terms.len() as Term));

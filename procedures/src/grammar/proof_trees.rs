@@ -11,17 +11,17 @@ use smallvec::{SmallVec, smallvec};
 
 use super::merging::Merging;
 use super::{Child, GoalId, Grammar, Production, ROOT};
-use crate::program::{Atom, GOAL, Predicate, Program, Renumbering, Rule, Term, Terms, UNBOUND, bind, distinct};
+use crate::program::{Atom, GOAL, Program, Renumbering, Rule, Term, Terms, UNBOUND, bind, distinct};
 
-/// Fills `grammar`, which keeps what was built if the budget ends. No rule is applied to a predicate in `leaves`.
+/// Fills `grammar`, which keeps what was built if the budget ends. Only rules that pass `keep` are applied.
 pub(crate) fn proof_trees(
     program: &Program,
-    leaves: impl Fn(Predicate) -> bool,
+    keep: impl Fn(&Rule) -> bool,
     grammar: &mut Grammar,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     let merging = Merging::new(program, budget)?;
-    let producers = program.producers(|rule| rule.generates && !leaves(rule.head.predicate));
+    let producers = program.producers(|rule| rule.generates && keep(rule));
     let mut builder =
         Builder { program, grammar, atoms: FxHashMap::default(), joins: FxHashMap::default(), unexpanded: Vec::new() };
     builder.grammar.add_goal(0, None);

@@ -25,17 +25,41 @@ use treeify::Treeifier;
 pub(crate) fn reduce(ontology: &Ontology, cqs: &[Cq], budget: &mut Budget) -> Result<Program, Undecided> {
     let slice = ontology.slice(cqs);
     budget.charge(slice.len())?;
-    if let Some(&rule) = slice.iter().find(|&&rule| ontology.rules()[rule].class() == RuleClass::Unguarded) {
+    if let Some(rule) = first_unguarded(ontology, &slice) {
         return Err(Undecided::NotFrontierGuarded { rule });
     }
-    Ok(reduce_slice(ontology, &slice, cqs, budget)?)
+    Ok(reduce_slice(ontology, &slice, cqs, Marks::ByPosition, budget)?)
 }
 
-fn reduce_slice(ontology: &Ontology, slice: &[usize], cqs: &[Cq], budget: &mut Budget) -> Result<Program, Stop> {
+pub(crate) fn first_unguarded(ontology: &Ontology, slice: &[usize]) -> Option<usize> {
+    slice.iter().copied().find(|&rule| ontology.rules()[rule].class() == RuleClass::Unguarded)
+}
+
+/// How a database says which answer it asks for.
+#[derive(Clone, Copy)]
+pub(crate) enum Marks {
+    /// The CQs are one union, with a unary mark per answer position.
+    ByPosition,
+    /// Each CQ stands alone, with one mark on its whole answer.
+    ByCq,
+}
+
+/// As [`reduce`], given the slice of `cqs`, in which every rule is frontier-guarded.
+pub(crate) fn reduce_slice(
+    ontology: &Ontology,
+    slice: &[usize],
+    cqs: &[Cq],
+    marks: Marks,
+    budget: &mut Budget,
+) -> Result<Program, Stop> {
     let mut program = Program::default();
     program.add_predicate(Role::Goal, 0, false);
-    let arity = cqs.first().map_or(0, |cq| cq.answer.len());
-    let marks: Vec<Predicate> = (0..arity as u32).map(|at| program.add_predicate(Role::Mark(at), 1, true)).collect();
+    let arities = match marks {
+        Marks::ByPosition => vec![1; cqs.first().map_or(0, |cq| cq.answer.len())],
+        Marks::ByCq => cqs.iter().map(|cq| cq.answer.len()).collect(),
+    };
+    let mark = |(arity, at)| program.add_predicate(Role::Mark(at), arity, true);
+    let mark_predicates: Vec<Predicate> = arities.into_iter().zip(0..).map(mark).collect();
 
     // Only predicates that some body reads get a number, so that other head atoms drop out.
     let mut numbers: FxHashMap<forew_logic::Predicate, Predicate> = FxHashMap::default();
@@ -53,9 +77,13 @@ fn reduce_slice(ontology: &Ontology, slice: &[usize], cqs: &[Cq], budget: &mut B
     };
 
     let mut treeifier = Treeifier::default();
-    for cq in cqs {
-        let marked = marks.iter().zip(&cq.answer).map(|(&mark, &term)| Atom::new(mark, [from_user(term)]));
-        let body: Vec<Atom> = marked.chain(translate(&cq.body)).collect();
+    for (index, cq) in cqs.iter().enumerate() {
+        let answer = cq.answer.iter().map(|&term| from_user(term));
+        let mut body: Vec<Atom> = match marks {
+            Marks::ByPosition => answer.zip(&mark_predicates).map(|(term, &mark)| Atom::new(mark, [term])).collect(),
+            Marks::ByCq => vec![Atom::new(mark_predicates[index], answer)],
+        };
+        body.extend(translate(&cq.body));
         treeifier.add(&mut program, &Atom::new(GOAL, []), &body, Origin::Auxiliary, budget)?;
     }
     let mut heads = Heads::default();

@@ -46,13 +46,25 @@ pub(crate) fn find_lasso(
             Extent::Whole => u64::MAX,
             Extent::UntilLasso => budget.steps().saturating_add(FIRST_LOOK.max(budget.steps() - start)),
         };
-        let built = automaton.build(pause, evaluation, budget);
-        sizes.states = Some(automaton.state_count());
-        sizes.transitions = Some(automaton.stepped());
-        let is_complete = built?;
-        let lasso = Descents::new(automaton, budget)?.lasso(budget)?;
-        if is_complete || lasso.is_some() {
+        if let Some(lasso) = look(automaton, pause, evaluation, sizes, budget)? {
             return Ok(lasso);
         }
     }
+}
+
+/// Builds on until the budget has counted `pause`. `None` says that there is no lasso so far, but more to build.
+pub(crate) fn look(
+    automaton: &mut Automaton,
+    pause: u64,
+    evaluation: &mut Evaluation,
+    sizes: &mut Sizes,
+    budget: &mut Budget,
+) -> Result<Option<Option<Lasso>>, Stop> {
+    let built = automaton.build(pause, evaluation, budget);
+    sizes.states = Some(automaton.state_count());
+    sizes.transitions = Some(automaton.stepped());
+    sizes.behaviours = Some(evaluation.behaviours() as u64);
+    let is_complete = built?;
+    let lasso = Descents::new(automaton, budget)?.lasso(budget)?;
+    Ok((is_complete || lasso.is_some()).then_some(lasso))
 }

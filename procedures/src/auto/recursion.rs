@@ -1,0 +1,76 @@
+//! Where rules are recursive.
+//!
+//! Rewriting ends on a set of rules if it ends on each strongly connected part, and it ends on linear rules. So a
+//! predicate is *tame*, and its atomic query is rewritable, if all the recursion below it is by linear rules.
+
+use forew_logic::Ontology;
+
+use crate::Method;
+use crate::graph::Components;
+use crate::program::{Predicate, Program, Rule};
+
+/// The worst recursion that a predicate depends on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Recursion {
+    None,
+    Linear,
+    Other,
+}
+
+pub(super) struct Recursions(Vec<Recursion>);
+
+/// A head's predicate, a predicate of its body, and whether that is the whole body.
+type Dependency = (u32, u32, bool);
+
+impl Recursions {
+    fn new(predicates: usize, dependencies: &[Dependency]) -> Self {
+        let components = Components::new(predicates, dependencies.iter().map(|&(head, body, _)| (head, body)));
+        let mut upwards: Vec<&Dependency> = dependencies.iter().collect();
+        upwards.sort_unstable_by_key(|&&(head, ..)| components.of[head as usize]);
+        let mut worst = vec![Recursion::None; components.members.len()];
+        for &(head, body, is_linear) in upwards {
+            let (head, body) = (components.of[head as usize] as usize, components.of[body as usize] as usize);
+            let within = if is_linear { Recursion::Linear } else { Recursion::Other };
+            worst[head] = worst[head].max(if head == body { within } else { worst[body] });
+        }
+        Recursions(components.of.iter().map(|&component| worst[component as usize]).collect())
+    }
+
+    /// Each rule is a node too, so that many heads and a long body do not multiply.
+    pub fn of_ontology(ontology: &Ontology) -> Self {
+        let predicates = ontology.symbols().predicates().len();
+        let mut dependencies = Vec::new();
+        for (rule, node) in ontology.rules().iter().zip(predicates as u32..) {
+            let is_linear = rule.body.len() == 1;
+            dependencies.extend(rule.head.iter().map(|atom| (atom.predicate.0, node, is_linear)));
+            dependencies.extend(rule.body.iter().map(|atom| (node, atom.predicate.0, is_linear)));
+        }
+        Recursions::new(predicates + ontology.rules().len(), &dependencies)
+    }
+
+    pub fn of_program(program: &Program) -> Self {
+        let mut dependencies = Vec::new();
+        for rule in program.rules.iter().filter(|rule| rule.generates) {
+            dependencies
+                .extend(rule.body.iter().map(|atom| (rule.head.predicate, atom.predicate, rule.body.len() == 1)));
+        }
+        Recursions::new(program.predicates.len(), &dependencies)
+    }
+
+    /// Why a query on `predicates` is rewritable, if they are all tame.
+    pub fn shortcut(&self, predicates: impl IntoIterator<Item = Predicate>) -> Option<Method> {
+        match predicates.into_iter().map(|predicate| self.0[predicate as usize]).max() {
+            None | Some(Recursion::None) => Some(Method::NoRecursion),
+            Some(Recursion::Linear) => Some(Method::Linear),
+            Some(Recursion::Other) => None,
+        }
+    }
+
+    /// Can proof trees that use `rule` matter to the verdict?
+    ///
+    /// A data atom that is proved from tame ones has a witness of bounded size, so the fact itself can stand for it.
+    pub fn matters(&self, program: &Program, rule: &Rule) -> bool {
+        !program.info(rule.head.predicate).is_data
+            || self.shortcut(rule.body.iter().map(|atom| atom.predicate)).is_none()
+    }
+}
