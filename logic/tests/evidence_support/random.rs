@@ -30,16 +30,19 @@ struct Style {
     nulls: f64,
     body_atoms: usize,
     class: Class,
+    /// A predicate that rules pass along edges and that queries ask for. Chance alone seldom makes a recursion matter.
+    carried: Option<(&'static str, usize)>,
 }
 
 impl Style {
     fn draw(random: &mut Random, class: Class) -> Self {
         Style {
-            predicates: PREDICATES.into_iter().filter(|&(name, _)| name == "r" || random.random_bool(0.7)).collect(),
+            predicates: PREDICATES.into_iter().filter(|&(name, _)| name == "r" || random.random_bool(0.75)).collect(),
             constants: *[0.0, 0.06, 0.12, 0.25].choose(random).unwrap(),
             nulls: *[0.0, 0.25, 0.5].choose(random).unwrap(),
             body_atoms: *[2, 2, 3, 4].choose(random).unwrap(),
             class,
+            carried: random.random_bool(0.7).then(|| PREDICATES[[1, 1, 5][random.random_range(0..3)]]),
         }
     }
 
@@ -90,8 +93,20 @@ impl Style {
         format!("{} :- {}.\n", written(&head), written(&body))
     }
 
+    fn carrying_rule(&self, random: &mut Random, (name, arity): (&'static str, usize)) -> String {
+        let edge = if arity == 1 { ("r", vec!["X", "Y"]) } else { ("t", vec!["X", "Y", "Z"]) };
+        let mut body = vec![(name, self.terms(random, arity, &edge.1[1..]))];
+        body.extend(random.random_bool(0.3).then(|| self.atom(random, &VARIABLES)));
+        let head = (name, self.terms(random, arity, &edge.1[..arity]));
+        format!("{} :- {}, {}.\n", written(&[head]), written(&[edge]), written(&body))
+    }
+
     fn cq(&self, random: &mut Random, arity: usize) -> String {
-        let body = self.body(random);
+        let mut body = self.body(random);
+        if let Some((name, arity)) = self.carried.filter(|_| random.random_bool(0.8)) {
+            let terms = self.terms(random, arity, &terms_of(&body));
+            body.push((name, terms));
+        }
         format!("[q] ?({}) :- {}.\n", self.terms(random, arity, &terms_of(&body)).join(","), written(&body))
     }
 }
@@ -108,11 +123,12 @@ fn written(atoms: &[TextAtom]) -> String {
 /// and cyclic bodies, several CQs and a data schema.
 pub fn random_omq_text(random: &mut Random, class: Class) -> String {
     let style = Style::draw(random, class);
-    let share = *[0.6, 0.8, 1.0].choose(random).unwrap();
+    let share = *[0.7, 0.9, 1.0].choose(random).unwrap();
     let mut data: Vec<_> = style.predicates.iter().filter(|_| random.random_bool(share)).collect();
     data.extend(data.is_empty().then_some(&("r", 2)));
     let schema: String = data.iter().map(|(name, arity)| format!(" {name}/{arity}")).collect();
-    let rules: String = (0..random.random_range(1..=6)).map(|_| style.rule(random)).collect();
+    let mut rules: String = (0..random.random_range(1..=5)).map(|_| style.rule(random)).collect();
+    rules.extend(style.carried.map(|carried| style.carrying_rule(random, carried)));
     let arity = random.random_range(0..=2);
     let cqs: String = (0..*[1, 1, 2, 3].choose(random).unwrap()).map(|_| style.cq(random, arity)).collect();
     format!("% @data{schema}\n{rules}{cqs}")
