@@ -66,7 +66,10 @@ pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Prog
     if runs_left > 0 || manifest.build.is_empty() {
         manifest.build = build;
     }
-    manifest.name.clone_from(&config.name);
+    let previous = std::mem::replace(&mut manifest.name, config.name.clone());
+    if !previous.is_empty() && previous != config.name {
+        tracing::warn!("the folder held the sweep {previous}. The journal keeps its results, but the tables will not");
+    }
     folder.write_manifest(&manifest)?;
     tracing::info!("{}: {} runs, {runs_left} to make, in {}", config.name, progress.planned, options.dir.display());
     cores.truncate(runs_left);
@@ -90,7 +93,7 @@ pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Prog
         let submission = submission.filter(|_| runs_left > 0);
         if runs_left > 0 {
             let (listen, access) = (addresses.listen, access.display());
-            tracing::info!("listening on {listen}; more workers join with `forew worker --access {access}`");
+            tracing::info!("listening on {listen}; `forew worker` can join with the access file {access}");
         }
         let (queue, durable) = recorder::start(journal);
         let driver = Driver {

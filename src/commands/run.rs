@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use forew_coordinator::{Findings, Options, OtherBuilds};
+use forew_coordinator::{Findings, Options, OtherBuilds, Progress};
 use forew_sweep::Config;
 use forew_sweep::units::parse_duration;
 use forew_worker::{Signals, machine};
@@ -115,11 +115,9 @@ fn sweep(config: &Config, options: &Options) -> miette::Result<Exit> {
     drop(display);
     let ending = ending.into_diagnostic()?;
     if ending.interrupted {
-        let (progress, dir) = (&ending.progress, options.dir.display());
+        let Progress { done, planned, .. } = ending.progress;
         tracing::info!(
-            "interrupted after {} of {} runs. The same command resumes, and `forew report {dir}` shows what is there",
-            progress.done,
-            progress.planned
+            "interrupted after {done} of {planned} runs. The same command resumes, and `forew report` shows these"
         );
         return Ok(Exit::Interrupted);
     }

@@ -61,7 +61,8 @@ fn a_sweep_survives_scancel_and_a_killed_coordinator_and_cancels_only_its_own_jo
     // Jobs that never started are cancelled too, even by a resume without Slurm.
     let sweep = Sweep::new("procedures: [2ata]\nrepetitions: 2\nslurm: {args: [--hold]}", &[QUICK]);
     let held = slurm.run(&sweep, "--slurm 2");
-    wait_until(|| slurm.jobs("%A").len() == 3);
+    held.wait_for_line("is waiting, for the reason JobHeld");
+    assert_eq!(slurm.jobs("%A").len(), 3);
     drop(held);
     let resumed = slurm.run(&sweep, "--slurm 0");
     resumed.wait_for_line("listening");

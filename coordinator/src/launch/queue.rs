@@ -22,6 +22,12 @@ pub(super) struct Queue {
     name: String,
 }
 
+pub(super) struct Listing {
+    pub state: String,
+    /// Why a pending job does not start.
+    pub reason: String,
+}
+
 /// Returns what the command printed, or its own words on why it failed.
 fn call(command: &mut Command) -> Result<String, String> {
     let program = command.get_program().to_string_lossy().into_owned();
@@ -85,11 +91,14 @@ impl Queue {
         command
     }
 
-    /// The state of each job that has not ended, by id.
-    pub(super) fn list(&self) -> Result<BTreeMap<String, String>, String> {
-        let printed = call(self.own_jobs("squeue").args(["--all", "--noheader", "--format=%A %T"]))?;
-        let jobs = printed.lines().filter_map(|line| line.trim().split_once(' '));
-        Ok(jobs.map(|(id, state)| (id.into(), state.into())).collect())
+    /// The jobs that have not ended, by id.
+    pub(super) fn list(&self) -> Result<BTreeMap<String, Listing>, String> {
+        let printed = call(self.own_jobs("squeue").args(["--all", "--noheader", "--format=%A %T %r"]))?;
+        let job = |line: &str| {
+            let mut fields = line.trim().splitn(3, ' ').map(String::from);
+            Some((fields.next()?, Listing { state: fields.next()?, reason: fields.next().unwrap_or_default() }))
+        };
+        Ok(printed.lines().filter_map(job).collect())
     }
 
     /// The end of a job's log, on one line.

@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::Submission;
-use super::queue::Queue;
+use super::queue::{Listing, Queue};
 use crate::Error;
 
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
@@ -52,6 +52,7 @@ impl SlurmWorkers {
             jobs: BTreeMap::new(),
             fruitless_rounds: 0,
             warned: false,
+            reasons_told: BTreeSet::new(),
         };
         SlurmWorkers { news, wake, thread: std::thread::spawn(move || pilots.keep_up(&woken)) }
     }
@@ -91,6 +92,8 @@ struct Pilots {
     jobs: BTreeMap<String, Option<Instant>>,
     fruitless_rounds: u32,
     warned: bool,
+    /// Some reasons to wait never pass, such as `PartitionTimeLimit`, so the user hears of each once.
+    reasons_told: BTreeSet<String>,
 }
 
 impl Pilots {
@@ -128,12 +131,15 @@ impl Pilots {
     }
 
     /// Takes note of the jobs that have started or ended, and of those that do not join.
-    fn review(&mut self, mut listed: BTreeMap<String, String>) -> Result<(), Error> {
-        listed.retain(|_, state| state != "COMPLETING");
+    fn review(&mut self, mut listed: BTreeMap<String, Listing>) -> Result<(), Error> {
+        listed.retain(|_, listing| listing.state != "COMPLETING");
         let joined = self.news.get().joined.clone();
         let ended: Vec<String> =
             self.jobs.extract_if(.., |job, _| !listed.contains_key(job)).map(|(job, _)| job).collect();
-        for (job, state) in listed {
+        for (job, Listing { state, reason }) in listed {
+            if state == "PENDING" && reason != "None" && self.reasons_told.insert(reason.clone()) {
+                tracing::info!("Slurm job {job} is waiting, for the reason {reason}");
+            }
             let running_since = self.jobs.entry(job).or_default();
             *running_since = (state == "RUNNING").then(|| running_since.unwrap_or_else(Instant::now));
         }
