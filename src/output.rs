@@ -1,15 +1,26 @@
 //! Standard output and error, where a closed pipe is no error.
 
 use std::io::{self, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Writes a result to standard output. Ends the process quietly once nobody reads it.
+static CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Writes a result to standard output, or drops it if nobody reads that any more.
 pub fn print(text: &str) -> miette::Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Ok(()) => Ok(()),
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+            CLOSED.store(true, Relaxed);
+            Ok(())
+        }
         Err(error) => Err(miette::miette!("cannot write to standard output: {error}")),
     }
+}
+
+/// Has [`print`] found that nobody reads its results? Further work is then in vain.
+pub fn is_closed() -> bool {
+    CLOSED.load(Relaxed)
 }
 
 /// Writes a line to standard error. There is nowhere to report a failure of that.

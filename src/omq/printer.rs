@@ -129,6 +129,9 @@ impl Printer {
             self.has_text = true;
         }
         notes.iter().for_each(|line| output::note(line));
+        if output::is_closed() {
+            self.exit.now();
+        }
         Ok(())
     }
 

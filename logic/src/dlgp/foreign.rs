@@ -46,7 +46,8 @@ fn format_of(text: &str) -> Option<(&'static str, &'static str)> {
         ("JSON", "give a file of DLGP rules")
     } else if any_line_starts("sweeps:") {
         ("a sweep", "run it with `forew run`")
-    } else if starts(&["PREFIX ", "BASE ", "@prefix"]) && text.starts_with(['#', 'P', 'B'])
+    } else if starts(&["PREFIX ", "BASE ", "@prefix"]) && text.starts_with(['#', 'P', 'B']) && !text.contains(":-")
+        || starts(&["[ ", "[]"]) && first.contains(':') && !text.contains(":-")
         || matches!(tokens[0].kind, Kind::Iri | Kind::Prefixed)
             && (tokens[1].text == "a" || matches!(tokens[1].kind, Kind::Iri | Kind::Prefixed))
             && tokens[2].kind != Kind::Open

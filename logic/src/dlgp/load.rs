@@ -61,6 +61,7 @@ pub fn load(sources: &[Source], options: &Options, budget: &mut Budget) -> Resul
 
     let mut messages = remarks::ignored_statements(&document);
     messages.extend(remarks::several_arities(&document));
+    messages.extend(remarks::named_like_equality(&document));
     messages.extend(remarks::unknown_in_schema(&document, in_statements));
     messages.extend(remarks::unknown_in_queries(&document, &queries, with(declared.unwrap_or_default(), &tops)));
 

@@ -118,7 +118,9 @@ fn known_mistake(text: &str, previous: Token, found: Token, expected: Expected) 
         (Kind::If, _, Expected::Atom) if previous.kind == Kind::Label && previous.text.contains('(') => {
             return Some((previous.start, DISJUNCTION));
         }
-        (Kind::If, _, Expected::Atom) if previous.kind != Kind::Comma && previous.kind != Kind::If => {
+        (Kind::If, _, Expected::Atom)
+            if found.start == previous.start || !matches!(previous.kind, Kind::Comma | Kind::If) =>
+        {
             ("this statement has no head", "write a constraint as `! :- body.`, and a Boolean query as `? :- body.`")
         }
         (Kind::Question, _, Expected::Term) if matches!(next.kind, Kind::Word | Kind::Variable) => {

@@ -230,7 +230,13 @@ impl<'a> Parser<'a, '_> {
             } else {
                 let left = self.term_from(first)?;
                 self.expect(Kind::Equals, Expected::Equals)?;
-                equalities.push([left, self.term()?]);
+                let right = self.term()?;
+                // `_` occurs once, so it must not take the other side's place under its own name.
+                equalities.push(match [first.text, self.previous.text] {
+                    ["_", _] => [right, right],
+                    [_, "_"] => [left, left],
+                    _ => [left, right],
+                });
             }
             if self.take(Kind::Comma).is_none() {
                 atoms.shrink_to_fit();

@@ -66,6 +66,17 @@ pub(super) fn several_arities(document: &Document) -> Vec<Message> {
     })
 }
 
+/// Warns of the predicates that other tools take for equality.
+pub(super) fn named_like_equality(document: &Document) -> impl Iterator<Item = Message> {
+    let names = ["=", "http://www.w3.org/2002/07/owl#sameAs"];
+    let predicates = names.into_iter().filter_map(|name| document.symbols.find_predicate(name, 2));
+    predicates.filter(|predicate| document.in_rules[predicate.index()]).map(|predicate| {
+        let cause = format!("{} is an ordinary predicate here, not equality", with_arity(&document.symbols, predicate));
+        Message::new(Severity::Warning, Some(&document.first_uses[predicate.index()]), cause)
+            .with_remedy("write equality as `X = Y`")
+    })
+}
+
 fn with_nearest(message: Message, document: &Document, predicate: Predicate) -> Message {
     let symbols = &document.symbols;
     let known = document.in_rules.ones().map(|index| Predicate(index as u32));

@@ -58,9 +58,13 @@ impl<'a> Shown<'a> {
         rules.filter_map(|rule| Some((rule, rule.location.as_ref()?)))
     }
 
+    fn answer(&self) -> Vec<String> {
+        self.witness.database.answer.iter().map(|&term| self.term(term)).collect()
+    }
+
     /// What the database does, as the end of a sentence.
     fn claim(&self) -> String {
-        let answer: Vec<String> = self.witness.database.answer.iter().map(|&term| self.term(term)).collect();
+        let answer = self.answer();
         if answer.is_empty() {
             "entails the query".to_owned()
         } else {

@@ -38,7 +38,11 @@ impl Shown<'_> {
 
     /// Without the prefixes.
     pub fn dlgp(&self) -> String {
-        let mut text = format!("% A minimal witness of {}: this database {}.\n@facts\n", self.title, self.claim());
+        let mut text = format!("% A minimal witness of {}: this database {}.\n", self.title, self.claim());
+        if !self.witness.database.answer.is_empty() {
+            text += &format!("% @answer {}\n", self.answer().join(", "));
+        }
+        text += "@facts\n";
         for (turn, facts) in self.parts() {
             text +=
                 &turn.map_or_else(|| "% once\n".to_owned(), |turn| format!("% turn {turn} of the part that repeats\n"));
