@@ -64,7 +64,7 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let path = |name: &str| self.dir.join(name).display().to_string();
-        writeln!(formatter, "{}\n{}\n", self.overview, self.agreement)?;
+        writeln!(formatter, "{}{}\n\n{}\n", self.overview, self.overview.caption, self.agreement)?;
         writeln!(formatter, "report  {}", path("report.html"))?;
         writeln!(formatter, "plots   {} ({})", path("plots"), format::counted(self.figures, "figure"))?;
         writeln!(formatter, "tables  {}, runs.csv, summary.csv, fits.csv, wins.csv", path("runs.parquet"))

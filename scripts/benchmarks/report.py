@@ -88,13 +88,12 @@ def line(value: object) -> bytes:
 
 def entry(key: str, instance: Instance) -> object:
     parameters = instance.parameters.items()
-    described = {
+    return {
         "id": key,
         "family": instance.family,
         "parameters": [[name, {KINDS[type(value)]: value}] for name, value in parameters],
         "source": ["generate", instance.family, *(f"{name}={value}" for name, value in parameters)],
     }
-    return {"key": key, "instance": described}
 
 
 def record(key: str, instance: Instance, procedure: str, dice: random.Random) -> object:
@@ -115,7 +114,7 @@ def record(key: str, instance: Instance, procedure: str, dice: random.Random) ->
     }
     verdict = "rewritable" if zlib.crc32(key.encode()) % 3 == 0 else "not-rewritable"
     return {
-        "key": key,
+        "instance": key,
         "procedure": procedure,
         "repetition": 1,
         "limits": LIMITS,

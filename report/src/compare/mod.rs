@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::Error;
 use crate::data::{Dataset, Measure, Trial, count, mixed_machines, name_of, unanimous};
 use crate::findings::ratio;
-use crate::stats::{NOISE_FLOOR_SECONDS, Speedup};
+use crate::stats::{SLOW_ENOUGH_SECONDS, Speedup};
 
 /// What counts as a regression.
 #[derive(Clone, Copy, Debug)]
@@ -152,9 +152,8 @@ impl Group {
             (!logs.is_empty()).then(|| (logs.iter().sum::<f64>() / logs.len() as f64).exp())
         };
         let [solved_a, solved_b] = [0, 1].map(|side| pairs.iter().filter(|pair| pair[side].is_solved()).count());
-        // Between sweeps, the load of the machine moves short times by more than their repetitions show.
         let is_slower = || {
-            speedup_above(10.0 * NOISE_FLOOR_SECONDS)
+            speedup_above(SLOW_ENOUGH_SECONDS)
                 .is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
         };
         Some(Group {

@@ -5,7 +5,7 @@ use forew_store::Status;
 use super::Scope;
 use crate::data::{Case, Dataset, Measure, Spot, Trial, runs, sample};
 use crate::format::{counted, grouped, number};
-use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, Ratio, Speedup};
+use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, Ratio, SLOW_ENOUGH_SECONDS, Speedup};
 use crate::tables::{Field, Table};
 
 /// A smaller difference in time is no lead.
@@ -92,7 +92,7 @@ impl Duel {
         });
         self.reach =
             [0, 1].map(|side| times[side].iter().rfind(|point| point.1.value().is_some()).map(|point| point.0));
-        let mut lead = None;
+        let mut leads = Vec::new();
         for first in &times[0] {
             let Ok(place) = times[1].binary_search_by(|second| second.0.total_cmp(&first.0)) else { continue };
             let (x, points) = (first.0, [first, &times[1][place]]);
@@ -105,9 +105,20 @@ impl Duel {
                     && median.high * LEAD_AT_A_POINT < rival.low
                     && interval.high < rival_interval.low
             };
-            if let Some(side) = (0..2).find(is_ahead) {
-                self.crossings.extend(lead.filter(|&(before, _)| before != side).map(|(_, from)| (side, [from, x])));
-                lead = Some((side, x));
+            let side = (0..2).find(is_ahead);
+            let is_wide = side.is_some_and(|side| {
+                let (median, rival) = (points[side].1, points[1 - side].1);
+                rival.low >= SLOW_ENOUGH_SECONDS && median.high * 2.0 < rival.low
+            });
+            leads.push((x, side, is_wide));
+        }
+        // One disturbed run must not make a crossing: a lead counts if it is wide, or holds at the next size too.
+        let mut last = None;
+        for (index, &(x, side, is_wide)) in leads.iter().enumerate() {
+            let holds_at = |other: usize| leads.get(other).is_some_and(|lead| lead.1 == side);
+            if let Some(side) = side.filter(|_| is_wide || holds_at(index.wrapping_sub(1)) || holds_at(index + 1)) {
+                self.crossings.extend(last.filter(|&(before, _)| before != side).map(|(_, from)| (side, [from, x])));
+                last = Some((side, x));
             }
         }
         self

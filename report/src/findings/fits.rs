@@ -5,7 +5,7 @@ use forew_store::Status;
 use super::Scope;
 use crate::data::{Key, Measure, Spot, count, sample, spread_over};
 use crate::format::{Unit, number};
-use crate::stats::{Growth, NOISE_FLOOR_SECONDS, Observed};
+use crate::stats::{Growth, Model, NOISE_FLOOR_SECONDS, Observed};
 use crate::tables::{Field, Table};
 
 /// More points than this do not make a fit surer, only slower.
@@ -23,6 +23,8 @@ pub struct Fitted {
     /// The sizes that have a median.
     sizes: Vec<f64>,
     censored: usize,
+    /// The last median over the first.
+    rise: Option<f64>,
     growth: Growth,
 }
 
@@ -52,6 +54,7 @@ impl CurveFits {
             Of::integer("censored_points", |(_, fitted)| Some(fitted.censored)),
             Of::real("from", |(_, fitted)| fitted.sizes.first().copied()),
             Of::real("to", |(_, fitted)| fitted.sizes.last().copied()),
+            Of::real("rise", |(_, fitted)| fitted.rise),
             Of::text("outcome", |(_, fitted)| Some(fitted.outcome())),
             Of::text(
                 "growth",
@@ -89,7 +92,9 @@ impl Fitted {
             Unit::Bytes => Growth::of(&curve, 0.03, 0.0),
             _ => Growth::of(&curve, 0.0, 0.0),
         };
-        Fitted { measure, sizes: known.iter().map(|point| point.n).collect(), censored: stopped.len(), growth }
+        let rise = if let [first, .., last] = &known[..] { Some(last.median.low / first.median.low) } else { None };
+        let (sizes, rise) = (known.iter().map(|point| point.n).collect(), rise.filter(|rise| rise.is_finite()));
+        Fitted { measure, sizes, rise, censored: stopped.len(), growth }
     }
 
     fn outcome(&self) -> &'static str {
@@ -104,7 +109,18 @@ impl Fitted {
         }
     }
 
+    /// Where no model describes the curve, how far it rises still does.
     fn phrase(&self) -> String {
+        match self
+            .rise
+            .filter(|_| !matches!(self.growth, Growth::Clear(_) | Growth::LevelsOff(..) | Growth::NoiseFloor))
+        {
+            Some(rise) => format!("{}; {}× in all", self.verdict(), number(rise)),
+            None => self.verdict(),
+        }
+    }
+
+    fn verdict(&self) -> String {
         match &self.growth {
             Growth::Clear(fit) if fit.parameter().is_none() => {
                 format!("constant, {} (±{:.0}%)", self.measure.unit.show(fit.scale()), 100.0 * fit.error)
@@ -145,12 +161,21 @@ pub fn table(curves: &[CurveFits]) -> Table {
 
 /// For each family, parameter and procedure, what its settings show of the growth of time and steps.
 pub fn digest(curves: &[CurveFits]) -> Table {
-    let caption = "The growth that the curves of each family show clearly. A number in brackets counts settings.";
-    let mut table = Table::new("growth", caption, &["family", "along", "procedure", "time", "steps", "states"]);
+    let caption = "The growth that each family shows, where a procedure solves two sizes or more. A number in brackets \
+                   counts settings.";
+    let mut table =
+        Table::new("growth", caption, &["family", "along", "procedure", ">up to", "time", "steps", "states"]);
     for group in curves.chunk_by(|a, b| a.scope.family == b.scope.family && a.scope.parameter == b.scope.parameter) {
         for procedure in distinct(group.iter().map(|curve| curve.procedure.as_str())) {
             let own: Vec<_> = group.iter().filter(|curve| curve.procedure == procedure).collect();
+            let sizes = || own.iter().map(|curve| &curve.fits[0].sizes);
+            if sizes().all(|sizes| sizes.len() < 2) {
+                continue;
+            }
+            let mut largest: Vec<f64> = sizes().filter_map(|sizes| sizes.last().copied()).collect();
+            largest.sort_by(f64::total_cmp);
             let mut row = vec![group[0].scope.family.clone(), group[0].scope.parameter.clone(), procedure.into()];
+            row.push(distinct(spread_over(&largest, 2).map(|&size| number(size))).join("–"));
             row.extend([Measure::SECONDS, Measure::STEPS, Measure::STATES].map(|measure| {
                 tally(
                     &own.iter()
@@ -169,8 +194,10 @@ pub fn digest(curves: &[CurveFits]) -> Table {
 fn tally(fits: &[&Fitted]) -> String {
     let kind = |fitted: &Fitted| match &fitted.growth {
         Growth::Clear(fit) => fit.model.name().to_owned(),
+        Growth::Ambiguous(fits) if fits.iter().all(|fit| fit.model != Model::Polynomial) => "beyond polynomial".into(),
         Growth::Ambiguous(_) => "the points cannot tell".into(),
-        _ => fitted.phrase(),
+        Growth::LevelsOff(..) => "levels off".into(),
+        _ => fitted.verdict(),
     };
     let parts = distinct(fits.iter().map(|fitted| kind(fitted))).into_iter().map(|name| {
         let alike: Vec<_> = fits.iter().filter(|fitted| kind(fitted) == name).collect();

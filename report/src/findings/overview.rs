@@ -90,7 +90,7 @@ pub fn table(data: &Dataset, duels: &[Duel]) -> Table {
     let mut headings = vec!["family".to_owned(), ">instances".into()];
     headings.extend(data.procedures.iter().flat_map(|name| [format!(">{name} solved"), ">PAR-2".into()]));
     headings.extend((data.procedures.len() > 1).then(|| "best".into()));
-    let caption = "Instances solved, and the mean time with twice the limit for each run without a verdict (PAR-2).";
+    let caption = "PAR-2 is the mean time, with twice the limit for each run without a verdict.";
     let mut table = Table::new("overview", caption, &headings);
     let mut add = |family: &str, cases: Vec<&Case>| {
         let mut row = vec![if family.is_empty() { "all" } else { family }.to_owned(), grouped(cases.len())];

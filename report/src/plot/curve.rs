@@ -18,7 +18,7 @@ const LOWER_BOUND: Sign = ("hit a limit: lower bound", Mark::hollow(Glyph::Up, 4
 const SOME_STOPPED: Sign = ("some runs hit the limit", Mark::filled(Glyph::Up, 3.2));
 const OUT_OF_MEMORY: Sign = ("out of memory", Mark::hollow(Glyph::Cross, 3.4));
 const UNMEASURED: Sign = ("stopped before it was measured", Mark::hollow(Glyph::Down, 3.4));
-const SKIPPED: Sign = ("skipped", Mark::hollow(Glyph::Right, 3.0));
+const SKIPPED: Sign = ("skipped from here", Mark::hollow(Glyph::Right, 3.0));
 const FAILED: Sign = ("crashed or refused", Mark::hollow(Glyph::Plus, 3.6));
 const SIGNS: [Sign; 6] = [LOWER_BOUND, SOME_STOPPED, OUT_OF_MEMORY, UNMEASURED, SKIPPED, FAILED];
 
@@ -59,7 +59,10 @@ pub fn paper_size<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure
     // The values are logarithms already, so the axis needs one logarithm less than the sizes are to get.
     let scale =
         if matches!(request.y_scale, None | Some(PlotScale::DoubleLog)) { PlotScale::Log } else { PlotScale::Linear };
-    draw(request, x, &tracks, AxisSpec::new("log₂ of states or letters", Unit::Logarithm, Some(scale)))
+    let mut figure =
+        draw(request, x, &tracks, AxisSpec::new("log₂ of states or letters", Unit::Logarithm, Some(scale)))?;
+    figure.sketch.note("The paper's sizes come before the further exponential that deciding costs.");
+    Some(figure)
 }
 
 fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: AxisSpec) -> Option<Figure> {
@@ -124,12 +127,20 @@ struct Line {
     course: Vec<Option<(Point, bool)>>,
     signs: Vec<(Sign, Point)>,
     limits: Vec<f64>,
+    has_censored_bar: bool,
 }
 
 impl Line {
     fn new(track: Track, spots: &[(f64, &[Trial])], has_spread: bool) -> Self {
-        let mut line = Line { track, course: Vec::new(), signs: Vec::new(), limits: Vec::new() };
+        let mut line =
+            Line { track, course: Vec::new(), signs: Vec::new(), limits: Vec::new(), has_censored_bar: false };
+        let mut was_skipped = false;
         for &(x, trials) in spots {
+            let is_skipped = count(trials, Status::Skipped) > 0;
+            if is_skipped && !was_skipped && track.dash == Dash::Solid {
+                line.signs.push((SKIPPED, Point::at(x, EDGE)));
+            }
+            was_skipped = is_skipped;
             let step = line.visit(x, trials, has_spread);
             line.course.push(step);
         }
@@ -152,7 +163,9 @@ impl Line {
         self.signs.extend(out_of_memory.map(|limit| (OUT_OF_MEMORY, at(limit))));
 
         let step = if let Some(value) = median.value() {
-            let spread = has_spread.then(|| sample.quantiles([0.25, 0.75]).map(|quartile| quartile.low));
+            let quartiles = has_spread.then(|| sample.quantiles([0.25, 0.75]));
+            self.has_censored_bar |= quartiles.iter().flatten().any(|quartile| quartile.value().is_none());
+            let spread = quartiles.map(|quartiles| quartiles.map(|quartile| quartile.low));
             Some((Point { spread: spread.filter(|[low, high]| low < high), ..at(value) }, true))
         } else if out_of_memory.is_some() && is_out_of_memory(trials) {
             None
@@ -165,7 +178,6 @@ impl Line {
         );
         let absences = [
             (UNMEASURED, step.is_none() && timeouts + memouts > 0 && reached.or(out_of_memory).is_none()),
-            (SKIPPED, count(trials, Status::Skipped) > 0),
             (FAILED, count(trials, Status::Crash) + count(trials, Status::Refused) > 0),
         ];
         let shown = absences.into_iter().filter(|&(_, applies)| applies && dash == Dash::Solid);
@@ -178,9 +190,12 @@ impl Line {
         if self.signs.is_empty() && self.course.iter().all(Option::is_none) {
             return;
         }
+        if self.has_censored_bar {
+            sketch.note("A quartile that hit a limit is drawn at its lower bound.");
+        }
         let (label, Style { colour, glyph }) = (joined(&[&series.label, self.track.label], ", "), series.style);
         let radius = if is_line { 3.2 } else { 2.4 };
-        let mark = Mark { glyph, is_hollow: dash != Dash::Solid, radius };
+        let mark = Mark { glyph, is_hollow: dash == Dash::Dashed, radius };
         sketch.explain(&label, colour, is_line.then_some(dash), Some(mark));
 
         let mut stretches: Vec<(Dash, Vec<Point>)> = Vec::new();

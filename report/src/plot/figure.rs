@@ -168,6 +168,13 @@ impl Figure {
         if self.sketch.is_square { [width * 0.85; 2] } else { [width, width * 0.68] }
     }
 
+    /// The ends of a point's bar, unless its mark would hide it.
+    pub fn bar(&self, point: &Point, mark: Mark) -> Option<[f64; 2]> {
+        point
+            .spread
+            .filter(|&[low, high]| (self.y.share(high) - self.y.share(low)) * self.panel_size()[1] > mark.radius)
+    }
+
     /// Whether the cells of a heat map have room for their text.
     pub fn tiles_have_room(&self) -> bool {
         let [width, height] = self.panel_size();

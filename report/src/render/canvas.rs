@@ -99,9 +99,8 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
             Shape::Line(dash) => return self.line(&pixels, layer.colour, line_width(layer.colour), dash),
             Shape::Marks(mark) => mark,
         };
-        let bars = layer.points.iter().filter_map(|point| Some(point.spread?.map(|end| at(point.x, end))));
-        // A bar that the mark would hide only adds to the file.
-        for [[x, low], [_, high]] in bars.filter(|[low, high]| low[1] - high[1] > mark.radius) {
+        let bar = |point| Some(self.layout.figure.bar(point, mark)?.map(|end| at(point.x, end)));
+        for [[x, low], [_, high]] in layer.points.iter().filter_map(bar) {
             let bar = [[x - 2.5, low], [x + 2.5, low], [x, low], [x, high], [x - 2.5, high], [x + 2.5, high]];
             self.line(&bar, layer.colour, 1.0, Dash::Solid)?;
         }

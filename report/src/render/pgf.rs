@@ -1,5 +1,7 @@
 //! A figure as PGFPlots source, with its data inside.
 
+use std::collections::BTreeSet;
+
 use super::canvas::line_width;
 use crate::format::{joined, shortened};
 use crate::latex::{document, escape};
@@ -23,12 +25,13 @@ pub fn render(figure: &Figure) -> String {
     let title_lines =
         sketch.panels.iter().map(|panel| (text(&panel.title).len() as f64 * 4.5 / width).ceil()).fold(0.0, f64::max);
     let mut tex = format!(
-        "\\begin{{tikzpicture}}[font=\\footnotesize]\n\
+        "\\begin{{tikzpicture}}[font=\\footnotesize, every mark/.style={{solid, line width=0.6pt}}]\n{}\
          \\begin{{groupplot}}[group style={{group size={columns} by {}, horizontal sep=12pt, vertical sep={}pt, y descriptions at=edge left}},\n\
          scale only axis, width={width}pt, height={height}pt, clip=false, axis on top={}, grid={}, grid style={{black!10}},\n\
          tick align=outside, tick pos=left, tick style={{black!60}}, major tick length=2pt, scaled ticks=false, axis line style={{black!60}},\n\
          tick label style={{font=\\scriptsize}}, title style={{yshift=-4pt, align=flush center, text width={width}pt}},\n\
          {},\n{}, ylabel={{{}}}]\n",
+        palette(figure),
         sketch.panels.len().div_ceil(columns),
         26.0 + 10.0 * title_lines,
         has_tiles(figure),
@@ -71,14 +74,27 @@ fn text(text: &str) -> String {
     escape(&shortened(text, 300))
 }
 
-/// With six digits, and an exponent only where that is shorter.
+/// A count in full, anything else with six digits, and an exponent only where that is shorter.
 pub fn coordinate(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 {
+        return value.to_string();
+    }
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
+/// The name that [`palette`] gives it.
 fn colour([red, green, blue]: Colour) -> String {
-    format!("color={{rgb,255:red,{red};green,{green};blue,{blue}}}")
+    format!("c{red:02X}{green:02X}{blue:02X}")
+}
+
+fn palette(figure: &Figure) -> String {
+    let panels = || figure.sketch.panels.iter();
+    let tiles = panels().flat_map(|panel| &panel.tiles).flat_map(|tile| [tile.colour, text_on(tile.colour)]);
+    let layers = panels().flat_map(|panel| &panel.layers).map(|layer| layer.colour);
+    let legend = figure.sketch.legend.iter().map(|entry| entry.colour);
+    let names: BTreeSet<_> = tiles.chain(layers).chain(legend).map(colour).collect();
+    names.iter().map(|name| format!("\\definecolor{{{name}}}{{HTML}}{{{}}}\n", &name[1..])).collect()
 }
 
 fn axis(name: char, axis: &Axis, ticks: &[&(f64, String)]) -> String {
@@ -114,14 +130,11 @@ fn mark(mark: Mark) -> String {
     };
     let fill = if mark.is_hollow { "" } else { "*" };
     let turn = match mark.glyph {
-        Glyph::Down => ", rotate=180",
-        Glyph::Right => ", rotate=-90",
+        Glyph::Down => ", mark options={solid, line width=0.6pt, rotate=180}",
+        Glyph::Right => ", mark options={solid, line width=0.6pt, rotate=-90}",
         _ => "",
     };
-    format!(
-        "mark={name}{fill}, mark size={:.1}pt, mark options={{solid, line width=0.6pt{turn}}}",
-        mark.radius * size * POINTS * 0.9
-    )
+    format!("mark={name}{fill}, mark size={:.1}pt{turn}", mark.radius * size * POINTS * 0.9)
 }
 
 fn contents(figure: &Figure, panel: &Panel) -> String {
@@ -152,7 +165,8 @@ fn contents(figure: &Figure, panel: &Panel) -> String {
 }
 
 fn plot(figure: &Figure, layer: &Layer) -> String {
-    let has_bars = matches!(layer.shape, Shape::Marks(_)) && layer.points.iter().any(|point| point.spread.is_some());
+    let bar = |point: &Point| if let Shape::Marks(mark) = layer.shape { figure.bar(point, mark) } else { None };
+    let has_bars = layer.points.iter().any(|point| bar(point).is_some());
     let style = match layer.shape {
         Shape::Line(dash) => line(layer.colour, dash),
         Shape::Marks(glyph) => format!("only marks, {}", mark(glyph)),
@@ -161,7 +175,7 @@ fn plot(figure: &Figure, layer: &Layer) -> String {
     let bars = if has_bars { "error bars/.cd, y dir=both, y explicit" } else { "" };
     let point = |point: &Point| {
         let y = figure.y.clamp(point.y);
-        let bar = point.spread.filter(|_| has_bars).map(|ends| {
+        let bar = bar(point).map(|ends| {
             let [below, above] = ends.map(|end| coordinate((figure.y.clamp(end) - y).abs()));
             format!("-=(0,{below})+=(0,{above})")
         });

@@ -85,6 +85,33 @@ fn lower_order_terms_do_not_make_a_polynomial_exponential() {
 }
 
 #[test]
+fn counts_on_a_polynomial_give_its_degree_and_every_term() {
+    let formula = |sizes: &[u32], law: Law| match Growth::of(&curve(sizes.iter().copied(), law), 0.0, 0.0) {
+        Growth::Clear(fit) if fit.model == Model::Polynomial => Some(fit.formula()),
+        _ => None,
+    };
+    assert_eq!(formula(&[3, 4, 5, 6], |n| 2.0 * n + 22.0).unwrap(), "2·n + 22");
+    assert_eq!(formula(&[1, 2, 4, 64, 1024], |n| 4.0 * n * n - n + 580.0).unwrap(), "4·n^2 - 1·n + 580");
+    assert_eq!(formula(&[1, 2, 3, 4, 5], |n| (3.0 * n).max(4.0)).unwrap(), "3·n");
+    assert_eq!(formula(&[1, 2, 3, 4, 5, 6], f64::exp2), None);
+}
+
+#[test]
+fn one_slow_run_few_points_or_growth_between_the_models_make_no_finding() {
+    let of =
+        |values: &[f64], noise| Growth::of(&curve(1..=values.len() as u32, |n| values[n as usize - 1]), noise, 0.0);
+    let growths = [
+        of(&[1.3, 1.3, 1.4, 1.3, 1.4, 1.5, 9.0], 0.05),
+        of(&[10.0, 23.0, 90.0, 290.0], 0.0),
+        Growth::of(&curve(3..=7, |n| 500.0 + (n * n / 3.0).exp2()), 0.0, 0.0),
+        Growth::of(&curve(1..=6, |n| (n * n).exp2()), 0.0, 0.0),
+    ];
+    for growth in growths {
+        assert!(!matches!(growth, Growth::Clear(_)), "{growth:?}");
+    }
+}
+
+#[test]
 fn curves_that_say_nothing_get_no_model() {
     assert_eq!(Growth::of(&curve(1..=3, f64::exp), 0.0, 0.0), Growth::TooFewPoints);
     assert_eq!(Growth::of(&curve(1..=9, |n| n * 1e-6), 0.05, 1e-3), Growth::NoiseFloor);

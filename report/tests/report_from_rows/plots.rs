@@ -40,7 +40,7 @@ fn stopped_and_skipped_runs_are_marked_and_never_drawn_as_medians() {
     let points = MIXED.columns("plots/shuffle-arity-time.csv", &line, &["meaning", "x", "y"]);
     assert_eq!(
         points[6..],
-        ["median|8|6.5536", "hit a limit: lower bound|9|10", "hit a limit: lower bound|10|10", "skipped|11|"]
+        ["median|8|6.5536", "hit a limit: lower bound|9|10", "hit a limit: lower bound|10|10", "skipped from here|11|"]
     );
 
     let line = [("panel", "arity=3"), ("series", "2ata")];

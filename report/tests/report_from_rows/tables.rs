@@ -89,6 +89,17 @@ fn each_twin_gets_its_own_fit_winner_and_crossing() {
 }
 
 #[test]
+fn one_disturbed_run_makes_no_crossing() {
+    let rows = (1..=6).flat_map(|rules| {
+        let ring = instance("ring", &[("rules", Value::Integer(rules))]);
+        [run(&ring, "2ata", 1, if rules == 4 { 0.004 } else { 0.001 }), run(&ring, "cost", 1, 0.002)]
+    });
+    let dir = tempfile::tempdir().unwrap();
+    let report = Report::of(&results(rows.collect(), json!([])), dir.path());
+    assert_eq!(report.columns("wins.csv", &[("parameter", "rules")], &["crossings"]), [""]);
+}
+
+#[test]
 fn an_unfinished_contradictory_sweep_on_mixed_machines_says_so() {
     let instances = [1, 2].map(|rules| instance("ring", &[("rules", Value::Integer(rules))]));
     let mut rows = vec![
