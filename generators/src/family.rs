@@ -26,7 +26,7 @@ pub struct Family {
 
 impl Family {
     pub fn named(name: &str) -> Result<&'static Family, Error> {
-        FAMILIES.iter().find(|family| family.name == name).ok_or_else(|| {
+        FAMILIES.iter().find(|family| family.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
             Error::UnknownFamily { name: name.to_owned(), remedy: suggest(name, &names) }
         })

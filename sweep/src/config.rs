@@ -76,8 +76,9 @@ impl Config {
             return Err(Error::new(path, message));
         }
         let decoded = decode(&bytes).map_err(|error| Error::new(path, error.to_string()))?;
-        let mut config = Config::parse(&decoded.text, path)?;
-        config.warnings.extend(decoded.guess.map(|guess| format!("{}:{}: {guess}", path.display(), guess.line)));
+        let warning = decoded.guess.map(|guess| format!("{}:{}: {guess}", path.display(), guess.line));
+        let mut config = Config::parse(&decoded.text, path).map_err(|error| error.with_note(warning.as_deref()))?;
+        config.warnings.extend(warning);
         Ok(config)
     }
 

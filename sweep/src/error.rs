@@ -27,6 +27,11 @@ impl Error {
         }
         Error { report: printable(&report) }
     }
+
+    pub(crate) fn with_note(mut self, note: Option<&str>) -> Self {
+        self.report.extend(note.map(|note| format!("\n  note: {}", printable(note))));
+        self
+    }
 }
 
 /// Keeps the control characters of a file from acting on the terminal.

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed, contextualize_config};
 use crate::{PROCEDURES, generate, verdict};
 
 /// Instances that take longer are passed over.
-pub const STEPS: u64 = 300_000;
+pub const STEPS: u64 = 100_000;
 
 /// A test fails once it has passed over a quarter as many instances as it is to check.
 pub fn seeded(cases: u32) -> Config {

@@ -87,6 +87,9 @@ fn syntax_message(text: &str, error: &serde_yaml::Error) -> String {
     if line[..line.len() - line.trim_start().len()].contains('\t') {
         return "this line is indented with a tab, which YAML forbids; indent it with spaces".into();
     }
+    if line.trim_start().starts_with("```") {
+        return "this is a Markdown code fence, not YAML; remove it".into();
+    }
     if problem.contains("repetition limit") {
         return walk::too_large();
     }

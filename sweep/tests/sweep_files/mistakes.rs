@@ -106,6 +106,7 @@ fn in_the_yaml() {
         "",
         "# only a comment\n",
         "name: a\n",
+        "```yaml\nsweeps: [{family: ring}]\n```\n",
         "sweeps:\n\t- family: ring\n",
         "sweeps:\n  - family: ring\n   rules: 2\n",
         "sweeps:\n  - family: ring\n    rules: [1, 2\n",
@@ -140,4 +141,7 @@ fn a_file_that_cannot_be_a_sweep_is_refused() {
     assert!(error().contains("limit of 1 MiB"));
     std::fs::write(&path, b"\x1f\x8b\x08").unwrap();
     assert!(error().contains("gzip"));
+    // In Shift JIS, the second byte of this letter is that of a backslash.
+    std::fs::write(&path, b"name: \x95\x5c\nsweeps: [{family: ring}]").unwrap();
+    assert!(error().contains("save the file as UTF-8"));
 }

@@ -90,7 +90,7 @@ fn other_ways_to_say_the_same() {
         r#"{"name": "Größe", "limits": {"time": 90}, "sweeps": [{"family": "ring", "rules": ["1", 2.0]}]}"#,
         "---\nname: Größe\nlimits: {time: 1.5 min}\nsweeps: {family: ring, rules: {from: 1, to: 2}}\n...\n",
         "name: Größe\nlimits: {time: 01:30}\nsweeps: [&one {family: ring, rules: 1}, {<<: *one, rules: 2}]",
-        "name: Größe\nlimits: {time: 90}\nsweeps: [{family: ring, rules: [1, 2, 1], bounded: [yes, No]}]",
+        "name: Größe\nlimits: {time: 90}\nsweeps: [{family: Ring, rules: [1, 2, 1], bounded: [yes, No]}]",
     ];
     for text in texts {
         assert_same_as_clean(&config(text));
