@@ -45,8 +45,13 @@ pub fn run(Args { omq, turns, format, check }: Args) -> miette::Result<Exit> {
         return Err(miette!(help = "pick one with `--label`", "an SVG file shows one query, and there are {queries}"));
     }
     let preamble = if format == Format::Dlgp { Writer::new(session.symbols()).prefixes() } else { String::new() };
-    let layout =
-        Layout { preamble, separator: "\n", keys: &["answer", "facts", "turns", "rules"], ..Layout::default() };
+    let layout = Layout {
+        preamble,
+        separator: "\n",
+        keys: &["answer", "facts", "turns", "rules"],
+        gives_verdicts: true,
+        ..Layout::default()
+    };
     session.answer_all(layout, move |task| explain(task, turns as usize, format, check))
 }
 

@@ -52,7 +52,8 @@ pub fn run(Args { omq, format, tables, check }: Args) -> miette::Result<Exit> {
         Format::Sql => (Language::Sql(read_tables(session, tables.as_deref())?), String::new()),
         Format::Sparql => (Language::Sparql, String::new()),
     };
-    let layout = Layout { preamble, separator: "\n", keys: &["cqs", "rewriting"], ..Layout::default() };
+    let layout =
+        Layout { preamble, separator: "\n", keys: &["cqs", "rewriting"], gives_verdicts: true, ..Layout::default() };
     session.answer_all(layout, move |task| rewrite(task, &language, check))
 }
 

@@ -27,6 +27,8 @@ pub struct Layout {
     pub keys: &'static [&'static str],
     /// A query without a result gets its line on standard output, and not on standard error.
     pub lists_every_query: bool,
+    /// The command runs the procedure, so the queries share work, and each verdict is counted at the end.
+    pub gives_verdicts: bool,
 }
 
 pub struct Printer {
@@ -40,7 +42,7 @@ pub struct Printer {
     counts: BTreeMap<&'static str, usize>,
     refused_rules: HashSet<usize>,
     limits_reached: Vec<&'static str>,
-    named_as_slow: Option<usize>,
+    named_as_slow: HashSet<String>,
     bar: ProgressBar,
     shows_bar: bool,
 }
@@ -60,7 +62,7 @@ impl Printer {
             counts: BTreeMap::new(),
             refused_rules: HashSet::new(),
             limits_reached: Vec::new(),
-            named_as_slow: None,
+            named_as_slow: HashSet::new(),
             bar: bar.with_style(style.expect("the template is valid")),
             shows_bar: false,
         }
@@ -82,15 +84,11 @@ impl Printer {
         })
     }
 
-    /// Shows the query that has been running for the longest.
-    pub fn waiting_for(&mut self, slowest: Option<(usize, Duration)>) {
+    /// Shows the work that has been running for the longest.
+    pub fn waiting_for(&mut self, slowest: Option<(String, Duration)>) {
         self.show_bar_if_slow();
-        let Some((index, time)) = slowest else { return };
-        let title = self.session.title(&self.session.loaded.queries[index]);
-        if time > WORD_AFTER
-            && self.session.limits.timeout.is_none()
-            && self.named_as_slow.replace(index) != Some(index)
-        {
+        let Some((title, time)) = slowest else { return };
+        if time > WORD_AFTER && self.session.limits.timeout.is_none() && self.named_as_slow.insert(title.clone()) {
             let seconds = time.as_secs();
             let word = format!("note: still working on {title} after {seconds} s; `--timeout` sets a limit per query");
             self.bar.suspend(|| output::note(&word));
@@ -166,10 +164,10 @@ impl Printer {
             ("refused", "refused"),
             ("crash", "crashed"),
         ];
-        let gives_verdicts = !self.counts.contains_key("ok");
         let counts = KINDS.iter().filter_map(|(kind, words)| {
             let count = self.counts.get(kind).copied().unwrap_or(0);
-            (count > 0 || (gives_verdicts && kind.ends_with("rewritable"))).then(|| format!("{count} {words}"))
+            (count > 0 || (self.layout.gives_verdicts && kind.ends_with("rewritable")))
+                .then(|| format!("{count} {words}"))
         });
         format!("{}: {}", output::counted(self.printed, "query", "queries"), counts.collect::<Vec<_>>().join(", "))
     }
