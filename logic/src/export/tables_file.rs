@@ -36,6 +36,10 @@ impl Tables {
             }
             tables.insert(predicate, table);
         }
+        if tables.is_empty() {
+            let problem = format!("the file maps no predicate to a table; {EXAMPLE}");
+            return Err(TablesError { file: file.to_owned(), line: 1, problem });
+        }
         Ok(Tables::around(ontology, tables))
     }
 }

@@ -58,6 +58,7 @@ fn faults_name_the_line_the_cause_and_the_remedy() {
         ("p/1 = t(a,b)", "t:1: `p/1` needs one column per argument, and has 2"),
         ("goal = t", "t:1: `goal` is not in the data schema, so it has no table; remove the line, or add it there"),
         ("open = t\nopen = u", "t:2: `open/0` already has a table, on line 1; remove one of the two lines"),
+        ("# nothing\n", &format!("t:1: the file maps no predicate to a table; {example}")),
         ("open t", &format!("t:1: expected `=` at `t`; {example}")),
         ("open =", &format!("t:1: expected a table, but the line ends; {example}")),
         ("p = t(a b)", &format!("t:1: expected `,` or `)` at `b)`; {example}")),
