@@ -192,3 +192,23 @@ impl<T> Jobs<T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_that_hangs_or_panics_costs_only_itself() {
+        let work = |job| match job {
+            0 => loop {
+                thread::park();
+            },
+            // Without the panic hook, whose backtrace may take longer than the pool's patience.
+            1 => std::panic::resume_unwind(Box::new("a bug")),
+            _ => job,
+        };
+        let mut pool = Pool::start(3, 1, Some(Duration::from_secs(1)), work).unwrap();
+        assert_eq!([(); 3].map(|()| pool.wait().unwrap()), [Err(Lost::Overran), Err(Lost::Panicked), Ok(2)]);
+        assert!(pool.next_event().unwrap().is_none());
+    }
+}

@@ -63,6 +63,7 @@ const SIGNS: &[(&[&str], Advice)] = &[
     (&[";", "|", "∨"], DISJUNCTION),
     (&["&", "∧"], ("this is not DLGP's conjunction", "put `,` between atoms")),
     (&["∃", "∀"], ("DLGP has no quantifiers", "a head variable that is not in the body is existential")),
+    (&["\u{1b}["], ("this is a terminal's colour code", "save the text without colours")),
     (&["//", "/*", "#"], ("this is not a DLGP comment", "start a comment with `%`")),
     (&["<=", "< ", ">", "≤", "≥"], COMPARISON),
     (&["“", "”", "„", "‘", "’"], ("typographic quotes do not make a string", "write plain quotes: `\"text\"`")),

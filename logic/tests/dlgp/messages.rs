@@ -33,6 +33,7 @@ fn slips() {
         "a(X) :- b(X, \"1\"^^).",
         "[r1 a(X) :- b(X).",
         "a(X) :- b(X\u{1b}).",
+        "\u{1b}[32ma(X) :- b(X).",
         "a(X) :- ex:b(X).",
         "@prefix foaf: <f#>\na(X) :- fof:b(X).",
         "a(X) :- http://example.org/b(X).",
