@@ -67,8 +67,10 @@ fn dropping_any_cq_of_a_labelled_rewriting_is_noticed() {
 
 #[test]
 fn completeness_is_only_confirmed_where_piece_rewriting_goes_on() {
-    let text = "% @data r/2 s/1\na(X) :- s(X). a(X) :- r(X,Y), a(Y), b(X). b(X) :- s(X). [q] ?(X) :- a(X).";
-    assert_says(report(check_rewriting, text, "?(X) :- s(X)."), Level::Confirmed, "complete against the first");
+    let text =
+        "% @data a/1 b/1 r/2\np(X) :- a(X). p(Y) :- r(X,Y), p(X). [q] ?() :- p(X), b(X). [q] ?() :- a(X), r(X,Y).";
+    let cqs = "?() :- a(X), b(X). ?() :- a(X), r(X,Y).";
+    assert_says(report(check_rewriting, text, cqs), Level::Confirmed, "complete against the first");
 }
 
 #[test]
@@ -83,6 +85,8 @@ fn completeness_is_proved_without_trying_every_rule_or_every_set_of_atoms() {
     assert_eq!(prove(&format!("{kinds} ?(X) :- r(X,Y), a(Y).")), (2001, Level::Proved));
     let path: String = (0..40).map(|at| format!(", r(X{at},X{})", at + 1)).collect();
     assert_eq!(prove(&format!("r(X,N) :- a(X). ?(X0) :- b(X0){path}.")), (2, Level::Proved));
+    let views = "% @data b/1 t/3\ne(X,Y) :- t(X,Y,Z). r(X,Y) :- e(X,Y).";
+    assert_eq!(prove(&format!("{views} ?(X0) :- b(X0){path}.")), (1, Level::Proved));
     let no_base_case = "% @data r/2 b/1\na(X) :- r(X,Y), a(Y). b(X) :- a(X). ?(X) :- b(X).";
     assert_eq!(prove(no_base_case), (1, Level::Proved));
 }

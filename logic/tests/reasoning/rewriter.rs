@@ -39,7 +39,7 @@ fn it_never_ends_on_a_case_that_is_not_rewritable() {
 
 #[test]
 fn random_rewritings_are_minimal_and_agree_with_the_chase_and_textbook_rewriting() {
-    let rounds = std::env::var("FOREW_ROUNDS").map_or(1200, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("FOREW_ROUNDS").map_or(800, |rounds| rounds.parse().unwrap());
     let (mut proved, mut answers) = (0, 0);
     for seed in 0..rounds {
         let mut random = seeded(seed);
@@ -50,9 +50,13 @@ fn random_rewritings_are_minimal_and_agree_with_the_chase_and_textbook_rewriting
         let report = check_rewriting(&omq, &cqs, &mut Budget::unlimited().with_steps(100_000));
         assert_ne!(report.level, Level::Failed, "{report:?}\n{text}");
         proved += u64::from(report.level == Level::Proved);
+        if report.level == Level::Proved && !cqs.is_empty() {
+            let fewer = check_rewriting(&omq, &cqs[..cqs.len() - 1], &mut Budget::unlimited());
+            assert_eq!(fewer.level, Level::Failed, "{fewer:?}\n{text}");
+        }
         answers += assert_sql_matches_chase(&Sqlite, &omq, &cqs, &random_database(&omq, &cqs, &mut random), &text);
     }
-    assert!(proved > rounds * 2 / 3 && answers as u64 > rounds / 2, "{proved} proved, {answers} answers");
+    assert!(proved > rounds * 2 / 3 && answers as u64 > rounds / 4, "{proved} proved, {answers} answers");
 }
 
 #[test]

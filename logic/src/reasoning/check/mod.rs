@@ -4,6 +4,7 @@
 
 mod cover;
 mod entailment;
+mod heads;
 mod rewriting;
 mod rounds;
 mod unifiers;

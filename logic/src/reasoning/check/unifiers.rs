@@ -10,7 +10,7 @@ pub(super) struct Unifiers<'a> {
     answer: &'a [Term],
     head: Vec<Atom>,
     nulls: Vec<Variable>,
-    /// The atoms of the CQ that have a predicate of the head.
+    /// The atoms of the CQ that may be unified.
     open: Vec<&'a Atom>,
     /// The other atoms, and the rule's body.
     fixed: Vec<Atom>,
@@ -19,16 +19,19 @@ pub(super) struct Unifiers<'a> {
 }
 
 impl<'a> Unifiers<'a> {
-    pub fn new(cq: &'a Cq, rule: &Rule) -> Self {
+    /// With `only`, no other atom of `cq` is unified.
+    pub fn new(cq: &'a Cq, rule: &Rule, only: Option<usize>) -> Self {
         let offset = cq.body.iter().flat_map(Atom::variables).map(|variable| variable.0 + 1).max().unwrap_or(0);
         let apart = |term: Term| term.variable().map_or(term, |variable| Term::Variable(Variable(variable.0 + offset)));
         let body: Vec<Atom> = rule.body.iter().map(|atom| map_terms(atom, apart)).collect();
         let head: Vec<Atom> = rule.head.iter().map(|atom| map_terms(atom, apart)).collect();
         let in_body = variables_of(&body);
         let nulls = variables_of(&head).into_iter().filter(|variable| !in_body.contains(variable)).collect();
-        let (open, others): (Vec<_>, _) =
-            cq.body.iter().partition(|atom| head.iter().any(|offered| offered.predicate == atom.predicate));
-        let fixed = others.into_iter().cloned().chain(body).collect();
+        let (open, others): (Vec<_>, _) = cq.body.iter().enumerate().partition(|&(at, atom)| {
+            only.is_none_or(|only| only == at) && head.iter().any(|offered| offered.predicate == atom.predicate)
+        });
+        let open = open.into_iter().map(|(_, atom)| atom).collect();
+        let fixed = others.into_iter().map(|(_, atom)| atom.clone()).chain(body).collect();
         Unifiers { answer: &cq.answer, head, nulls, open, fixed, todo: vec![Vec::new()] }
     }
 
