@@ -39,26 +39,31 @@ impl Record {
     pub fn prepared(&mut self) {
         self.prepared.get_or_insert_with(Instant::now);
     }
+}
 
-    pub fn grammar(&mut self, grammar: &Grammar) {
-        self.sizes.goals = Some(grammar.goals.len() as u64);
-        self.sizes.productions = Some(grammar.productions.len() as u64);
-    }
+pub(crate) fn trees(
+    program: &Program,
+    which: Trees,
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<Grammar, Stop> {
+    let mut grammar = Grammar::default();
+    let built = match which {
+        Trees::Proofs(keep) => proof_trees(program, keep, &mut grammar, budget),
+        Trees::All => all_bags(program, &mut grammar, budget),
+    };
+    record.sizes.goals = Some(grammar.goals.len() as u64);
+    record.sizes.productions = Some(grammar.productions.len() as u64);
+    built.map(|()| grammar)
 }
 
 pub(crate) fn prepare(
     program: &Program,
-    trees: Trees,
+    which: Trees,
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<(Grammar, Evaluation), Stop> {
-    let mut grammar = Grammar::default();
-    let built = match trees {
-        Trees::Proofs(keep) => proof_trees(program, keep, &mut grammar, budget),
-        Trees::All => all_bags(program, &mut grammar, budget),
-    };
-    record.grammar(&grammar);
-    built?;
+    let grammar = trees(program, which, record, budget)?;
     let evaluation = Evaluation::new(program, &grammar, budget)?;
     record.prepared();
     Ok((grammar, evaluation))

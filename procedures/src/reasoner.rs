@@ -7,7 +7,7 @@ use forew_logic::{Budget, Cq, Ontology, Query};
 use crate::auto::Auto;
 use crate::preparation::Record;
 use crate::reduce::{Reduced, reduce};
-use crate::{Evidence, Method, Outcome, Procedure, Undecided, Verdict, Witness, single};
+use crate::{Evidence, Method, Outcome, Procedure, Undecided, Witness, single};
 
 /// Answers queries on one ontology, from any number of threads, and shares preparation between them.
 pub struct Reasoner {
@@ -44,12 +44,6 @@ impl Reasoner {
                 return self.auto.rewrite(query, record, budget);
             }
             let program = reduce(&self.ontology, &query.cqs, budget)?;
-            // The cost game gives no evidence, so it decides, and the 2ATA supplies that.
-            if procedure == Procedure::Cost
-                && single::decide(&program, procedure, record, budget)? != Verdict::Rewritable
-            {
-                return Ok(Evidence::OtherVerdict);
-            }
             Ok(single::rewrite(&program, procedure, record, budget)?)
         })
     }
@@ -67,11 +61,6 @@ impl Reasoner {
                 return self.auto.explain(query, turns, record, budget);
             }
             let program = reduce(&self.ontology, &query.cqs, budget)?;
-            if procedure == Procedure::Cost
-                && single::decide(&program, procedure, record, budget)? == Verdict::Rewritable
-            {
-                return Ok(Evidence::OtherVerdict);
-            }
             Ok(single::explain(&program, procedure, turns, record, budget)?)
         })
     }

@@ -22,20 +22,23 @@ pub(crate) fn decide(
     cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)
 }
 
-/// The rewriting, read off the 2ATA.
+/// The rewriting, read off the 2ATA. The cost game gives none, so it only decides first.
 pub(crate) fn rewrite(
     program: &Program,
     procedure: Procedure,
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Evidence<Vec<Cq>>, Stop> {
+    if procedure == Procedure::Cost && decide(program, procedure, record, budget)? == Verdict::NotRewritable {
+        return Ok(Evidence::OtherVerdict);
+    }
     with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
         Some(_) => Ok(Evidence::OtherVerdict),
         None => evidence::rewriting(program, automaton, budget).map(Evidence::Found),
     })
 }
 
-/// The witnesses, read off the 2ATA.
+/// The witnesses, read off the 2ATA. The cost game gives none, but can say on which trees to look.
 pub(crate) fn explain(
     program: &Program,
     procedure: Procedure,
@@ -43,6 +46,15 @@ pub(crate) fn explain(
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Evidence<Vec<Witness>>, Stop> {
+    if procedure == Procedure::Cost {
+        let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
+        return match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
+            Verdict::Rewritable => Ok(Evidence::OtherVerdict),
+            Verdict::NotRewritable => {
+                evidence::search_witnesses(program, &grammar, evaluation, turns, &mut record.sizes, budget)
+            }
+        };
+    }
     with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
         Some(lasso) => evidence::witnesses(program, automaton, &lasso, turns, budget).map(Evidence::Found),
         None => Ok(Evidence::OtherVerdict),

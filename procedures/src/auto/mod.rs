@@ -4,6 +4,7 @@
 //! steps, so the same one wins on every machine.
 
 mod both;
+mod probes;
 mod recursion;
 mod rival;
 mod survey;
@@ -16,9 +17,9 @@ use forew_logic::{Budget, Cq, Ontology, Query, Stop};
 use crate::preparation::Record;
 use crate::program::Program;
 use crate::reduce::{Marks, first_unguarded, reduce_slice};
-use crate::two_ata::{Automaton, Extent, find_lasso};
 use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness, evidence, single};
 use both::Finding;
+use probes::Probes;
 use recursion::Recursions;
 use rival::Winner;
 use survey::Survey;
@@ -31,18 +32,16 @@ const SURVEY_STEPS_PER_QUERY: u64 = 1_000_000;
 pub(crate) struct Auto {
     ontology: Arc<Ontology>,
     rewriter: Rewriter,
+    probes: Probes,
     recursions: OnceLock<Recursions>,
     survey: OnceLock<Survey>,
 }
 
 impl Auto {
     pub fn new(ontology: Arc<Ontology>) -> Self {
-        Auto {
-            rewriter: Rewriter::new(ontology.clone()),
-            ontology,
-            recursions: OnceLock::new(),
-            survey: OnceLock::new(),
-        }
+        let rewriter = Rewriter::new(ontology.clone());
+        let probes = Probes::new(ontology.clone(), rewriter.clone());
+        Auto { ontology, rewriter, probes, recursions: OnceLock::new(), survey: OnceLock::new() }
     }
 
     pub fn share(&self, queries: &[Query], budget: &mut Budget) {
@@ -53,8 +52,9 @@ impl Auto {
                 let mut survey = Survey::default();
                 let allowance = SURVEY_STEPS_PER_QUERY.saturating_mul(predicates.len() as u64);
                 // Whatever a limit leaves open is decided query by query.
-                let _ =
-                    budget.within(allowance, |budget| survey::run(&self.ontology, &predicates, &mut survey, budget));
+                let _ = budget.within(allowance, |budget| {
+                    survey::run(&self.ontology, &predicates, &self.probes, &mut survey, budget)
+                });
                 survey
             });
         }
@@ -64,8 +64,9 @@ impl Auto {
         if let Some(verdict) = self.known(query, record) {
             return Ok(verdict);
         }
-        let automata =
-            |program: &Program, record: &mut Record, budget: &mut Budget| both::decide(program, record, budget);
+        let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
+            both::decide(program, &self.probes, record, budget)
+        };
         Ok(match self.race(query, automata, record, budget)? {
             Winner::Automata(Finding::NotRewritable(_)) => Verdict::NotRewritable,
             Winner::Automata(Finding::Rewritable) | Winner::Rewriting(_) => Verdict::Rewritable,
@@ -86,7 +87,7 @@ impl Auto {
             return Ok(Evidence::OtherVerdict);
         }
         let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            if let Finding::NotRewritable(_) = both::decide(program, record, budget)? {
+            if let Finding::NotRewritable(_) = both::decide(program, &self.probes, record, budget)? {
                 return Ok(Evidence::OtherVerdict);
             }
             record.method = Method::Procedure(Procedure::TwoAta);
@@ -109,15 +110,11 @@ impl Auto {
             return Ok(Evidence::OtherVerdict);
         }
         let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            let Finding::NotRewritable(trees) = both::decide(program, record, budget)? else {
+            let Finding::NotRewritable(trees) = both::decide(program, &self.probes, record, budget)? else {
                 return Ok(Evidence::OtherVerdict);
             };
-            let (grammar, mut evaluation) = *trees;
-            let mut automaton = Automaton::new(&grammar);
-            match find_lasso(&mut automaton, Extent::UntilLasso, &mut evaluation, &mut record.sizes, budget)? {
-                Some(lasso) => evidence::witnesses(program, &automaton, &lasso, turns, budget).map(Evidence::Found),
-                None => Ok(Evidence::OtherVerdict),
-            }
+            let (grammar, evaluation) = *trees;
+            evidence::search_witnesses(program, &grammar, evaluation, turns, &mut record.sizes, budget)
         };
         Ok(match self.race(query, automata, record, budget)? {
             Winner::Automata(evidence) => evidence,

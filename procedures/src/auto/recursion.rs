@@ -1,19 +1,23 @@
 //! Where rules are recursive.
 //!
 //! Rewriting ends on a set of rules if it ends on each strongly connected part, and it ends on linear rules. So a
-//! predicate is *tame*, and its atomic query is rewritable, if all the recursion below it is by linear rules.
+//! predicate is *tame*, and its atomic query is rewritable, if all the recursion below it is by linear rules, or
+//! lies below predicates that are known to be bounded.
 
 use forew_logic::Ontology;
+use rustc_hash::FxHashSet;
 
 use crate::Method;
 use crate::graph::Components;
-use crate::program::{Predicate, Program, Rule};
+use crate::program::{Atom, Predicate, Program, Rule};
 
 /// The worst recursion that a predicate depends on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Recursion {
     None,
     Linear,
+    /// Piece rewriting ends all the same.
+    Bounded,
     Other,
 }
 
@@ -23,11 +27,12 @@ pub(super) struct Recursions(Vec<Recursion>);
 type Dependency = (u32, u32, bool);
 
 impl Recursions {
-    fn new(predicates: usize, dependencies: &[Dependency]) -> Self {
+    fn new(predicates: usize, dependencies: &[Dependency], bounded: &[Predicate]) -> Self {
         let components = Components::new(predicates, dependencies.iter().map(|&(head, body, _)| (head, body)));
         let mut upwards: Vec<&Dependency> = dependencies.iter().collect();
         upwards.sort_unstable_by_key(|&&(head, ..)| components.of[head as usize]);
         let mut worst = vec![Recursion::None; components.members.len()];
+        bounded.iter().for_each(|&predicate| worst[components.of[predicate as usize] as usize] = Recursion::Bounded);
         for &(head, body, is_linear) in upwards {
             let (head, body) = (components.of[head as usize] as usize, components.of[body as usize] as usize);
             let within = if is_linear { Recursion::Linear } else { Recursion::Other };
@@ -45,16 +50,17 @@ impl Recursions {
             dependencies.extend(rule.head.iter().map(|atom| (atom.predicate.0, node, is_linear)));
             dependencies.extend(rule.body.iter().map(|atom| (node, atom.predicate.0, is_linear)));
         }
-        Recursions::new(predicates + ontology.rules().len(), &dependencies)
+        Recursions::new(predicates + ontology.rules().len(), &dependencies, &[])
     }
 
-    pub fn of_program(program: &Program) -> Self {
+    pub fn of_program(program: &Program, bounded: &[Predicate]) -> Self {
+        let settled: FxHashSet<&Predicate> = bounded.iter().collect();
         let mut dependencies = Vec::new();
-        for rule in program.rules.iter().filter(|rule| rule.generates) {
+        for rule in program.rules.iter().filter(|rule| rule.generates && !settled.contains(&rule.head.predicate)) {
             dependencies
                 .extend(rule.body.iter().map(|atom| (rule.head.predicate, atom.predicate, rule.body.len() == 1)));
         }
-        Recursions::new(program.predicates.len(), &dependencies)
+        Recursions::new(program.predicates.len(), &dependencies, bounded)
     }
 
     /// Why a query on `predicates` is rewritable, if they are all tame.
@@ -62,15 +68,17 @@ impl Recursions {
         match predicates.into_iter().map(|predicate| self.0[predicate as usize]).max() {
             None | Some(Recursion::None) => Some(Method::NoRecursion),
             Some(Recursion::Linear) => Some(Method::Linear),
+            Some(Recursion::Bounded) => Some(Method::Rewriting),
             Some(Recursion::Other) => None,
         }
     }
 
     /// Can proof trees that use `rule` matter to the verdict?
     ///
-    /// A data atom that is proved from tame ones has a witness of bounded size, so the fact itself can stand for it.
+    /// A data atom that is tame, or proved from tame ones, has a witness of bounded size. So the fact itself can
+    /// stand for it.
     pub fn matters(&self, program: &Program, rule: &Rule) -> bool {
-        !program.info(rule.head.predicate).is_data
-            || self.shortcut(rule.body.iter().map(|atom| atom.predicate)).is_none()
+        let is_tame = |atoms: &[Atom]| self.shortcut(atoms.iter().map(|atom| atom.predicate)).is_some();
+        !program.info(rule.head.predicate).is_data || !is_tame(&rule.body) && !is_tame(std::slice::from_ref(&rule.head))
     }
 }

@@ -3,15 +3,16 @@
 //! Each query has a mark of its own, which lies at the root. So the limit behaviours further down do not depend on
 //! the query, and each verdict takes one more step.
 
-use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, RuleClass, Stop, Term, Variable};
+use forew_logic::{Budget, Cq, Ontology, Predicate, Query, RuleClass, Stop, Term};
 use rustc_hash::FxHashMap;
 
+use super::probes::{Probes, atomic_cq};
 use super::recursion::Recursions;
 use crate::evaluation::{BehaviourId, ENTAILS, NOTHING};
 use crate::grammar::{Child, ROOT};
 use crate::preparation::{Record, Trees, prepare};
 use crate::program::{GOAL, Program, Role};
-use crate::reduce::{Marks, reduce_slice};
+use crate::reduce::{Marks, keep_relevant, reduce_slice};
 use crate::{Method, Procedure, Verdict, cost};
 
 /// The verdicts that are settled, and what settled each.
@@ -29,21 +30,26 @@ pub(super) fn atomic_predicate(query: &Query) -> Option<Predicate> {
 pub(super) fn run(
     ontology: &Ontology,
     predicates: &[Predicate],
+    probes: &Probes,
     survey: &mut Survey,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     let is_unguarded = depend_on_unguarded(ontology);
     let asked: Vec<Predicate> =
         predicates.iter().copied().filter(|predicate| !is_unguarded[predicate.index()]).collect();
-    let atomic = |&predicate: &Predicate| {
-        let answer: Vec<Term> =
-            (0..ontology.symbols().arity(predicate) as u32).map(|at| Term::Variable(Variable(at))).collect();
-        Cq { body: vec![Atom::new(predicate, answer.iter().copied())], answer }
-    };
-    let cqs: Vec<Cq> = asked.iter().map(atomic).collect();
-    let mut program = reduce_slice(ontology, &ontology.slice(&cqs), &cqs, Marks::ByCq, budget)?;
+    let cqs: Vec<Cq> = asked.iter().map(|&predicate| atomic_cq(ontology, predicate)).collect();
+    let program = reduce_slice(ontology, &ontology.slice(&cqs), &cqs, Marks::ByCq, budget)?;
+    probes.assist(&program, |recursions, budget| play(program.clone(), recursions, &asked, survey, budget), budget)
+}
 
-    let recursions = Recursions::of_program(&program);
+/// The mark with index `i` asks for `asked[i]`.
+fn play(
+    mut program: Program,
+    recursions: &Recursions,
+    asked: &[Predicate],
+    survey: &mut Survey,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
     let marked = |program: &Program, predicate| match program.info(predicate).role {
         Role::Mark(index) => Some(asked[index as usize]),
         _ => None,
@@ -56,6 +62,8 @@ pub(super) fn run(
             None => program.rules.push(rule),
         }
     }
+
+    keep_relevant(&mut program);
 
     let mut record = Record::start(Method::Procedure(Procedure::Cost));
     let trees = Trees::Proofs(&|rule| recursions.matters(&program, rule));
@@ -82,7 +90,7 @@ pub(super) fn run(
         }
     }
     survey.extend(unbounded.into_iter().map(|predicate| (predicate, (Verdict::NotRewritable, record.method))));
-    for predicate in asked {
+    for &predicate in asked {
         survey.entry(predicate).or_insert((Verdict::Rewritable, record.method));
     }
     Ok(())

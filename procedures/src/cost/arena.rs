@@ -1,6 +1,7 @@
 //! Antichains of weakest pairs of behaviours, closed under the moves between positions.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use forew_logic::{Budget, Stop};
 use smallvec::SmallVec;
@@ -9,7 +10,7 @@ use crate::evaluation::{BehaviourId, ENTAILS, Evaluation, NOTHING};
 use crate::grammar::{GoalId, ProductionId};
 
 /// A subtree's behaviour without and with the part beyond a segment. A whole subtree has the same in both.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Pair {
     pub cut: BehaviourId,
     pub full: BehaviourId,
@@ -57,7 +58,8 @@ struct Position {
 pub(super) struct Arena {
     positions: Vec<Position>,
     moves: Vec<Move>,
-    queue: VecDeque<(PositionId, Pair)>,
+    /// Weak pairs first, since they will displace others before those have been moved.
+    queue: BinaryHeap<Reverse<(u32, PositionId, Pair)>>,
     others: Vec<Pair>,
 }
 
@@ -121,7 +123,8 @@ impl Arena {
             None => {
                 chain.retain(|&(old, _)| !pair.weaker(old, context.evaluation));
                 chain.push((pair, false));
-                self.queue.push_back((position, pair));
+                let weight = context.evaluation.fact_count(pair.cut) + context.evaluation.fact_count(pair.full);
+                self.queue.push(Reverse((weight, position, pair)));
                 context.hold(chain.len(), before);
             }
         }
@@ -145,7 +148,7 @@ impl Arena {
 
     /// Applies the moves to each new pair, until there is none.
     pub fn saturate(&mut self, context: &mut Context) -> Result<(), Stop> {
-        while let Some((position, pair)) = self.queue.pop_front() {
+        while let Some(Reverse((_, position, pair))) = self.queue.pop() {
             let Position { chain, uses } = &mut self.positions[position];
             context.budget.charge(1 + chain.len() / 32)?;
             let Some((_, applied)) = chain.iter_mut().find(|(held, _)| *held == pair) else { continue };
@@ -170,9 +173,32 @@ impl Arena {
         }
     }
 
+    /// Is `pair` too strong even beside an empty subtree? Steps are monotone, so it then is beside any.
+    fn is_hopeless(
+        &self,
+        production: ProductionId,
+        target: PositionId,
+        slot: usize,
+        pair: Pair,
+        context: &mut Context,
+    ) -> Result<bool, Stop> {
+        let mut alone = |behaviour| {
+            let mut children = [NOTHING; 2];
+            children[slot] = behaviour;
+            context.evaluation.step(production, children, context.budget)
+        };
+        let least = Pair { cut: alone(pair.cut)?, full: alone(pair.full)? };
+        let is_covered = least.full == ENTAILS || self.pairs(target).any(|old| old.weaker(least, context.evaluation));
+        context.evaluation.charge_comparisons(self.positions[target].chain.len(), context.budget)?;
+        Ok(is_covered)
+    }
+
     fn apply(&mut self, index: usize, slot: usize, pair: Pair, context: &mut Context) -> Result<(), Stop> {
         let Move { production, target, sources } = self.moves[index];
         self.collect(sources[1 - slot], context);
+        if self.others.len() > 2 && self.is_hopeless(production, target, slot, pair, context)? {
+            return Ok(());
+        }
         for index in 0..self.others.len() {
             let mut children = [self.others[index]; 2];
             children[slot] = pair;

@@ -32,6 +32,10 @@ impl Behaviour {
         self.facts.iter().zip((0..).step_by(64)).flat_map(|(&word, offset)| bits(word).map(move |bit| offset + bit))
     }
 
+    pub fn fact_count(&self) -> u32 {
+        self.facts.iter().map(|word| word.count_ones()).sum()
+    }
+
     fn has_fact(&self, atom: u32) -> bool {
         self.facts.get(atom as usize / 64).is_some_and(|word| word >> (atom % 64) & 1 != 0)
     }

@@ -23,6 +23,14 @@ impl Slot {
     pub const INNER: Slot = Slot { index: NONE, assumed: false, exported: false };
 }
 
+/// A clause that reads some slot.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reader {
+    pub clause: u32,
+    /// Another slot of its body that cannot be assumed, or else that slot. It is looked at before the clause.
+    pub blocker: u32,
+}
+
 pub(super) struct Circuit {
     pub goal: GoalId,
     pub slots: Vec<Slot>,
@@ -33,7 +41,7 @@ pub(super) struct Circuit {
     pub given: Vec<u32>,
     /// Per child, the slot of each of its goal's atoms.
     pub children: SmallVec<[Vec<u32>; 2]>,
-    readers: Vec<u32>,
+    readers: Vec<Reader>,
     reader_starts: Vec<u32>,
 }
 
@@ -48,11 +56,13 @@ impl Circuit {
             total += *start;
             *start = total;
         }
-        let mut readers = vec![0; total as usize];
+        let mut readers = vec![Reader::default(); total as usize];
         for (clause, (body, _)) in clauses.iter().enumerate() {
             for &slot in body {
                 reader_starts[slot as usize] -= 1;
-                readers[reader_starts[slot as usize] as usize] = clause as u32;
+                let blocker = body.iter().copied().rfind(|&other| other != slot && !slots[other as usize].assumed);
+                readers[reader_starts[slot as usize] as usize] =
+                    Reader { clause: clause as u32, blocker: blocker.unwrap_or(slot) };
             }
         }
         let given = clauses.iter().filter(|(body, _)| body.is_empty()).flat_map(|(_, heads)| heads).copied().collect();
@@ -61,7 +71,7 @@ impl Circuit {
     }
 
     /// The clauses that have `slot` in their body.
-    pub fn readers(&self, slot: u32) -> &[u32] {
+    pub fn readers(&self, slot: u32) -> &[Reader] {
         &self.readers[self.reader_starts[slot as usize] as usize..self.reader_starts[slot as usize + 1] as usize]
     }
 }

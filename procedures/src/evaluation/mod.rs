@@ -45,7 +45,8 @@ pub(crate) struct Evaluation {
     fact_circuits: Vec<Option<CircuitId>>,
     filters: FxHashMap<(GoalId, Terms), CircuitId>,
     behaviours: Behaviours,
-    steps: FxHashMap<(CircuitId, [BehaviourId; 2]), BehaviourId>,
+    /// Per circuit, the steps so far. Small tables that are used together stay in the processor's cache.
+    steps: Vec<FxHashMap<(BehaviourId, BehaviourId), BehaviourId>>,
     propagation: Propagation,
     narrow: Supports<u64>,
     wide: Supports<Sparse>,
@@ -59,17 +60,17 @@ impl Evaluation {
         let interfaces: Vec<Interface> = (0..grammar.goals.len()).map(|goal| Interface::new(&demand, goal)).collect();
         let Grounding { mut table, bags, fact_bags } = grounding;
         let compiled = bags.into_iter().zip(&demand.bags);
-        let circuits = compiled
+        let circuits: Vec<Circuit> = compiled
             .map(|(bag, demand)| layout::compile(&bag, &demand.needed, &interfaces, &mut table, budget))
             .collect::<Result<_, _>>()?;
         Ok(Evaluation {
             table,
             behaviours: Behaviours::new(interfaces.iter().map(Interface::len).max().unwrap_or(0)),
+            steps: vec![FxHashMap::default(); circuits.len()],
             interfaces,
             circuits,
             fact_circuits: fact_bags,
             filters: FxHashMap::default(),
-            steps: FxHashMap::default(),
             propagation: Propagation::default(),
             narrow: Supports::default(),
             wide: Supports::default(),
@@ -82,6 +83,11 @@ impl Evaluation {
         self.behaviours.len()
     }
 
+    /// How many atoms a behaviour gives with nothing from above.
+    pub fn fact_count(&self, behaviour: BehaviourId) -> u32 {
+        self.behaviours.get(behaviour).fact_count()
+    }
+
     /// The behaviour of the goal's own fact, if it has one.
     pub fn fact(&mut self, goal: GoalId, budget: &mut Budget) -> Result<Option<BehaviourId>, Stop> {
         self.fact_circuits[goal as usize].map(|circuit| self.step(circuit, [NOTHING; 2], budget)).transpose()
@@ -91,6 +97,7 @@ impl Evaluation {
     pub fn filter(&mut self, goal: GoalId, names: &[Term]) -> CircuitId {
         *self.filters.entry((goal, Terms::from_slice(names))).or_insert_with(|| {
             self.circuits.push(self.interfaces[goal as usize].filter(goal, &self.table, |name| names.contains(&name)));
+            self.steps.push(FxHashMap::default());
             self.circuits.len() as CircuitId - 1
         })
     }
@@ -107,11 +114,11 @@ impl Evaluation {
         if children.contains(&ENTAILS) {
             return Ok(ENTAILS);
         }
-        if let Some(&known) = self.steps.get(&(circuit, children)) {
+        if let Some(&known) = self.steps[circuit as usize].get(&children.into()) {
             return Ok(known);
         }
         let behaviour = self.compute(circuit, children, budget)?;
-        self.steps.insert((circuit, children), behaviour);
+        self.steps[circuit as usize].insert(children.into(), behaviour);
         Ok(behaviour)
     }
 

@@ -42,7 +42,8 @@ impl Propagation {
     pub fn readers<'a>(&'a self, circuit: &'a Circuit, slot: u32) -> impl Iterator<Item = u32> + 'a {
         let link = |link: u32| self.links.get(link as usize);
         let inherited = std::iter::successors(link(self.first_link[slot as usize]), move |&&[_, _, next]| link(next));
-        let own = circuit.readers(slot).iter().copied().filter(|&clause| clause < circuit.first_optional);
+        let own =
+            circuit.readers(slot).iter().map(|reader| reader.clause).filter(|&clause| clause < circuit.first_optional);
         own.chain(inherited.map(|&[_, clause, _]| clause))
     }
 
@@ -58,8 +59,11 @@ impl Propagation {
         let mut next = 0;
         while let Some(&slot) = self.facts.get(next) {
             next += 1;
-            for &clause in circuit.readers(slot) {
-                self.visit(circuit, clause);
+            self.work += circuit.readers(slot).len() / 4;
+            for reader in circuit.readers(slot) {
+                if self.holds(reader.blocker) {
+                    self.visit(circuit, reader.clause);
+                }
             }
             let mut link = self.first_link[slot as usize];
             while let Some(&[_, clause, following]) = self.links.get(link as usize) {

@@ -1,13 +1,19 @@
 //! Turns what B_Q accepts into rewritings and witnesses in the user's terms.
 
 mod drivers;
+mod narrowing;
 
 use forew_logic::reasoning::{MinimalUnion, core};
 use forew_logic::{Budget, Cq, Stop};
 
-use crate::Witness;
+use crate::evaluation::Evaluation;
+use crate::grammar::Grammar;
 use crate::program::{Atom, Program, Renumbering, Role, to_user};
-use crate::two_ata::{self, Automaton, Lasso};
+use crate::two_ata::{self, Automaton, Extent, Lasso};
+use crate::{Evidence, Sizes, Witness};
+
+/// B_Q on all the given trees gets this many steps to show a cycle.
+const STEPS_BEFORE_NARROWING: u64 = 200_000;
 
 /// The minimal UCQ of a complete automaton that has no lasso.
 pub(crate) fn rewriting(program: &Program, automaton: &Automaton, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
@@ -16,6 +22,31 @@ pub(crate) fn rewriting(program: &Program, automaton: &Automaton, budget: &mut B
         union.insert(core(to_cq(program, facts.iter()), budget)?, budget)?;
     }
     Ok(union.into_cqs())
+}
+
+/// The witnesses among the trees of a grammar that the cost game has found unbounded.
+pub(crate) fn search_witnesses(
+    program: &Program,
+    grammar: &Grammar,
+    evaluation: Evaluation,
+    turns: &[usize],
+    sizes: &mut Sizes,
+    budget: &mut Budget,
+) -> Result<Evidence<Vec<Witness>>, Stop> {
+    let mut search = |grammar: &Grammar, mut evaluation: Evaluation, steps: u64, budget: &mut Budget| {
+        let mut automaton = Automaton::new(grammar);
+        let found = |budget: &mut Budget| {
+            two_ata::find_lasso(&mut automaton, Extent::UntilLasso, &mut evaluation, sizes, budget)
+        };
+        let lasso = budget.within(steps, found)?.flatten();
+        lasso.map(|lasso| witnesses(program, &automaton, &lasso, turns, budget)).transpose()
+    };
+    if let Some(found) = search(grammar, evaluation, STEPS_BEFORE_NARROWING, budget)? {
+        return Ok(Evidence::Found(found));
+    }
+    let narrow = narrowing::narrow(program, grammar, budget)?;
+    let evaluation = Evaluation::new(program, &narrow, budget)?;
+    Ok(search(&narrow, evaluation, u64::MAX, budget)?.map_or(Evidence::OtherVerdict, Evidence::Found))
 }
 
 pub(crate) fn witnesses(

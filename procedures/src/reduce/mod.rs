@@ -15,6 +15,7 @@ use forew_logic::{Budget, Cq, Ontology, RuleClass, Stop};
 use rustc_hash::FxHashMap;
 
 pub use export::Reduced;
+pub(crate) use prune::keep_relevant;
 
 use crate::Undecided;
 use crate::program::{Atom, GOAL, Origin, Predicate, Program, Role, from_user};
@@ -101,6 +102,6 @@ pub(crate) fn reduce_slice(
         saturate::saturate(&mut program, &generators, &live, budget)?;
         prune::keep_firing(&mut program, &[], budget)?;
     }
-    prune::keep_relevant(&mut program);
+    keep_relevant(&mut program);
     Ok(program)
 }

@@ -39,7 +39,7 @@ pub(super) fn keep_firing(
 }
 
 /// Keeps the rules that can contribute to `GOAL`.
-pub(super) fn keep_relevant(program: &mut Program) {
+pub(crate) fn keep_relevant(program: &mut Program) {
     let producers = program.producers(|_| true);
     let mut needed = vec![false; program.predicates.len()];
     let mut todo = vec![GOAL];

@@ -1,5 +1,8 @@
 //! The reachable part of B_Q, built bottom-up.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use forew_logic::{Budget, Stop};
 use smallvec::SmallVec;
 
@@ -37,7 +40,10 @@ pub(crate) struct Automaton<'a> {
     pub(super) first: Vec<Option<usize>>,
     /// Per goal, the states that have been combined with all earlier ones, by behaviour.
     combined: Vec<FxIndexMap<BehaviourId, Vec<StateId>>>,
-    next: StateId,
+    /// Per state, the empty subtrees in the tree that first reached it.
+    holes: Vec<u32>,
+    /// The other states. Most witnesses are nearly whole proof trees, so those with few holes come first.
+    waiting: BinaryHeap<Reverse<(u32, StateId)>>,
     stepped: u64,
 }
 
@@ -53,7 +59,8 @@ impl<'a> Automaton<'a> {
             transitions: Vec::new(),
             first: vec![None],
             combined: vec![FxIndexMap::default(); grammar.goals.len()],
-            next: EMPTY,
+            holes: vec![1],
+            waiting: BinaryHeap::new(),
             stepped: 0,
         }
     }
@@ -75,28 +82,26 @@ impl<'a> Automaton<'a> {
 
     /// Builds on until the budget has counted `steps`, and says whether the automaton is complete.
     pub fn build(&mut self, steps: u64, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<bool, Stop> {
-        if self.next == EMPTY {
+        if self.transitions.is_empty() {
             self.add_leaves(evaluation, budget)?;
-            self.next += 1;
         }
-        while let Some(state) = self.states.get_index(self.next as usize).cloned() {
-            if budget.steps() >= steps {
-                return Ok(false);
+        while budget.steps() < steps
+            && let Some(Reverse((_, id))) = self.waiting.pop()
+        {
+            let state = self.states[id as usize].clone();
+            self.combined[state.goal as usize].entry(state.behaviour).or_default().push(id);
+            for &place in &self.grammar.goal(state.goal).parents {
+                self.combine(id, &state, place, evaluation, budget)?;
             }
-            self.combined[state.goal as usize].entry(state.behaviour).or_default().push(self.next);
-            for &(production, slot) in &self.grammar.goal(state.goal).parents {
-                self.combine(&state, production, slot, evaluation, budget)?;
-            }
-            self.next += 1;
         }
-        Ok(true)
+        Ok(self.waiting.is_empty())
     }
 
     fn add_leaves(&mut self, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<(), Stop> {
         for goal in 0..self.grammar.goals.len() as GoalId {
             if let Some(behaviour) = evaluation.fact(goal, budget)?.filter(|&behaviour| behaviour != NOTHING) {
                 self.states.insert(State { goal, behaviour, deletions: Deletions::from_slice(&[NOTHING]) });
-                self.first.push(None);
+                self.enqueue(None, 0);
             }
         }
         // Rules with no body fire at the root, so the empty database may be a witness.
@@ -107,18 +112,28 @@ impl<'a> Automaton<'a> {
         Ok(())
     }
 
+    fn enqueue(&mut self, first: Option<usize>, holes: u32) {
+        self.waiting.push(Reverse((holes, self.first.len() as StateId)));
+        self.first.push(first);
+        self.holes.push(holes);
+    }
+
     fn add(&mut self, state: State, production: ProductionId, children: [StateId; 2]) {
         let (target, is_new) = self.states.insert_full(state);
-        self.first.extend(is_new.then_some(Some(self.transitions.len())));
+        if is_new {
+            let present = &children[..self.grammar.production(production).children.len()];
+            let holes = present.iter().map(|&child| self.holes[child as usize]).fold(0, u32::saturating_add);
+            self.enqueue(Some(self.transitions.len()), holes);
+        }
         self.transitions.push(Transition { target: target as StateId, production, children });
     }
 
-    /// Adds the transitions that have the state `self.next` as one child, and an earlier or empty one as the other.
+    /// Adds the transitions that have the state `newest` as one child, and an earlier or empty one as the other.
     fn combine(
         &mut self,
+        newest: StateId,
         state: &State,
-        production: ProductionId,
-        slot: usize,
+        (production, slot): (ProductionId, usize),
         evaluation: &mut Evaluation,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
@@ -130,7 +145,7 @@ impl<'a> Automaton<'a> {
         let beside_nothing = state.deletions.iter().map(|&less| ordered(less, NOTHING));
         if add_deletions(&mut own, alone, production, beside_nothing, evaluation, budget)? {
             own.sort_unstable();
-            self.add(State { goal, behaviour: alone, deletions: own.clone() }, production, ordered(self.next, EMPTY));
+            self.add(State { goal, behaviour: alone, deletions: own.clone() }, production, ordered(newest, EMPTY));
         }
 
         let Some(sibling) = self.grammar.production(production).children.get(1 - slot) else { return Ok(()) };
@@ -149,7 +164,7 @@ impl<'a> Automaton<'a> {
             }
             for member in 0..members {
                 let id = self.combined[sibling.goal as usize][group][member];
-                if id == self.next && slot == 1 {
+                if id == newest && slot == 1 {
                     continue;
                 }
                 self.stepped += 1;
@@ -158,7 +173,7 @@ impl<'a> Automaton<'a> {
                 if add_deletions(&mut deletions, behaviour, production, less_there, evaluation, budget)? {
                     budget.charge(2)?;
                     deletions.sort_unstable();
-                    self.add(State { goal, behaviour, deletions }, production, ordered(self.next, id));
+                    self.add(State { goal, behaviour, deletions }, production, ordered(newest, id));
                 }
             }
         }
