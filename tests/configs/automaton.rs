@@ -50,6 +50,12 @@ fn the_answer_and_the_facts_know_the_prefixes_of_the_omq() {
 }
 
 #[test]
+fn an_empty_database_gets_a_warning() {
+    let output = automaton(REACH, "% nothing", &["--answer", "u"]);
+    assert!(output.code == 0 && output.stderr.contains("holds no fact"), "{}", output.stderr);
+}
+
+#[test]
 fn refusals() {
     let calls: [(&str, &[&str]); 6] = [
         ("ex:r(u,v). ex:r(v,w). ex:r(w,u).", &["--answer", "u"]),

@@ -8,7 +8,7 @@ use forew_procedures::automata::EncodeError;
 
 use super::Failure;
 use crate::omq::{Task, read_text};
-use crate::output::counted;
+use crate::output::{self, counted};
 
 pub(super) struct Database {
     name: String,
@@ -47,6 +47,9 @@ impl Database {
         if answer.iter().any(|term| term.variable().is_some()) {
             let remedy = "write each term as in the facts, such as c0 or <Paris>";
             return Err(Failure::Refused(format!("`{answer_name}` holds a variable; {remedy}")));
+        }
+        if facts.is_empty() {
+            output::note(&format!("warning: {name} holds no fact, so the automata run on the empty database"));
         }
         for fact in &mut facts {
             fact.predicate = symbols.predicate(own.name(fact.predicate), fact.terms.len());
