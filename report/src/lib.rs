@@ -75,9 +75,11 @@ impl fmt::Display for Summary {
 pub fn write(results: &Results, dir: &Path) -> Result<Summary, Error> {
     let folder = Folder::create(dir)?;
     let data = Dataset::new(&results.rows);
-    let (frames, summary) =
-        rayon::join(|| write_frames(results, &data, &folder), || write_findings(results, &data, &folder));
-    let summary = frames.and(summary)?;
+    let settings =
+        || folder.write_with("summary.csv", |file| write_csv(file, &summary::fields(&data), summary::rows(&data)));
+    let frames = || rayon::join(|| write_runs(results, &data, &folder), settings);
+    let ((runs, settings), summary) = rayon::join(frames, || write_findings(results, &data, &folder));
+    let summary = runs.and(settings).and(summary)?;
     folder.finish()?;
     Ok(summary)
 }
@@ -91,14 +93,13 @@ pub fn commands(results: &Results, instance: &str) -> Vec<String> {
     commands
 }
 
-fn write_frames<'a>(results: &'a Results, data: &'a Dataset<'a>, folder: &Folder) -> Result<(), Error> {
+fn write_runs<'a>(results: &'a Results, data: &'a Dataset<'a>, folder: &Folder) -> Result<(), Error> {
     let fields = runs::fields(data, &results.rows);
     folder.write_with("runs.parquet", |file| write_parquet(file, &fields, results.rows.iter()))?;
     folder.write_with("runs.csv", |file| write_csv(file, &fields, results.rows.iter()))
 }
 
 fn write_findings<'a>(results: &'a Results, data: &'a Dataset<'a>, folder: &Folder) -> Result<Summary, Error> {
-    folder.write_with("summary.csv", |file| write_csv(file, &summary::fields(data), summary::rows(data)))?;
     let findings = Findings::new(results, data);
     folder.write_with("wins.csv", |file| write_csv(file, &Duel::fields(), findings.duels.iter()))?;
     folder.write_with("fits.csv", |file| {

@@ -9,6 +9,8 @@ pub struct Facets<'a> {
     /// What all panels have in common.
     pub fixed: String,
     pub facets: Vec<Facet<'a>>,
+    /// How many neighbours belong together: the procedures of one setting, or else twins.
+    kin: usize,
 }
 
 pub struct Facet<'a> {
@@ -34,7 +36,7 @@ impl<'a> Facets<'a> {
             let extent = axes.iter().map(values).collect();
             Facet { title: describe(columns.iter().copied().zip(keys)), extent, trials }
         });
-        Facets { fixed: String::new(), facets: facets.collect() }
+        Facets { fixed: String::new(), facets: facets.collect(), kin: 1 }
     }
 
     /// Splits by `facets`, and by whatever else would be pooled in a point. Drops the trials that lack an axis, and
@@ -70,6 +72,11 @@ impl<'a> Facets<'a> {
         };
         columns.extend(hidden.iter().filter(varies));
         drop(groups);
+        let mut kin = 2;
+        if !is_shown(&Column::Procedure) && columns.contains(&Column::Procedure) {
+            columns.sort_by_key(|&column| column == Column::Procedure);
+            kin = data.procedures.len();
+        }
 
         let mut facets = Facets::by(&trials, &columns, axes).facets;
         let extends = |facet: &Facet| facet.extent.iter().all(|&values| values > 1);
@@ -84,23 +91,25 @@ impl<'a> Facets<'a> {
         for facet in &mut facets {
             facet.title = describe(columns.iter().map(|&column| (column, column.key(facet.trials[0]))));
         }
-        Facets { fixed: describe(fixed), facets }
+        Facets { fixed: describe(fixed), facets, kin }
     }
 
-    /// At most `limit` facets: the largest, and among equals, pairs of neighbours (twins, mostly) spread over all.
+    /// At most `limit` facets: the largest, and among equals, groups of kin spread over all.
     pub fn choose(&self, limit: usize) -> Vec<&Facet<'a>> {
         let size = |facet: &Facet| facet.extent.iter().product::<usize>();
         let mut sizes: Vec<_> = self.facets.iter().map(size).collect();
         sizes.sort_unstable_by(|a, b| b.cmp(a));
-        let Some(&least) = sizes.get(limit - 1) else { return self.facets.iter().collect() };
+        if sizes.len() <= limit {
+            return self.facets.iter().collect();
+        }
+        let least = sizes[limit - 1];
         let having = |wanted: fn(&usize, &usize) -> bool| {
             (0..sizes.len()).filter(|&index| wanted(&size(&self.facets[index]), &least)).collect::<Vec<_>>()
         };
         let (mut chosen, equals) = (having(usize::gt), having(usize::eq));
         let room = limit - chosen.len();
-        let pairs: Vec<_> =
-            equals.chunks(if room.is_multiple_of(2) && equals.len().is_multiple_of(2) { 2 } else { 1 }).collect();
-        chosen.extend(spread_over(&pairs, room / pairs[0].len()).copied().flatten());
+        let kin = if room >= self.kin && equals.len().is_multiple_of(self.kin) { self.kin } else { 1 };
+        chosen.extend(spread_over(&equals.chunks(kin).collect::<Vec<_>>(), room / kin).copied().flatten());
         chosen.sort_unstable();
         chosen.into_iter().map(|index| &self.facets[index]).collect()
     }

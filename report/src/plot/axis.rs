@@ -140,8 +140,13 @@ impl Axis {
         let are_apart = |a: &(f64, String), b: &(f64, String)| {
             self.share(b.0) - self.share(a.0) >= extent(&a.1).midpoint(extent(&b.1))
         };
+        // Even ticks stay even.
+        let gaps: Vec<f64> = self.ticks.windows(2).map(|pair| self.share(pair[1].0) - self.share(pair[0].0)).collect();
+        let is_even = gaps.iter().all(|gap| (gap - gaps[0]).abs() < 1e-6);
+        let fits = |stride: &usize| self.ticks.windows(stride + 1).all(|run| are_apart(&run[0], &run[*stride]));
+        let stride = (1..).find(|stride| !is_even || fits(stride)).unwrap_or(1);
         let mut kept: Vec<&(f64, String)> = Vec::new();
-        for tick in self.ticks.iter().rev() {
+        for tick in self.ticks.iter().rev().step_by(stride) {
             if kept.last().is_none_or(|next| are_apart(tick, next)) {
                 kept.push(tick);
             }

@@ -95,6 +95,20 @@ fn sweeping_one_parameter_at_a_time_gives_one_panel_each_and_no_heat_map() {
 }
 
 #[test]
+fn a_heat_map_with_too_many_panels_shows_every_procedure_of_the_settings_that_it_keeps() {
+    let sizes = (2..=3).flat_map(|a| (1..=2).flat_map(move |r| (1..=4).map(move |q| [a, r, q].map(Value::Integer))));
+    let rows = sizes.flat_map(|[arity, rules, size]| {
+        let wheel = instance("wheel", &[("arity", arity), ("rules", rules), ("query_size", size)]);
+        ["2ata", "cost", "2ata-full"].map(|procedure| run(&wheel, procedure, 1, 0.1))
+    });
+    let dir = tempfile::tempdir().unwrap();
+    let report = Report::of(&results(rows.collect(), json!([])), dir.path());
+    let panels = report.columns("plots/wheel-arity-rules-heatmap.csv", &[("x", "2"), ("y", "1")], &["panel"]);
+    let expected = [1, 4].map(|size| ["2ata", "2ata-full", "cost"].map(|name| format!("query_size={size}, {name}")));
+    assert_eq!(panels, expected.concat());
+}
+
+#[test]
 fn users_text_is_no_markup() {
     for path in MIXED.files("plots", "svg").into_iter().chain(MIXED.files("", "html")) {
         let text = std::fs::read_to_string(&path).unwrap();
