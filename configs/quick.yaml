@@ -7,8 +7,11 @@ limits: {time: 2s, memory: 2GiB}
 give_up_after: 1
 sweeps:
   - family: shuffle
-    arity: {from: 2, to: 5}
+    arity: {from: 2, to: 7}
   - family: wheel
-    rules: {from: 1, to: 64, times: 2}
+    rules: {from: 4, to: 1024, times: 2}
   - family: path
-    query_size: {from: 1, to: 32, times: 2}
+    query_size: {from: 2, to: 256, times: 2}
+  # Here the two procedures part.
+  - family: counter
+    bits: {from: 1, to: 4}
