@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use crate::{Atom, Ontology, Predicate, Rule, Term};
@@ -86,9 +87,8 @@ pub(super) struct Relative {
 }
 
 /// Sorted by predicate, in parallel arrays for the binary search.
-struct Above {
+struct Sorted {
     predicates: Vec<Predicate>,
-    arities: Vec<u32>,
     positions: Vec<Positions>,
 }
 
@@ -97,8 +97,14 @@ pub(super) struct Hierarchy {
     arities: Vec<u32>,
     up: Edges,
     down: Edges,
-    above: Vec<OnceLock<Box<Above>>>,
-    below: Vec<OnceLock<Vec<Relative>>>,
+    closures: Vec<OnceLock<Box<Closures>>>,
+}
+
+#[derive(Default)]
+struct Closures {
+    above: OnceLock<Vec<Relative>>,
+    below: OnceLock<Vec<Relative>>,
+    below_sorted: OnceLock<Sorted>,
 }
 
 impl Hierarchy {
@@ -117,29 +123,32 @@ impl Hierarchy {
             arities: symbols.predicates().map(|predicate| symbols.arity(predicate) as u32).collect(),
             up: Edges::new(count, inclusions.iter().copied()),
             down: Edges::new(count, inclusions.iter().map(|&(body, head, positions)| (head, body, positions))),
-            above: std::iter::repeat_with(OnceLock::new).take(count).collect(),
-            below: std::iter::repeat_with(OnceLock::new).take(count).collect(),
+            closures: std::iter::repeat_with(OnceLock::new).take(count).collect(),
         }
     }
 
     /// The atoms that imply one of `predicate`, nearest first, starting with itself.
     pub fn below(&self, predicate: Predicate) -> &[Relative] {
-        self.below[predicate.index()].get_or_init(|| {
+        self.closures(predicate).below.get_or_init(|| {
             let arity = self.arities[predicate.index()] as usize;
             self.closure(predicate, &self.down, |path, edge, _| edge.then(path, arity))
         })
     }
 
-    fn above(&self, predicate: Predicate) -> &Above {
-        self.above[predicate.index()].get_or_init(|| {
-            let mut found = self.closure(predicate, &self.up, Positions::then);
-            found.sort_unstable();
-            Box::new(Above {
-                predicates: found.iter().map(|relative| relative.predicate).collect(),
-                arities: found.iter().map(|relative| relative.arity).collect(),
-                positions: found.iter().map(|relative| relative.positions).collect(),
-            })
-        })
+    pub fn with_all_above(&self, predicates: impl Iterator<Item = Predicate>) -> FixedBitSet {
+        let mut found = FixedBitSet::with_capacity(self.arities.len());
+        let mut todo: Vec<Predicate> = predicates.inspect(|predicate| found.insert(predicate.index())).collect();
+        if found.is_full() {
+            return found;
+        }
+        while let Some(predicate) = todo.pop() {
+            todo.extend(self.up.from(predicate).iter().map(|edge| edge.0).filter(|above| !found.put(above.index())));
+        }
+        found
+    }
+
+    fn closures(&self, predicate: Predicate) -> &Closures {
+        self.closures[predicate.index()].get_or_init(Box::default)
     }
 
     /// `extend` takes the positions of a path, those of the next edge, and the arity at its end.
@@ -168,16 +177,23 @@ impl Hierarchy {
 }
 
 impl Preorder for Hierarchy {
+    /// Looks down from `general`. Few predicates are asked about in that role, and whole hierarchies in the other.
     fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions] {
-        let above = self.above(specific);
-        let start = above.predicates.partition_point(|&predicate| predicate < general);
-        let count = above.predicates[start..].iter().take_while(|&&predicate| predicate == general).count();
-        &above.positions[start..start + count]
+        let below = self.closures(general).below_sorted.get_or_init(|| {
+            let mut found: Vec<_> = self.below(general).iter().map(|at| (at.predicate, at.positions)).collect();
+            found.sort_unstable();
+            let (predicates, positions) = found.into_iter().unzip();
+            Sorted { predicates, positions }
+        });
+        let start = below.predicates.partition_point(|&predicate| predicate < specific);
+        let count = below.predicates[start..].iter().take_while(|&&predicate| predicate == specific).count();
+        &below.positions[start..start + count]
     }
 
     fn implied(&self, atom: &Atom) -> impl Iterator<Item = (Predicate, usize, Positions)> {
-        let above = self.above(atom.predicate);
-        (0..above.predicates.len()).map(|at| (above.predicates[at], above.arities[at] as usize, above.positions[at]))
+        let above = &self.closures(atom.predicate).above;
+        let above = above.get_or_init(|| self.closure(atom.predicate, &self.up, Positions::then));
+        above.iter().map(|relative| (relative.predicate, relative.arity as usize, relative.positions))
     }
 }
 

@@ -90,6 +90,32 @@ fn finiteness_is_known_without_unfolding() {
 }
 
 #[test]
+fn a_deep_hierarchy_is_not_closed_once_for_each_of_its_predicates() {
+    let rules: String = (0..20_000).map(|at| format!("a{at}(X) :- a{}(X).\n", at + 1)).collect();
+    assert_eq!(rewrite(&omq(&format!("{rules} ?(X) :- a0(X), b(X).")), 2_000_000).map(|cqs| cqs.len()), Some(20_001));
+}
+
+#[test]
+fn views_are_not_rewritten_in_every_order() {
+    let sizes =
+        |text: String| rewrite(&omq(&text), 1_000_000).unwrap().iter().map(|cq| cq.body.len()).collect::<Vec<_>>();
+    let listed = |count, item: fn(usize, usize) -> String| (0..count).map(|at| item(at, at + 1)).collect::<String>();
+    let path = listed(40, |at, next| format!(", r(X{at},X{next}), s(X{at},Y{at})"));
+    let views = "% @data t/3 a/1 b/1\nr(X,Y) :- t(X,Y,Z), a(Z). s(X,N) :- b(X).";
+    assert_eq!(sizes(format!("{views} ?(X0) :- b(X0){path}.")), [120]);
+    let tree = listed(6, |at, next| format!("a{at}(X) :- l(X,Y), a{next}(Y), r(X,Z), a{next}(Z).\n"));
+    assert_eq!(sizes(format!("% @data l/2 r/2 a6/1\n{tree} ?(X) :- a0(X).")), [190]);
+    let diamonds = listed(40, |at, next| format!("a{at}(X), b{at}(X) :- a{next}(X), b{next}(X).\n"));
+    assert_eq!(sizes(format!("% @data a40/1 b40/1\n{diamonds} ?(X) :- a0(X).")), [2]);
+}
+
+#[test]
+fn a_view_is_not_lost_where_the_query_covers_its_rewriting() {
+    // Rewriting either atom alone leaves a CQ that the query maps to, with both on the other one.
+    assert_eq!(rewritten("% @data a/1\nv(X,X) :- a(X). ?() :- v(A,B), v(B,A)."), "?() :- a(X0).");
+}
+
+#[test]
 fn pieces_are_aggregated_where_pruning_would_lose_a_cq() {
     // Rewriting either atom alone gives a CQ that the query already covers.
     let text = "p(X,Y), p(Y,X) :- r(X,Y), p(X,W), p(Y,W). ?() :- p(A,B), p(B,A).";

@@ -8,13 +8,19 @@
 //! The argument fails only where a map puts two atoms on one that the same rule can still rewrite. This is the
 //! known incompleteness of single-piece unifiers under pruning. There, and only there, the unifier is aggregated
 //! with further pieces.
+//!
+//! # Why one view is enough
+//! Weigh a match by the multiset of the times at which the chase derived its facts. The step above makes it lighter.
+//! So does rewriting an atom that only a rule can supply, and that is a piece on its own, whenever it was derived. So
+//! no other atom of that CQ is rewritten, unless a result is pruned by a map that is not one-to-one. Otherwise a CQ
+//! with n views would be rewritten at all 2ⁿ sets of them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::pieces::{Piece, pieces, rewrite};
+use super::pieces::{Piece, lone_view, pieces, rewrite};
 use super::program::Program;
 use crate::reasoning::index::Index;
 use crate::reasoning::shape::normalise;
@@ -22,6 +28,16 @@ use crate::{Budget, Cq, Stop};
 
 /// Indices of disjoint pieces of one rule, ascending.
 type Aggregate = SmallVec<[usize; 2]>;
+
+/// Which pieces of the current CQ are being tried.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Scope {
+    #[default]
+    All,
+    OneView,
+    /// The pieces of one view have turned out not to be enough.
+    ToBeWidened,
+}
 
 #[derive(Default)]
 pub(super) struct Exploration {
@@ -34,6 +50,7 @@ pub(super) struct Exploration {
     current: usize,
     pieces: Vec<Piece>,
     aggregates: Vec<Aggregate>,
+    scope: Scope,
 }
 
 impl Exploration {
@@ -52,6 +69,8 @@ impl Exploration {
                 self.keep(&normalise(cq.clone()), program, budget)?;
             }
             self.initial.pop();
+        } else if self.scope == Scope::ToBeWidened {
+            self.find_pieces(self.current, None, program, budget)?;
         } else if let Some(aggregate) = self.aggregates.last().cloned() {
             let further = self.apply(&aggregate, program, budget)?;
             self.aggregates.pop();
@@ -78,10 +97,24 @@ impl Exploration {
         if self.kept.is_superseded(member, &program.hierarchy, budget)? && self.kept.crowded_atoms().is_empty() {
             self.kept.take(member);
         } else if let Some(cq) = self.kept.get(member) {
-            self.pieces = pieces(cq, program, budget)?;
-            self.current = member;
-            self.aggregates.extend((0..self.pieces.len()).rev().map(|piece| smallvec![piece]));
+            let view = lone_view(cq, program, budget)?;
+            self.find_pieces(member, view, program, budget)?;
         }
+        Ok(())
+    }
+
+    fn find_pieces(
+        &mut self,
+        member: usize,
+        view: Option<u32>,
+        program: &Program,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        self.pieces = self.kept.get(member).map_or(Ok(Vec::new()), |cq| pieces(cq, view, program, budget))?;
+        self.current = member;
+        self.scope = if view.is_some() { Scope::OneView } else { Scope::All };
+        self.aggregates.clear();
+        self.aggregates.extend((0..self.pieces.len()).rev().map(|piece| smallvec![piece]));
         Ok(())
     }
 
@@ -100,6 +133,10 @@ impl Exploration {
         }
         let crowded = self.kept.crowded_atoms();
         let Some(cq) = self.kept.get(self.current).filter(|_| !crowded.is_empty()) else { return Ok(Vec::new()) };
+        if self.scope == Scope::OneView {
+            self.scope = Scope::ToBeWidened;
+            return Ok(Vec::new());
+        }
         let is_used = |atom| aggregate.iter().any(|&piece| self.pieces[piece].atoms().any(|used| used == atom));
         let later: Vec<usize> = (last + 1..self.pieces.len())
             .take_while(|&piece| self.pieces[piece].rule == rule)

@@ -3,8 +3,8 @@
 //! The rules that only rename, permute or project an atom become a preorder. A query is rewritten modulo that
 //! preorder with the other rules, and the result is unfolded at the end.
 //!
-//! Rewriting ends exactly when the query has a finite rewriting over all predicates that the data can lead to. It
-//! need not end where only the data schema makes the rewriting finite.
+//! Where it ends, the query is rewritable. It ends where all recursion is linear and, over the full data schema, on
+//! every rewritable query. It need not end where only the data schema makes the rewriting finite.
 
 mod explore;
 mod pieces;

@@ -3,6 +3,8 @@
 //! A piece is a smallest set of atoms that one application of a rule can supply. An atom that shares a variable with
 //! a null of the rule draws in every other atom on that variable.
 
+use std::cmp::Reverse;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::program::{Nulls, Program, mask};
@@ -45,13 +47,38 @@ struct Search<'a> {
     occurrences: Occurrences,
 }
 
-/// All pieces of `cq`, by rule and then by their least atom.
-pub(super) fn pieces(cq: &Cq, program: &Program, budget: &mut Budget) -> Result<Vec<Piece>, Stop> {
-    let count = variable_count(cq);
-    let search = Search { cq, is_answer: answer_flags(cq, count), occurrences: Occurrences::new(&cq.body, count) };
+/// The atom of the highest view among those that are a piece on their own, whichever rule supplies them.
+///
+/// Taking the highest first lets the copies of a lower one merge before they are rewritten.
+pub(super) fn lone_view(cq: &Cq, program: &Program, budget: &mut Budget) -> Result<Option<u32>, Stop> {
+    let ranked = (0..).zip(&cq.body).filter_map(|(at, atom)| Some((Reverse(program.view_rank(atom.predicate)?), at)));
+    let mut views: Vec<(Reverse<u32>, u32)> = ranked.collect();
+    if views.is_empty() {
+        return Ok(None);
+    }
+    views.sort_unstable();
+    let search = Search::new(cq);
+    for (_, at) in views {
+        let atom = &cq.body[at as usize];
+        let is_shared = |variable: Variable| {
+            !search.is_answer[variable.index()] && search.occurrences.of(variable).iter().any(|&other| other != at)
+        };
+        let shared = mask(atom.terms.iter().copied(), |term| term.variable().is_some_and(is_shared));
+        let sources = program.sources(atom.predicate);
+        budget.charge(2 + sources.len() / 16)?;
+        if atom.terms.len() <= u32::BITS as usize && sources.iter().all(|source| source.nulls & shared == 0) {
+            return Ok(Some(at));
+        }
+    }
+    Ok(None)
+}
+
+/// All pieces of `cq`, or those whose least atom is `only`, by rule and then by their least atom.
+pub(super) fn pieces(cq: &Cq, only: Option<u32>, program: &Program, budget: &mut Budget) -> Result<Vec<Piece>, Stop> {
+    let search = Search::new(cq);
     let mut found = Vec::new();
     let mut stack = Vec::new();
-    for (seed, atom) in (0..).zip(&cq.body) {
+    for (seed, atom) in (0..).zip(&cq.body).filter(|&(seed, _)| only.is_none_or(|only| only == seed)) {
         // A piece is found from its least atom only.
         let never_null = mask(atom.terms.iter().copied(), |term| match term {
             Term::Variable(variable) => search.is_answer[variable.index()] || search.occurrences.of(variable)[0] < seed,
@@ -86,7 +113,12 @@ pub(super) fn pieces(cq: &Cq, program: &Program, budget: &mut Budget) -> Result<
     Ok(found)
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(cq: &'a Cq) -> Self {
+        let count = variable_count(cq);
+        Search { cq, is_answer: answer_flags(cq, count), occurrences: Occurrences::new(&cq.body, count) }
+    }
+
     /// `None` where a null would be unified with anything but variables of its own.
     fn extend(&self, partial: &Partial, pair: Pair, rule: &Rule, nulls: &Nulls) -> Option<Partial> {
         let mut longer = partial.clone();

@@ -25,14 +25,20 @@ pub(super) struct Program {
     pub ontology: Arc<Ontology>,
     pub hierarchy: Hierarchy,
     derivable: FixedBitSet,
+    /// Per predicate, whether it is a data predicate or has one below it.
+    stored: FixedBitSet,
+    view_ranks: Vec<u32>,
     sources: Vec<OnceLock<Vec<Source>>>,
 }
 
 impl Program {
     pub fn new(ontology: Arc<Ontology>) -> Self {
+        let hierarchy = Hierarchy::new(&ontology);
         Program {
-            hierarchy: Hierarchy::new(&ontology),
             derivable: derivable(&ontology),
+            stored: hierarchy.with_all_above(ontology.data()),
+            view_ranks: view_ranks(&ontology),
+            hierarchy,
             sources: ontology.symbols().predicates().map(|_| OnceLock::new()).collect(),
             ontology,
         }
@@ -45,6 +51,16 @@ impl Program {
     /// `false` where no database over the data schema can make the atoms true.
     pub fn may_hold(&self, atoms: &[Atom]) -> bool {
         atoms.iter().all(|atom| self.derivable.contains(atom.predicate.index()))
+    }
+
+    /// Can a fact over the data schema imply an atom of `predicate` through the hierarchy alone?
+    pub fn is_stored(&self, predicate: Predicate) -> bool {
+        self.stored.contains(predicate.index())
+    }
+
+    /// A *view* is not stored, and no recursion lies between it and the data. It outranks the views that it reads.
+    pub fn view_rank(&self, predicate: Predicate) -> Option<u32> {
+        Some(self.view_ranks[predicate.index()]).filter(|&rank| rank > 0 && !self.is_stored(predicate))
     }
 
     /// The head atoms outside the hierarchy that imply an atom of `predicate`.
@@ -103,6 +119,35 @@ impl Nulls {
     pub fn contains(&self, term: Term) -> bool {
         term.variable().is_some_and(|variable| self.0[variable.index()])
     }
+}
+
+/// Numbers the predicates outside the data schema from 1, each after all that its rules read. The rest get 0.
+fn view_ranks(ontology: &Ontology) -> Vec<u32> {
+    let count = ontology.symbols().predicates().len();
+    let mut ranks = vec![0; count];
+    let mut ready: Vec<Predicate> = ontology.symbols().predicates().filter(|&at| !ontology.is_data(at)).collect();
+    if ready.is_empty() {
+        return ranks;
+    }
+    let mut readers = vec![Vec::new(); count];
+    let mut missing = vec![0; count];
+    for &predicate in &ready {
+        let bodies = ontology.producers(predicate).iter().flat_map(|&rule| &ontology.rules()[rule].body);
+        for atom in bodies.filter(|atom| !ontology.is_data(atom.predicate)) {
+            readers[atom.predicate.index()].push(predicate);
+            missing[predicate.index()] += 1;
+        }
+    }
+    ready.retain(|predicate| missing[predicate.index()] == 0);
+    for rank in 1.. {
+        let Some(predicate) = ready.pop() else { break };
+        ranks[predicate.index()] = rank;
+        for &reader in &readers[predicate.index()] {
+            missing[reader.index()] -= 1;
+            ready.extend((missing[reader.index()] == 0).then_some(reader));
+        }
+    }
+    ranks
 }
 
 /// The data predicates, and those that rules lead to from them.

@@ -44,7 +44,7 @@ impl Unfolding {
             self.pivot += usize::from(self.choices.is_empty());
         } else if self.pivot < self.pivots.end() {
             match (self.pivots.is_superseded(self.pivot, &program.hierarchy, budget)?, self.pivots.get(self.pivot)) {
-                (false, Some(pivot)) => {
+                (false, Some(pivot)) if pivot.body.iter().all(|atom| program.is_stored(atom.predicate)) => {
                     self.partial.answer.clone_from(&pivot.answer);
                     self.choices.push(Choice { next: 0, length: 0, fresh: variable_count(pivot) as u32 });
                 }
