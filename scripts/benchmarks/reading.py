@@ -27,6 +27,7 @@ Shape = Callable[[int], Iterator[str]]
 class Reading:
     size: int
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
 
 
@@ -59,7 +60,7 @@ def read_once(forew: Path, path: Path) -> Reading:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         sys.exit(f"{' '.join(command)} ended with exit code {process.returncode}")
-    return Reading(path.stat().st_size, seconds, usage.ru_maxrss * 1024)
+    return Reading(path.stat().st_size, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
 def measure(forew: Path, shape: Shape, copies: int, repetitions: int) -> Reading:
@@ -81,15 +82,16 @@ def main() -> None:
     shapes: dict[str, Shape] = {arguments.file.name: renamed(arguments.file)} if arguments.file else {}
     shapes |= {"short rules": short_rules, "facts": facts}
 
-    print("| input | MB | seconds | MB/s | peak MB | time against 1× | memory against 1× |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| input | MB | seconds | MB/s | CPU seconds | peak MB | time against 1× | memory against 1× |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for name, shape in shapes.items():
         readings = {copies: measure(arguments.forew, shape, copies, arguments.repetitions) for copies in (1, 10)}
         for copies, reading in readings.items():
             megabytes = reading.size / MEGABYTE
             print(
                 f"| {name}, {copies}× | {megabytes:.1f} | {reading.seconds:.3f} | {megabytes / reading.seconds:.0f} "
-                f"| {reading.peak_bytes / MEGABYTE:.0f} | {reading.seconds / readings[1].seconds:.1f} "
+                f"| {reading.cpu_seconds:.3f} | {reading.peak_bytes / MEGABYTE:.0f} "
+                f"| {reading.seconds / readings[1].seconds:.1f} "
                 f"| {reading.peak_bytes / readings[1].peak_bytes:.1f} |",
                 flush=True,
             )

@@ -90,8 +90,12 @@ pub(super) fn nearest<'a, T>(wanted: &str, candidates: impl IntoIterator<Item = 
     let mut to_beat = 0.3;
     for (name, item) in candidates {
         let name = comparable(name);
-        let likeness = 1.0 - strsim::osa_distance(&wanted, &name) as f64 / wanted.len().max(name.len()).max(1) as f64;
-        if likeness > to_beat {
+        let lengths = [&wanted, &name].map(|text| text.chars().count());
+        let likeness_at = |distance: usize| 1.0 - distance as f64 / lengths[0].max(lengths[1]).max(1) as f64;
+        if likeness_at(lengths[0].abs_diff(lengths[1])) > to_beat
+            && let likeness = likeness_at(strsim::osa_distance(&wanted, &name))
+            && likeness > to_beat
+        {
             (best, to_beat) = (Some(item), likeness);
         }
     }
