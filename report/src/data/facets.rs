@@ -51,14 +51,12 @@ impl<'a> Facets<'a> {
         let on_axes = |trial: &Trial<'a>| axes.iter().all(|axis| axis.key(*trial) != Key::Missing);
         let trials: Vec<_> = trials.iter().copied().filter(on_axes).collect();
         let is_shown = |column: &Column| [axes, series, facets].iter().any(|columns| columns.contains(column));
-        // Along a measured size, each setting is a point of its own: see `spots`.
+        // Along a measured size, and among files, each setting is a point of its own: see `Spot::along`.
         let is_measured = matches!(axes, [Column::Omq(_)]);
+        let has_files = axes.len() == 1 && trials.iter().any(|trial| &*trial.case.instance.family == "file");
         let is_size = |column: &Column<'a>| {
-            is_measured
-                && trials.iter().any(|&trial| {
-                    let key = column.key(trial);
-                    key.number().is_some() || (key != Key::Missing && &*trial.case.instance.family == "file")
-                })
+            (has_files && matches!(column, Column::Parameter("file" | "query")))
+                || (is_measured && trials.iter().any(|&trial| column.key(trial).number().is_some()))
         };
         let parameters = data.parameters.iter().filter(|&&name| name != DRAW).map(|&name| Column::Parameter(name));
         let hidden: Vec<_> = parameters.filter(|column| !is_shown(column) && !is_size(column)).collect();

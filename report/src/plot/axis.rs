@@ -7,6 +7,7 @@ use crate::format::{Unit, number, scientific, shortened};
 
 /// About how many characters of tick labels fit along a panel.
 const CHARACTERS: f64 = 38.0;
+const LONGEST_NAME: usize = 32;
 
 #[derive(Clone)]
 pub struct AxisSpec {
@@ -84,9 +85,11 @@ impl Axis {
         match spec.domain {
             Domain::Names(names) => {
                 (axis.min, axis.max) = (-0.5, names.len() as f64 - 0.5);
-                let room = (CHARACTERS as usize / names.len()).saturating_sub(1).max(10);
-                axis.ticks =
-                    names.iter().enumerate().map(|(index, name)| (index as f64, shortened(name, room))).collect();
+                axis.ticks = names
+                    .iter()
+                    .enumerate()
+                    .map(|(index, name)| (index as f64, shortened(name, LONGEST_NAME)))
+                    .collect();
                 axis.names = names;
             }
             Domain::Parameter => {
@@ -129,11 +132,16 @@ impl Axis {
 
     /// The ticks whose labels do not touch, on a horizontal axis.
     pub fn ticks_across(&self) -> Vec<&(f64, String)> {
-        self.ticks_apart(|label| (label.chars().count() as f64 + 0.8) / CHARACTERS)
+        if self.has_upright_ticks() { self.ticks_apart(|_| 0.044) } else { self.ticks_apart(breadth) }
+    }
+
+    /// A name cannot be read off its neighbours, so names that would touch are turned before any is left out.
+    pub fn has_upright_ticks(&self) -> bool {
+        !self.names.is_empty() && self.ticks_apart(breadth).len() < self.ticks.len()
     }
 
     pub fn ticks_up(&self) -> Vec<&(f64, String)> {
-        self.ticks_apart(|_| 0.065)
+        self.ticks_apart(|_| 0.062)
     }
 
     fn ticks_apart(&self, extent: impl Fn(&str) -> f64) -> Vec<&(f64, String)> {
@@ -194,6 +202,11 @@ impl Axis {
         let first = (self.min / step).ceil();
         (0..8).map(|index| (first + f64::from(index)) * step).filter(within).collect()
     }
+}
+
+/// The share of a horizontal axis that a label takes.
+fn breadth(label: &str) -> f64 {
+    (label.chars().count() as f64 + 0.8) / CHARACTERS
 }
 
 fn suits_log(spec: &AxisSpec, values: &[f64], positive: &[f64]) -> bool {

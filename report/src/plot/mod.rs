@@ -27,6 +27,8 @@ use style::{PROCEDURES, Style, VERDICTS};
 struct Request<'r, 'a> {
     name: &'r str,
     title: &'r str,
+    /// Whether the title is the user's, and stays as it is.
+    is_titled: bool,
     facets: &'r Facets<'a>,
     most_panels: usize,
     series: &'r [Column<'a>],
@@ -62,8 +64,12 @@ impl<'r, 'a> Request<'r, 'a> {
     /// A sketch with its title and the notes that every kind needs, and the trials by panel and series.
     fn begin(&self, unit: Unit) -> (Sketch, Vec<Series<'a>>, Vec<Sorted<'a>>) {
         let fixed = &self.facets.fixed;
-        let title = if fixed.is_empty() { self.title.to_owned() } else { format!("{} ({fixed})", self.title) };
-        let mut sketch = Sketch { title, ..Sketch::default() };
+        let mut sketch = Sketch { title: self.title.to_owned(), ..Sketch::default() };
+        match self.is_titled {
+            _ if fixed.is_empty() => {}
+            true => sketch.note(format!("Throughout: {fixed}.")),
+            false => sketch.title += &format!(" ({fixed})"),
+        }
         let (chosen, trials) = (self.chosen(), self.trials());
         if chosen.len() < self.facets.facets.len() {
             sketch.note(format!("{} of {} settings are shown.", chosen.len(), grouped(self.facets.facets.len())));

@@ -16,7 +16,16 @@ const MOST_HEAT_MAPS: usize = 3;
 
 impl<'r, 'a> Request<'r, 'a> {
     fn new(name: &'r str, title: &'r str, facets: &'r Facets<'a>, series: &'r [Column<'a>]) -> Self {
-        Request { name, title, facets, most_panels: MOST_PANELS, series, x_scale: None, y_scale: None }
+        Request {
+            name,
+            title,
+            is_titled: false,
+            facets,
+            most_panels: MOST_PANELS,
+            series,
+            x_scale: None,
+            y_scale: None,
+        }
     }
 }
 
@@ -130,6 +139,7 @@ pub fn configured<'a>(data: &'a Dataset<'a>, spec: &'a PlotSpec, number: usize) 
     };
     let name = file_name(&[&spec.name.clone().unwrap_or_else(|| format!("plot-{number}"))]);
     let request = &Request {
+        is_titled: spec.title.is_some(),
         most_panels: 2 * MOST_PANELS,
         x_scale: spec.scales.x,
         y_scale: spec.scales.y,

@@ -46,7 +46,10 @@ impl<'a> Layout<'a> {
         let [panel_width, panel_height] = figure.panel_size();
         let widest = |ticks: Vec<&(f64, String)>| ticks.iter().map(|tick| width(&tick.1, SMALL)).fold(0.0, f64::max);
         let left = (MARGIN + LABEL * LINE + 12.0 + widest(figure.y.ticks_up())).ceil();
-        let gap = (widest(figure.x.ticks_across()) / 2.0).max(16.0).ceil();
+        let across = widest(figure.x.ticks_across());
+        let [breadth, depth] =
+            if figure.x.has_upright_ticks() { [0.0, (across - SMALL).max(0.0)] } else { [across, 0.0] };
+        let gap = (breadth / 2.0).max(16.0).ceil();
         let whole = left + columns as f64 * (panel_width + gap);
         let mut layout =
             Layout { figure, size: [whole, MARGIN], corners: Vec::new(), legend: Vec::new(), labels: Vec::new() };
@@ -62,11 +65,11 @@ impl<'a> Layout<'a> {
                     let at = [corner[0] + panel_width / 2.0, top - 6.0 - (line as f64 + 0.5) * LABEL * LINE];
                     layout.label(text, at, LABEL, Anchor::Middle);
                 }
-                layout.axes(corner, column == 0, (row + 1) * columns + column >= sketch.panels.len());
+                layout.axes(corner, depth, column == 0, (row + 1) * columns + column >= sketch.panels.len());
                 layout.corners.push(corner);
             }
             let is_above_last = (row + 2) * columns > sketch.panels.len();
-            layout.size[1] = top + panel_height + if is_above_last { 42.0 } else { 26.0 };
+            layout.size[1] = top + panel_height + depth + if is_above_last { 42.0 } else { 26.0 };
         }
         layout.place_legend();
         layout.size[1] += 3.0;
@@ -93,16 +96,22 @@ impl<'a> Layout<'a> {
         }
     }
 
-    fn axes(&mut self, corner: [f64; 2], is_leftmost: bool, is_lowest: bool) {
+    /// `depth` is how much further down than one line the labels of the ticks reach.
+    fn axes(&mut self, corner: [f64; 2], depth: f64, is_leftmost: bool, is_lowest: bool) {
         let (Figure { x, y, .. }, [width, height]) = (self.figure, self.figure.panel_size());
         for (value, text) in x.ticks_across() {
             let [across, bottom] = self.locate(corner, *value, y.min);
-            self.label(fit(text, SMALL, width), [across, bottom + 12.0], SMALL, Anchor::Middle);
+            let text = fit(text, SMALL, width);
+            let (down, anchor) = match x.has_upright_ticks() {
+                true => (6.0 + super::text::width(&text, SMALL) / 2.0, Anchor::Upright),
+                false => (12.0, Anchor::Middle),
+            };
+            self.label(text, [across, bottom + down], SMALL, anchor);
         }
         if is_lowest {
             self.label(
                 fit(&x.label, LABEL, width),
-                [corner[0] + width / 2.0, corner[1] + height + 29.0],
+                [corner[0] + width / 2.0, corner[1] + height + depth + 29.0],
                 LABEL,
                 Anchor::Middle,
             );

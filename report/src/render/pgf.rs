@@ -24,6 +24,8 @@ pub fn render(figure: &Figure) -> String {
     let whole = columns as f64 * (width + 12.0) + 40.0;
     let title_lines =
         sketch.panels.iter().map(|panel| (text(&panel.title).len() as f64 * 4.5 / width).ceil()).fold(0.0, f64::max);
+    let names = figure.x.ticks_across().into_iter().map(|tick| tick.1.chars().count());
+    let upright = names.max().filter(|_| figure.x.has_upright_ticks());
     let mut tex = format!(
         "\\begin{{tikzpicture}}[font=\\footnotesize, every mark/.style={{solid, line width=0.6pt}}]\n{}\
          \\begin{{groupplot}}[group style={{group size={columns} by {}, horizontal sep=12pt, vertical sep={}pt, y descriptions at=edge left}},\n\
@@ -33,10 +35,11 @@ pub fn render(figure: &Figure) -> String {
          {},\n{}, ylabel={{{}}}]\n",
         palette(figure),
         sketch.panels.len().div_ceil(columns),
-        26.0 + 10.0 * title_lines,
+        26.0 + 10.0 * title_lines + 4.0 * upright.unwrap_or(0) as f64,
         has_tiles(figure),
         if has_tiles(figure) { "none" } else { "major" },
-        axis('x', &figure.x, &figure.x.ticks_across()),
+        axis('x', &figure.x, &figure.x.ticks_across())
+            + upright.map_or("", |_| ", xticklabel style={rotate=90, anchor=east}"),
         axis('y', &figure.y, &figure.y.ticks_up()),
         text(&figure.y.label),
     );

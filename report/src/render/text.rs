@@ -36,7 +36,7 @@ pub fn fit(text: &str, size: f64, room: f64) -> String {
 /// Lines no wider than `room`, broken at spaces.
 pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in shortened(&printable(text), 400).split_whitespace() {
+    for word in shortened(&printable(text), 1000).split_whitespace() {
         match lines.last_mut() {
             Some(line) if width(&format!("{line} {word}"), size) <= room => *line = format!("{line} {word}"),
             _ => lines.push(fit(word, size, room)),

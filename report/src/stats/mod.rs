@@ -11,7 +11,7 @@ pub use model::Model;
 pub use sample::{Bounds, Sample, median, wilson};
 pub use speedup::{Ratio, Speedup};
 
-/// Times below this are mostly the page faults and cold caches of a new process.
-pub const NOISE_FLOOR_SECONDS: f64 = 0.5e-3;
+/// Times below this are mostly fixed costs and cold caches.
+pub const NOISE_FLOOR_SECONDS: f64 = 50e-6;
 /// Below this, the load of the machine moves a time by more than its repetitions show.
 pub const SLOW_ENOUGH_SECONDS: f64 = 5e-3;

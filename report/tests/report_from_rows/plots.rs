@@ -109,6 +109,19 @@ fn a_heat_map_with_too_many_panels_shows_every_procedure_of_the_settings_that_it
 }
 
 #[test]
+fn an_axis_of_files_names_each_whatever_its_queries_are_called() {
+    let names: Vec<_> = (1..=9).map(|number| format!("ontologies/number-{number}.dlgp")).collect();
+    let rows = names.iter().map(|name| {
+        let text = Value::Text(name.as_str().into());
+        run(&instance("file", &[("file", text.clone()), ("query", text)]), "cost", 1, 0.1)
+    });
+    let dir = tempfile::tempdir().unwrap();
+    let report = Report::of(&results(rows.collect(), json!([{"x": "file", "title": "Mine"}])), dir.path());
+    let drawing = report.text("plots/plot-1.svg");
+    assert!(drawing.contains(">Mine<") && names.iter().all(|name| drawing.contains(&format!(">{name}<"))), "{drawing}");
+}
+
+#[test]
 fn users_text_is_no_markup() {
     for path in MIXED.files("plots", "svg").into_iter().chain(MIXED.files("", "html")) {
         let text = std::fs::read_to_string(&path).unwrap();
