@@ -2,6 +2,7 @@
 
 use forew_store::Folder;
 use forew_worker::Access;
+use rcgen::{CertificateParams, KeyPair, PKCS_ECDSA_P256_SHA256};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -31,11 +32,13 @@ impl Credentials {
         }
         let mut token = [0; 32];
         getrandom::fill(&mut token).map_err(failed)?;
-        let made = rcgen::generate_simple_self_signed([Access::SERVER_NAME.to_string()]).map_err(failed)?;
+        // The default curve, P-384, takes milliseconds per handshake, and a whole cluster may connect at once.
+        let key = KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256).map_err(failed)?;
+        let certificate = CertificateParams::new([Access::SERVER_NAME.to_string()]).and_then(|it| it.self_signed(&key));
         Ok(Credentials {
             token: token.iter().map(|byte| format!("{byte:02x}")).collect(),
-            certificate: made.cert.pem(),
-            private_key: made.signing_key.serialize_pem(),
+            certificate: certificate.map_err(failed)?.pem(),
+            private_key: key.serialize_pem(),
             port: 0,
         })
     }

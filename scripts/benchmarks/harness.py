@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """The cost of the harness itself: one trivial run, and a million runs on a thousand connections.
 
-Build with `cargo build --release --workspace --bins --examples`. The sweeps go to TMPDIR, which should be on a
-real disk with 3 GB free, because flushing the journal is part of the cost.
+It needs the simulator: `cargo build --release -p forew-worker --example simulated_workers`. The sweeps go to
+TMPDIR, which should be on a real disk with 3 GB free, because flushing the journal is part of the cost.
 """
 
 import argparse

@@ -41,8 +41,9 @@ thread_local! {
 /// Lets the heap grow to `bytes` more than `base`.
 pub(super) fn limit_memory(base: u64, bytes: u64) {
     MEMORY_LIMIT.set(base.saturating_add(bytes));
-    // The room above the limit lets the budget end most runs first.
-    let ceiling = MEMORY_LIMIT.get().saturating_add(bytes / 4 + (1 << 20));
+    // The room above the limit lets a table double, so that the budget ends most runs first, with their sizes.
+    let room = (bytes / 4).max(bytes.clamp(1 << 20, 256 << 20));
+    let ceiling = MEMORY_LIMIT.get().saturating_add(room);
     memory::set_ceiling(ceiling, || super::process::exit(OUT_OF_MEMORY));
     // This one counts the address space that the allocator reserves, so it is only a wide outer fence.
     let fence = ceiling.saturating_mul(4).saturating_add(4 << 30);
