@@ -86,6 +86,14 @@ fn names_stay_text_in_pictures() {
 }
 
 #[test]
+fn a_picture_shortens_the_iris_that_it_can_still_tell_apart() {
+    let text =
+        "<http://e/x#a>(X) :- <http://e/x#r>(X,Y), <http://e/y#r>(X,Y), <http://e/x#a>(Y). ?(X) :- <http://e/x#a>(X).";
+    let dot = forew("explain", &["--format", "dot"], text).exits(0).out;
+    assert!(["\"…#a\"", "\"<http://e/x#r>", "\"<http://e/y#r>"].iter().all(|label| dot.contains(label)), "{dot}");
+}
+
+#[test]
 fn a_picture_holds_one_query_of_a_size_that_can_be_read() {
     forew("explain", &["--format", "svg", "--atomic"], CARTWHEEL).exits(2).says("--label");
     forew("explain", &["--format", "svg", "--turns", "600"], CARTWHEEL).exits(2).says("--format dot");

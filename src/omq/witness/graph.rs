@@ -1,6 +1,6 @@
 //! A witness as a graph: a node per term and per fact, and a link from each fact to each of its terms.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Shown;
 
@@ -75,6 +75,26 @@ impl Shown<'_> {
                 graph.links.push(Link { fact, term, role });
             }
         }
+        shorten_iris(&mut graph.nodes);
         graph
+    }
+}
+
+/// Cuts `<http://example.org/a#Name>` down to `…#Name`, unless another IRI of the picture ends like that too.
+fn shorten_iris(nodes: &mut [Node]) {
+    let ending = |label: &str| {
+        let iri = label.strip_prefix('<')?.strip_suffix('>')?;
+        Some(format!("…{}", &iri[iri.trim_end_matches(['#', '/']).rfind(['#', '/'])?..]))
+    };
+    let mut labels_by_ending = HashMap::<String, HashSet<String>>::new();
+    for node in nodes.iter() {
+        if let Some(ending) = ending(&node.label) {
+            labels_by_ending.entry(ending).or_default().insert(node.label.clone());
+        }
+    }
+    for node in nodes {
+        if let Some(ending) = ending(&node.label).filter(|ending| labels_by_ending[ending].len() == 1) {
+            node.label = ending;
+        }
     }
 }
