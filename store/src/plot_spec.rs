@@ -73,7 +73,7 @@ pub enum PlotKind {
 
 /// An axis that is left out gets the scale that suits its values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, expecting = "a scale for each axis, such as {x: linear, y: log}")]
 #[non_exhaustive]
 pub struct PlotScales {
     pub x: Option<PlotScale>,

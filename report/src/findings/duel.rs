@@ -176,9 +176,12 @@ impl Duel {
             true => format!(", where {name} is {speedup} as fast"),
             false => format!(", with no clear difference in speed ({name} {speedup})"),
         });
-        let (both, [alone, other]) = (counted(self.both, "instance"), self.only.map(grouped));
+        let alone = self.procedures.iter().zip(self.only).filter(|(_, count)| *count > 0);
+        let more: String =
+            alone.map(|(name, count)| format!(" Only {name} solves another {}.", grouped(count))).collect();
         format!(
-            "{first} and {second} both solve {both}{}. Only {first} solves {alone}, only {second} {other}.",
+            "{first} and {second} both solve {}{}.{more}",
+            counted(self.both, "instance"),
             speed.unwrap_or_default()
         )
     }

@@ -4,7 +4,7 @@ const [names, parameterCount, runs] = JSON.parse(document.getElementById("run-da
 const PAGE = 50;
 const MAIN = ["procedure", "repetition", "status", "verdict", "seconds", "peak_bytes", "steps", "states", "check"];
 const command = names.indexOf("command");
-const varies = (column) => runs.some((run) => run[column] !== runs[0][column]);
+const varies = (column) => new Set(runs.map((run) => run[column]).filter((value) => value !== null)).size > 1;
 const isParameter = (column) => column >= 1 && column <= parameterCount;
 const columns = [...names.keys()].filter((column) =>
   isParameter(column) ? varies(column) : column === 0 || MAIN.includes(names[column]));
@@ -31,12 +31,12 @@ const COMPARISONS = {
   ">=": (value, wanted) => value !== null && value >= Number(wanted),
 };
 
-// A word is a comparison with a column, or text that one of the visible columns or the instance's id contains.
+// A word is a comparison with a column, or text that a column of the table, a parameter or the id contains.
 function test(word) {
   const [, name, sign, wanted] = word.match(/^(\w+)(!=|<=|>=|=|<|>)(.*)$/) ?? [];
   const column = names.indexOf(name);
   if (column >= 0) return (run) => COMPARISONS[sign](run[column], wanted);
-  const searched = [...columns, names.indexOf("instance")];
+  const searched = [...names.keys()].filter((at) => columns.includes(at) || isParameter(at) || names[at] === "instance");
   return (run) => searched.some((column) => show(run[column]).toLowerCase().includes(word));
 }
 
@@ -56,7 +56,7 @@ function toggleDetail(line, run) {
   if (line.nextSibling?.className === "detail") return line.nextSibling.remove();
   const detail = add(line.parentNode, "tr", "", "detail");
   line.after(detail);
-  const cell = Object.assign(add(detail, "td"), { colSpan: columns.length });
+  const cell = Object.assign(add(detail, "td"), { colSpan: [...line.cells].filter((cell) => !cell.hidden).length });
   add(cell, "pre", run[command], "command");
   const list = add(cell, "dl");
   run.forEach((value, column) => {
@@ -70,9 +70,15 @@ function turnTo(start) {
   view.start = start;
   const end = Math.min(start + PAGE, view.runs.length);
   table.tBodies[0].replaceChildren();
-  for (const run of view.runs.slice(start, end)) {
+  const shown = view.runs.slice(start, end);
+  // The parameters of other families would push the results off the screen.
+  const unused = columns.map((column) => isParameter(column) && shown.every((run) => run[column] === null));
+  const hideUnused = (line) => unused.forEach((isUnused, index) => (line.cells[index].hidden = isUnused));
+  hideUnused(table.tHead.rows[0]);
+  for (const run of shown) {
     const line = Object.assign(add(table.tBodies[0], "tr", "", "run"), { tabIndex: 0 });
     for (const column of columns) add(line, "td", show(run[column]), isNumeric[column] ? "number" : "");
+    hideUnused(line);
     line.onclick = () => toggleDetail(line, run);
     line.onkeydown = (event) => event.key === "Enter" && line.click();
   }

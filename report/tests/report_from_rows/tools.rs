@@ -52,6 +52,7 @@ heading("arity").click();
 seen.ascending = column("arity");
 heading("arity").click();
 seen.descending = column("arity");
+seen.hidden = all("#run-table th[hidden]").map((cell) => cell.textContent);
 all("tr.run")[0].click();
 seen.command = all(".command")[0].textContent;
 type("onerror");
@@ -99,6 +100,7 @@ fn a_browser_sorts_and_filters_the_runs_and_cuts_no_label() {
             "next": format!("51–100 of {runs} runs"),
             "ascending": ["8", "9", "10", "11"],
             "descending": ["11", "10", "9", "8"],
+            "hidden": ["rules", "draw", "query"],
             "command": "forew generate shuffle arity=11 bounded=true | forew decide - --procedure cost --timeout 10s --memory 2GiB",
             "queries": [HOSTILE, HOSTILE],
             "images": 0,
