@@ -22,15 +22,21 @@ pub(crate) fn decide(
     cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)
 }
 
-/// The rewriting, read off the 2ATA. The cost game gives none, so it only decides first.
+/// The rewriting, read off the 2ATA. The cost game gives none, but says whether a search for one will end.
 pub(crate) fn rewrite(
     program: &Program,
     procedure: Procedure,
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Evidence<Vec<Cq>>, Stop> {
-    if procedure == Procedure::Cost && decide(program, procedure, record, budget)? == Verdict::NotRewritable {
-        return Ok(Evidence::OtherVerdict);
+    if procedure == Procedure::Cost {
+        let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
+        return Ok(match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
+            Verdict::NotRewritable => Evidence::OtherVerdict,
+            Verdict::Rewritable => {
+                Evidence::Found(evidence::search_rewriting(program, &grammar, &mut record.sizes, budget)?)
+            }
+        });
     }
     with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
         Some(_) => Ok(Evidence::OtherVerdict),

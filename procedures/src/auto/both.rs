@@ -34,7 +34,7 @@ pub(super) fn decide(
     probes.assist(program, |recursions, budget| decide_with(program, recursions, record, budget), budget)
 }
 
-fn decide_with(
+pub(super) fn decide_with(
     program: &Program,
     recursions: &Recursions,
     record: &mut Record,

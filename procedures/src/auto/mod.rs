@@ -8,16 +8,18 @@ mod probes;
 mod recursion;
 mod rival;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, OnceLock};
 
 use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Ontology, Query, Stop};
 
-use crate::preparation::Record;
+use crate::preparation::{Record, Trees, trees};
 use crate::program::Program;
 use crate::reduce::{Marks, first_unguarded, reduce_slice};
-use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness, evidence, single};
+use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness, evidence};
 use both::Finding;
 use probes::Probes;
 use recursion::Recursions;
@@ -90,8 +92,8 @@ impl Auto {
             if let Finding::NotRewritable(_) = both::decide(program, &self.probes, record, budget)? {
                 return Ok(Evidence::OtherVerdict);
             }
-            record.method = Method::Procedure(Procedure::TwoAta);
-            single::rewrite(program, Procedure::TwoAta, record, budget)
+            let grammar = trees(program, Trees::Proofs(&|_| true), record, budget)?;
+            evidence::search_rewriting(program, &grammar, &mut record.sizes, budget).map(Evidence::Found)
         };
         Ok(match self.race(query, automata, record, budget)? {
             Winner::Automata(evidence) => evidence,

@@ -48,7 +48,7 @@ impl Probes {
     }
 
     /// Probes from `GOAL` down, and no further below a predicate that is bounded.
-    fn bounded(&self, program: &Program, recursions: &Recursions, budget: &mut Budget) -> Result<Vec<u32>, Stop> {
+    pub fn bounded(&self, program: &Program, recursions: &Recursions, budget: &mut Budget) -> Result<Vec<u32>, Stop> {
         let producers = program.producers(|rule| rule.generates);
         let mut seen = vec![false; producers.len()];
         let (mut todo, mut bounded) = (vec![GOAL], Vec::new());

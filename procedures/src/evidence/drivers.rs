@@ -1,22 +1,14 @@
 //! The user's rules that drive a cycle: those that a derivation of `GOAL` applies in a middle turn.
 
-use std::collections::VecDeque;
-
 use forew_logic::{Budget, Stop};
-use smallvec::SmallVec;
 
-use crate::atoms::{AtomId, AtomTable, Fact, FactSet, GOAL_ATOM};
-use crate::matching::{Matcher, Matches, Plans};
-use crate::program::{Origin, Program, is_constant};
+use super::derivation::{Derivation, derive};
+use crate::atoms::{AtomId, AtomTable, Fact, GOAL_ATOM};
+use crate::program::{Program, is_constant};
 use crate::two_ata::{Automaton, Lasso, pump};
 
 /// Two turns on either side keep the rules at the two ends of the chain away from the middle one.
 const TURNS: usize = 5;
-
-struct Derivation {
-    origin: Origin,
-    body: SmallVec<[Fact; 4]>,
-}
 
 pub(super) fn of_cycle(
     program: &Program,
@@ -44,42 +36,4 @@ pub(super) fn of_cycle(
         }
     }
     Ok(program.user_rules(origins))
-}
-
-/// Applies the rules breadth first until `GOAL` holds. Returns the facts, and how each was first derived.
-fn derive(
-    program: &Program,
-    given: &[AtomId],
-    table: &mut AtomTable,
-    budget: &mut Budget,
-) -> Result<(FactSet, Vec<Derivation>), Stop> {
-    let outright = |origin| Derivation { origin, body: SmallVec::new() };
-    let mut queue: VecDeque<(AtomId, Derivation)> =
-        given.iter().map(|&atom| (atom, outright(Origin::Auxiliary))).collect();
-    for rule in program.rules.iter().filter(|rule| rule.body.is_empty()) {
-        queue.push_back((table.instantiate(&rule.head, &[]), outright(rule.origin)));
-    }
-    let consumers = program.consumers(|rule| rule.generates);
-    let (mut facts, mut derivations) = (FactSet::default(), Vec::new());
-    let (mut plans, mut matches) = (Plans::default(), Matches::default());
-    while let Some((atom, derivation)) = queue.pop_front() {
-        let (fact, true) = facts.insert(atom, table) else { continue };
-        derivations.push(derivation);
-        if atom == GOAL_ATOM {
-            break;
-        }
-        for &place in &consumers[table.predicate(atom) as usize] {
-            budget.charge(1)?;
-            let rule = &program.rules[place.0 as usize];
-            let plan = plans.get(rule, place);
-            // With every name shared, no atom is asked for from above.
-            let matcher = Matcher { rule, plan, table, facts: &facts, width: u32::MAX, own: false, shared: true };
-            matcher.run(place.1 as usize, fact, &mut matches, budget)?;
-            for instance in matches.instances.drain(..) {
-                let derivation = Derivation { origin: rule.origin, body: instance.body };
-                queue.push_back((table.instantiate(&rule.head, &instance.values), derivation));
-            }
-        }
-    }
-    Ok((facts, derivations))
 }

@@ -1,10 +1,14 @@
-//! Turns what B_Q accepts into rewritings and witnesses in the user's terms.
+//! Rewritings and witnesses, in the user's terms.
 
+mod derivation;
 mod drivers;
 mod narrowing;
+mod refinement;
 
 use forew_logic::reasoning::{MinimalUnion, core};
 use forew_logic::{Budget, Cq, Stop};
+
+pub(crate) use narrowing::narrow;
 
 use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;
@@ -12,13 +16,43 @@ use crate::program::{Atom, Program, Renumbering, Role, to_user};
 use crate::two_ata::{self, Automaton, Extent, Lasso};
 use crate::{Evidence, Sizes, Witness};
 
-/// B_Q on all the given trees gets this many steps to show a cycle.
-const STEPS_BEFORE_NARROWING: u64 = 200_000;
+/// The steps that one way to the evidence gets before another is tried.
+const FIRST_ALLOWANCE: u64 = 200_000;
 
 /// The minimal UCQ of a complete automaton that has no lasso.
 pub(crate) fn rewriting(program: &Program, automaton: &Automaton, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
+    minimal_union(program, &two_ata::databases(automaton, budget)?, budget)
+}
+
+/// The minimal UCQ of a program that is known to be rewritable, by B_Q or by refinement, whichever ends first.
+pub(crate) fn search_rewriting(
+    program: &Program,
+    grammar: &Grammar,
+    sizes: &mut Sizes,
+    budget: &mut Budget,
+) -> Result<Vec<Cq>, Stop> {
+    let mut witnesses = Vec::new();
+    let mut allowance = FIRST_ALLOWANCE;
+    loop {
+        if budget.within(allowance, |budget| refinement::complete(program, grammar, &mut witnesses, budget))?.is_some()
+        {
+            return minimal_union(program, &witnesses, budget);
+        }
+        let read_off = |budget: &mut Budget| {
+            let mut automaton = Automaton::new(grammar);
+            two_ata::look(&mut automaton, u64::MAX, &mut Evaluation::new(program, grammar, budget)?, sizes, budget)?;
+            rewriting(program, &automaton, budget)
+        };
+        if let Some(cqs) = budget.within(allowance, read_off)? {
+            return Ok(cqs);
+        }
+        allowance = allowance.saturating_mul(4);
+    }
+}
+
+fn minimal_union(program: &Program, databases: &[Vec<Atom>], budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
     let mut union = MinimalUnion::new();
-    for facts in two_ata::databases(automaton, budget)? {
+    for facts in databases {
         union.insert(core(to_cq(program, facts.iter()), budget)?, budget)?;
     }
     Ok(union.into_cqs())
@@ -41,10 +75,10 @@ pub(crate) fn search_witnesses(
         let lasso = budget.within(steps, found)?.flatten();
         lasso.map(|lasso| witnesses(program, &automaton, &lasso, turns, budget)).transpose()
     };
-    if let Some(found) = search(grammar, evaluation, STEPS_BEFORE_NARROWING, budget)? {
+    if let Some(found) = search(grammar, evaluation, FIRST_ALLOWANCE, budget)? {
         return Ok(Evidence::Found(found));
     }
-    let narrow = narrowing::narrow(program, grammar, budget)?;
+    let narrow = narrow(program, grammar, budget)?;
     let evaluation = Evaluation::new(program, &narrow, budget)?;
     Ok(search(&narrow, evaluation, u64::MAX, budget)?.map_or(Evidence::OtherVerdict, Evidence::Found))
 }

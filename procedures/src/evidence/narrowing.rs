@@ -11,7 +11,7 @@ use crate::{Sizes, Verdict, cost};
 ///
 /// Productions are numbered from the root down. Each round finds the shortest run of them that is enough, together
 /// with those known to be needed, and so learns that its last one is needed too.
-pub(super) fn narrow(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Grammar, Stop> {
+pub(crate) fn narrow(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Grammar, Stop> {
     let mut needed: Vec<ProductionId> = Vec::new();
     let mut enough = grammar.productions.len() as ProductionId;
     loop {

@@ -1,6 +1,7 @@
 //! The paper's own trees: every tree decomposition of bounded width, with any fact in any bag.
 //!
-//! A node holds one fact, joins two subtrees, or takes on or drops one name.
+//! A bag has any number of *branches*, which are joined one at a time. A branch holds one fact, or leads to a bag
+//! with one name more or one less.
 
 use forew_logic::{Budget, Stop};
 use rustc_hash::FxHashMap;
@@ -15,12 +16,14 @@ pub(crate) fn all_bags(program: &Program, grammar: &mut Grammar, budget: &mut Bu
     let width = program.rules.iter().map(|rule| rule.variables).max().unwrap_or(0);
     grammar.add_goal(0, None);
     let bags: Vec<GoalId> = (0..=width).map(|size| grammar.add_goal(size, None)).collect();
+    let branches: Vec<GoalId> = (0..=width).map(|size| grammar.add_goal(size, None)).collect();
     let bag = |wire: &[Term]| Child { goal: bags[wire.len()], wire: wire.into() };
     grammar.add_production(Production { goal: ROOT, children: smallvec![bag(&[])] });
-    for (size, &goal) in bags.iter().enumerate() {
+    for (size, &goal) in branches.iter().enumerate() {
         budget.charge(size * size)?;
         let names: Vec<Term> = (0..=size as Term).collect();
-        grammar.add_production(Production { goal, children: smallvec![bag(&names[..size]), bag(&names[..size])] });
+        let children = smallvec![bag(&names[..size]), Child { goal, wire: names[..size].into() }];
+        grammar.add_production(Production { goal: bags[size], children });
         if size < width as usize {
             grammar.add_production(Production { goal, children: smallvec![bag(&names)] });
         }
@@ -45,7 +48,7 @@ pub(crate) fn all_bags(program: &Program, grammar: &mut Grammar, budget: &mut Bu
             if numbers.old.iter().all(|&name| name < size) {
                 let leaf = *leaves.entry(fact).or_insert_with_key(|fact| grammar.add_goal(size, Some(fact.clone())));
                 let children = smallvec![Child { goal: leaf, wire: numbers.old }];
-                grammar.add_production(Production { goal: bags[size as usize], children });
+                grammar.add_production(Production { goal: branches[size as usize], children });
             }
         }
     }

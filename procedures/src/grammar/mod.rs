@@ -45,6 +45,13 @@ pub(crate) struct Production {
     pub children: SmallVec<[Child; 2]>,
 }
 
+impl Production {
+    /// How many names the bag has, up to the last one that a child uses.
+    pub fn bag_size(&self) -> usize {
+        self.children.iter().flat_map(|child| &child.wire).max().map_or(0, |&last| last as usize + 1)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Grammar {
     pub goals: Vec<Goal>,

@@ -105,3 +105,13 @@ pub(crate) fn reduce_slice(
     keep_relevant(&mut program);
     Ok(program)
 }
+
+/// The program over the predicates of `base` whose `GOAL` holds exactly where one of `bodies` matches.
+pub(crate) fn any_of(base: &Program, bodies: &[Vec<Atom>], budget: &mut Budget) -> Result<Program, Stop> {
+    let mut program = Program { predicates: base.predicates.clone(), ..Program::default() };
+    let mut treeifier = Treeifier::default();
+    for body in bodies {
+        treeifier.add(&mut program, &Atom::new(GOAL, []), body, Origin::Auxiliary, budget)?;
+    }
+    Ok(program)
+}

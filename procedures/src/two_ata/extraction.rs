@@ -82,9 +82,9 @@ impl Extraction<'_> {
         self.of[state as usize].combined.push(facts.clone());
         for (index, slot) in self.of[state as usize].uses.clone() {
             let transition = self.automaton.transitions[index];
-            let children = &self.automaton.grammar.production(transition.production).children;
-            let names = children.iter().flat_map(|child| &child.wire).map(|&name| name + 1);
-            let size = names.fold(self.width(transition.target), Term::max);
+            let production = self.automaton.grammar.production(transition.production);
+            let (children, size) =
+                (&production.children, self.width(transition.target).max(production.bag_size() as Term));
             let sibling = transition.children[1 - slot] as usize;
             for other in 0..self.of[sibling].combined.len() {
                 let (mut joined, mut fresh) = (Vec::new(), size);

@@ -44,9 +44,8 @@ pub(crate) fn pump(automaton: &Automaton, lasso: &Lasso, turns: usize, budget: &
             pumped.facts.extend(fact.map(|fact| (fact.substitute(&bag), turn)));
             continue;
         };
-        let children = &automaton.grammar.production(transition.production).children;
-        let size = children.iter().flat_map(|child| &child.wire).max().map_or(0, |&last| last as usize + 1);
-        while bag.len() < size {
+        let production = automaton.grammar.production(transition.production);
+        while bag.len() < production.bag_size() {
             bag.push(pumped.names.len() as Term);
             pumped.names.push(turn);
         }
@@ -55,7 +54,7 @@ pub(crate) fn pump(automaton: &Automaton, lasso: &Lasso, turns: usize, budget: &
         for slot in [first, 1 - first].into_iter().filter(|&slot| transition.children[slot] != EMPTY) {
             todo.push(Node {
                 state: transition.children[slot],
-                names: children[slot].wire.iter().map(|&name| bag[name as usize]).collect(),
+                names: production.children[slot].wire.iter().map(|&name| bag[name as usize]).collect(),
                 depth: depth.filter(|_| onward == Some(slot)).map(|depth| depth + 1),
                 turn,
             });

@@ -1,0 +1,156 @@
+//! The rewriting of a rewritable OMQ, one minimal witness at a time.
+//!
+//! A least fixpoint on antichains finds a proof tree that no witness so far matches. Its facts are cut down to a
+//! new minimal witness. There are finitely many, and when no such tree is left they are a rewriting.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use forew_logic::{Budget, Stop};
+
+use super::derivation::derive;
+use crate::atoms::{AtomId, AtomTable, GOAL_ATOM};
+use crate::evaluation::{BehaviourId, ENTAILS, Evaluation, NOTHING};
+use crate::grammar::{GoalId, Grammar, ProductionId, ROOT};
+use crate::program::{Atom, Program, Term, Terms, distinct};
+use crate::reduce::any_of;
+
+/// Adds to `witnesses` until they are a rewriting. A stop loses none of them.
+pub(super) fn complete(
+    program: &Program,
+    grammar: &Grammar,
+    witnesses: &mut Vec<Vec<Atom>>,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
+    loop {
+        let mut evaluation = Evaluation::new(&any_of(program, witnesses, budget)?, grammar, budget)?;
+        let mut search = Search {
+            grammar,
+            trees: Vec::new(),
+            waiting: BinaryHeap::new(),
+            weakest: vec![Vec::new(); grammar.goals.len()],
+        };
+        let Some(tree) = search.unmatched_tree(&mut evaluation, budget)? else { return Ok(()) };
+        witnesses.push(minimise(program, &search.facts(tree, budget)?, budget)?);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Tree {
+    goal: GoalId,
+    behaviour: BehaviourId,
+    size: u64,
+    /// `None` for the goal's own fact.
+    production: Option<ProductionId>,
+    children: [Option<usize>; 2],
+}
+
+struct Search<'a> {
+    grammar: &'a Grammar,
+    trees: Vec<Tree>,
+    /// Smallest first.
+    waiting: BinaryHeap<Reverse<(u64, usize)>>,
+    /// Per goal, the trees that have been combined, less those with a behaviour that a later one is weaker than.
+    weakest: Vec<Vec<usize>>,
+}
+
+impl Search<'_> {
+    fn unmatched_tree(&mut self, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<Option<usize>, Stop> {
+        let grammar = self.grammar;
+        for goal in 0..grammar.goals.len() as GoalId {
+            if let Some(behaviour) = evaluation.fact(goal, budget)? {
+                self.push(Tree { goal, behaviour, size: 1, production: None, children: [None; 2] });
+            }
+        }
+        for (_, production) in
+            grammar.productions.iter().zip(0..).filter(|(production, _)| production.children.is_empty())
+        {
+            self.combine(production, [None; 2], evaluation, budget)?;
+        }
+        while let Some(Reverse((_, index))) = self.waiting.pop() {
+            let Tree { goal, behaviour, .. } = self.trees[index];
+            if goal == ROOT {
+                return Ok(Some(index));
+            }
+            let weakest = &mut self.weakest[goal as usize];
+            evaluation.charge_comparisons(4 + 2 * weakest.len(), budget)?;
+            if weakest.iter().any(|&old| evaluation.weaker(self.trees[old].behaviour, behaviour)) {
+                continue;
+            }
+            weakest.retain(|&old| !evaluation.weaker(behaviour, self.trees[old].behaviour));
+            weakest.push(index);
+            for &(production, slot) in &grammar.goal(goal).parents {
+                let siblings: Vec<Option<usize>> = match grammar.production(production).children.get(1 - slot) {
+                    Some(sibling) => self.weakest[sibling.goal as usize].iter().copied().map(Some).collect(),
+                    None => vec![None],
+                };
+                for sibling in siblings {
+                    let mut children = [sibling; 2];
+                    children[slot] = Some(index);
+                    self.combine(production, children, evaluation, budget)?;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn combine(
+        &mut self,
+        production: ProductionId,
+        children: [Option<usize>; 2],
+        evaluation: &mut Evaluation,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let below = children.map(|child| child.map_or(NOTHING, |child| self.trees[child].behaviour));
+        let behaviour = evaluation.step(production, below, budget)?;
+        let size = children.iter().flatten().map(|&child| self.trees[child].size).fold(1, u64::saturating_add);
+        self.push(Tree {
+            goal: self.grammar.production(production).goal,
+            behaviour,
+            size,
+            production: Some(production),
+            children,
+        });
+        Ok(())
+    }
+
+    fn push(&mut self, tree: Tree) {
+        if tree.behaviour != ENTAILS {
+            self.waiting.push(Reverse((tree.size, self.trees.len())));
+            self.trees.push(tree);
+        }
+    }
+
+    fn facts(&self, top: usize, budget: &mut Budget) -> Result<Vec<Atom>, Stop> {
+        let (mut facts, mut fresh) = (Vec::new(), 0 as Term..);
+        let mut todo = vec![(top, Terms::new())];
+        while let Some((index, mut bag)) = todo.pop() {
+            budget.charge(4 + bag.len())?;
+            let tree = self.trees[index];
+            let Some(production) = tree.production.map(|production| self.grammar.production(production)) else {
+                facts.extend(self.grammar.goal(tree.goal).fact.iter().map(|fact| fact.substitute(&bag)));
+                continue;
+            };
+            let missing = production.bag_size().saturating_sub(bag.len());
+            bag.extend(fresh.by_ref().take(missing));
+            for (&below, child) in tree.children.iter().flatten().zip(&production.children) {
+                todo.push((below, child.wire.iter().map(|&name| bag[name as usize]).collect()));
+            }
+        }
+        Ok(distinct(facts))
+    }
+}
+
+/// Deletes facts for as long as the rest entail `GOAL`.
+fn minimise(program: &Program, facts: &[Atom], budget: &mut Budget) -> Result<Vec<Atom>, Stop> {
+    let mut table = AtomTable::new();
+    let mut kept: Vec<AtomId> = facts.iter().map(|fact| table.intern(fact.predicate, &fact.terms)).collect();
+    for at in (0..kept.len()).rev() {
+        let deleted = kept.remove(at);
+        budget.charge(program.rules.len() + kept.len())?;
+        if derive(program, &kept, &mut table, budget)?.0.find(GOAL_ATOM).is_none() {
+            kept.insert(at, deleted);
+        }
+    }
+    Ok(kept.into_iter().map(|atom| table.atom(atom)).collect())
+}
