@@ -4,7 +4,7 @@ name: arity
 procedures: [2ata, cost]
 repetitions: 3
 seed: 1
-limits: {time: 10s, memory: 2GiB}
+limits: {time: 5s, memory: 2GiB}
 give_up_after: 1
 sweeps:
   # Every permutation of the guard is derived: this is where arity bites.

@@ -4,7 +4,7 @@ name: rules
 procedures: [2ata, cost]
 repetitions: 3
 seed: 1
-limits: {time: 10s, memory: 2GiB}
+limits: {time: 5s, memory: 2GiB}
 give_up_after: 1
 sweeps:
   # The clean curve: nothing but the number of rules grows.
@@ -13,7 +13,7 @@ sweeps:
     rules: {from: 1, to: 1024, times: 2}
   # One body grows with the rules.
   - family: ring
-    rules: {from: 1, to: 256, times: 2}
+    rules: {from: 1, to: 1024, times: 2}
   - family: random
     class: [guarded, frontier-guarded]
     rules: {from: 2, to: 16, times: 2}
