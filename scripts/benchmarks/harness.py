@@ -47,6 +47,11 @@ class Coordinator:
         """The time until every run is ok and on the disk."""
         return self.seconds_until(f"{runs}/{runs} runs ({runs} ok)")
 
+    def cpu_seconds(self) -> float:
+        fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
+        user, system = fields[11:13]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
     def peak_megabytes(self) -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
@@ -67,9 +72,7 @@ def trivial_runs(forew: Path, scratch: Path, runs: int) -> list[str]:
     cores = str(len(os.sched_getaffinity(0)))
     (scratch / "trivial.dlgp").write_text("[q] ?(X) :- a(X).\n")
     config = scratch / "trivial.yaml"
-    config.write_text(
-        f"name: trivial\nprocedures: [cost]\nrepetitions: {runs}\nsweeps: [{{files: [trivial.dlgp]}}]\n"
-    )
+    config.write_text(f"name: trivial\nprocedures: [cost]\nrepetitions: {runs}\nsweeps: [{{files: [trivial.dlgp]}}]\n")
     baselines, sweeps = [], []
     for _ in range(ROUNDS):
         started = time.monotonic()
@@ -102,7 +105,7 @@ def many_workers(forew: Path, simulator: Path, scratch: Path, runs: int, workers
         command: list[str | Path] = [simulator, scratch / "large" / "access.json", str(workers)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as simulated:
             seconds = running.seconds_until_done(runs) - listening
-            peak = running.peak_megabytes()
+            peak, cpu = running.peak_megabytes(), running.cpu_seconds()
             answered = simulated.communicate()[0].strip()
     if answered != f"{workers} workers answered {runs} jobs":
         raise RuntimeError(f"the simulation went wrong: {answered}")
@@ -110,14 +113,16 @@ def many_workers(forew: Path, simulator: Path, scratch: Path, runs: int, workers
     configure(runs // 2 + 1)
     with coordinator(forew, config, "--workers", "0") as running:
         resumed = running.seconds_until("listening")
-        resumed_peak = running.peak_megabytes()
+        resumed_peak, resumed_cpu = running.peak_megabytes(), running.cpu_seconds()
     status = subprocess.run([forew, "status", "--json", scratch / "large"], capture_output=True, check=True)
     if json.loads(status.stdout)["done"] != runs:
         raise RuntimeError(f"the resume lost results: {status.stdout!r}")
     return [
         f"| results a second: {runs:,} runs, {workers:,} workers | {runs / seconds:,.0f} | at least 10,000 |",
+        f"| the coordinator's CPU time per result | {cpu / runs * 1e6:.0f} µs | |",
         f"| the coordinator's peak memory meanwhile | {peak:.0f} MB | under 500 MB |",
         f"| a resume of it, until it takes workers | {resumed:.1f} s | within 10 s |",
+        f"| the CPU time of that resume | {resumed_cpu:.1f} s | |",
         f"| the peak memory of that resume | {resumed_peak:.0f} MB | under 500 MB |",
     ]
 

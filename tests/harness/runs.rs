@@ -132,6 +132,20 @@ fn ctrl_c_leaves_no_process_and_the_same_command_resumes() {
 }
 
 #[test]
+fn a_hang_up_stops_the_sweep_cleanly_unless_under_nohup() {
+    let sweep = Sweep::plain("time: 1s", &[ENDLESS]);
+    for (wrapper, code) in [("env --default-signal=HUP", 130), ("nohup", 0)] {
+        let (program, arguments) = wrapper.split_once(' ').unwrap_or((wrapper, ""));
+        let coordinator =
+            sweep.spawn(sweep.command(program, arguments).args([FOREW, "run", "sweep.yaml", "--out=out"]));
+        sweep.timed_job();
+        coordinator.signal_group(Signal::SIGHUP);
+        coordinator.ends_with(code);
+    }
+    assert_eq!(sweep.whole_table()[0].attempt, Some(1));
+}
+
+#[test]
 fn a_crash_costs_one_run_and_can_be_retried() {
     let sweep = Sweep::plain("time: 1s", &[ENDLESS, QUICK]);
     let coordinator = sweep.start("--workers 1");
