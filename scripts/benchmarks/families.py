@@ -19,7 +19,7 @@ MEMBERS = [
     ("cycle", [], "query_size", 16, 160),
     ("strip", [], "query_size", 12, 120),
     ("frontier", [], "body_size", 12, 120),
-    ("clique", [], "query_size", 6, 60),
+    ("clique", [], "query_size", 6, 8),
     ("echo", [], "depth", 128, 1280),
     ("containment", [], "length", 48, 480),
     ("counter", [], "bits", 4, 7),

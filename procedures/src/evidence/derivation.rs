@@ -7,25 +7,24 @@ use smallvec::SmallVec;
 
 use crate::atoms::{AtomId, AtomTable, Fact, FactSet, GOAL_ATOM};
 use crate::matching::{Matcher, Matches, Plans};
-use crate::program::{Origin, Program};
+use crate::program::Program;
 
 pub(super) struct Derivation {
-    pub origin: Origin,
+    pub rule: usize,
     pub body: SmallVec<[Fact; 4]>,
 }
 
-/// Applies the rules breadth first until `GOAL` holds. Returns the facts, and how each was first derived.
+/// Applies the rules breadth first until `GOAL` holds. Returns the facts, and how each was first derived,
+/// unless it was given.
 pub(super) fn derive(
     program: &Program,
     given: &[AtomId],
     table: &mut AtomTable,
     budget: &mut Budget,
-) -> Result<(FactSet, Vec<Derivation>), Stop> {
-    let outright = |origin| Derivation { origin, body: SmallVec::new() };
-    let mut queue: VecDeque<(AtomId, Derivation)> =
-        given.iter().map(|&atom| (atom, outright(Origin::Auxiliary))).collect();
-    for rule in program.rules.iter().filter(|rule| rule.body.is_empty()) {
-        queue.push_back((table.instantiate(&rule.head, &[]), outright(rule.origin)));
+) -> Result<(FactSet, Vec<Option<Derivation>>), Stop> {
+    let mut queue: VecDeque<(AtomId, Option<Derivation>)> = given.iter().map(|&atom| (atom, None)).collect();
+    for (index, rule) in program.rules.iter().enumerate().filter(|(_, rule)| rule.body.is_empty()) {
+        queue.push_back((table.instantiate(&rule.head, &[]), Some(Derivation { rule: index, body: SmallVec::new() })));
     }
     let consumers = program.consumers(|rule| rule.generates);
     let (mut facts, mut derivations) = (FactSet::default(), Vec::new());
@@ -44,7 +43,7 @@ pub(super) fn derive(
             let matcher = Matcher { rule, plan, table, facts: &facts, width: u32::MAX, own: false, shared: true };
             matcher.run(place.1 as usize, fact, &mut matches, budget)?;
             for instance in matches.instances.drain(..) {
-                let derivation = Derivation { origin: rule.origin, body: instance.body };
+                let derivation = Some(Derivation { rule: place.0 as usize, body: instance.body });
                 queue.push_back((table.instantiate(&rule.head, &instance.values), derivation));
             }
         }

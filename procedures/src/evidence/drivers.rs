@@ -1,39 +1,66 @@
-//! The user's rules that drive a cycle: those that a derivation of `GOAL` applies in a middle turn.
+//! The user's rules that drive a cycle: those that a derivation of `GOAL` applies again and again along it.
 
 use forew_logic::{Budget, Stop};
 
 use super::derivation::{Derivation, derive};
+use crate::FxIndexMap;
 use crate::atoms::{AtomId, AtomTable, Fact, GOAL_ATOM};
-use crate::program::{Program, is_constant};
+use crate::graph::Components;
+use crate::program::{Origin, Program, Rule, is_constant};
 use crate::two_ata::{Automaton, Lasso, pump};
 
-/// Two turns on either side keep the rules at the two ends of the chain away from the middle one.
-const TURNS: usize = 5;
-
+/// A long body or query can span many turns, so the turns double until a recursive rule repeats.
 pub(super) fn of_cycle(
     program: &Program,
     automaton: &Automaton,
     lasso: &Lasso,
     budget: &mut Budget,
 ) -> Result<Vec<usize>, Stop> {
-    let pumped = pump(automaton, lasso, TURNS, budget)?;
+    let edges =
+        program.rules.iter().flat_map(|rule| rule.body.iter().map(|atom| (rule.head.predicate, atom.predicate)));
+    let components = Components::new(program.predicates.len(), edges);
+    let is_recursive =
+        |rule: &Rule| rule.body.iter().any(|atom| components.together(rule.head.predicate, atom.predicate));
+    let mut turns = 6;
+    loop {
+        let repeated = repeated_rules(program, automaton, lasso, turns, budget)?;
+        if repeated.iter().any(|rule| rule.origin != Origin::Auxiliary && is_recursive(rule)) {
+            return Ok(program.user_rules(repeated.iter().map(|rule| rule.origin)));
+        }
+        turns *= 2;
+    }
+}
+
+/// The rules that one derivation applies in more than one of the middle third of the turns.
+fn repeated_rules<'a>(
+    program: &'a Program,
+    automaton: &Automaton,
+    lasso: &Lasso,
+    turns: usize,
+    budget: &mut Budget,
+) -> Result<Vec<&'a Rule>, Stop> {
+    let pumped = pump(automaton, lasso, turns, budget)?;
     let mut table = AtomTable::new();
     let given: Vec<AtomId> = pumped.facts.iter().map(|(fact, _)| table.intern(fact.predicate, &fact.terms)).collect();
     let (facts, derivations) = derive(program, &given, &mut table, budget)?;
 
-    let in_middle = |&fact: &Fact| {
-        let terms = table.terms(facts.atom(fact));
-        terms.iter().any(|&term| !is_constant(term) && pumped.names[term as usize] == Some(TURNS / 2))
+    let last_turn = |body: &[Fact]| {
+        let names = body.iter().flat_map(|&fact| table.terms(facts.atom(fact))).filter(|&&term| !is_constant(term));
+        names.filter_map(|&name| pumped.names[name as usize]).max()
     };
-    let mut origins = Vec::new();
+    let mut spans: FxIndexMap<usize, (usize, usize)> = FxIndexMap::default();
     let mut seen = vec![false; facts.len()];
     let mut todo: Vec<Fact> = facts.find(GOAL_ATOM).into_iter().collect();
     while let Some(fact) = todo.pop() {
-        if !std::mem::replace(&mut seen[fact as usize], true) {
-            let Derivation { origin, body } = &derivations[fact as usize];
-            origins.extend(body.iter().any(in_middle).then_some(*origin));
-            todo.extend(body);
+        if std::mem::replace(&mut seen[fact as usize], true) {
+            continue;
         }
+        let Some(Derivation { rule, body }) = &derivations[fact as usize] else { continue };
+        if let Some(turn) = last_turn(body).filter(|turn| (turns / 3..2 * turns / 3).contains(turn)) {
+            let (first, last) = spans.entry(*rule).or_insert((turn, turn));
+            (*first, *last) = (turn.min(*first), turn.max(*last));
+        }
+        todo.extend(body);
     }
-    Ok(program.user_rules(origins))
+    Ok(spans.into_iter().filter(|(_, (first, last))| first < last).map(|(rule, _)| &program.rules[rule]).collect())
 }

@@ -32,3 +32,15 @@ fn rewriting_ends_with_word_that_there_is_none() {
         assert_eq!(rewrite(&omq, Procedure::Auto, AMPLE_STEPS), Some(Evidence::OtherVerdict), "{text}");
     }
 }
+
+#[test]
+fn the_recursive_rule_is_named_where_the_query_or_other_rules_match_the_first_turns() {
+    let start = "% @data a/1 b/1 r/2\na(X) :- r(X,Y), a(Y). [q] ?() :- b(X), a(X).";
+    let path: String = (0..12).map(|at| format!("r(X{at},X{}), ", at + 1)).collect();
+    let chain: String = (0..12).map(|at| format!("p{at}(X) :- r(X,Y), p{}(Y).\n", at + 1)).collect();
+    for rest in [format!("[q] ?() :- b(X0), {path}a(X12)."), format!("{chain}p12(X) :- a(X). [q] ?() :- b(X), p0(X).")]
+    {
+        let omq = crate::support::omq(&format!("{start}\n{rest}"));
+        assert_eq!(found(explain(&omq, Procedure::Auto, &[1], AMPLE_STEPS), &rest)[0].rules, [0], "{rest}");
+    }
+}
