@@ -121,7 +121,7 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
         for &[x, y] in centres {
             let corners = outline.iter().map(|corner| [x + corner[0] * mark.radius, y + corner[1] * mark.radius]);
             if outline.is_empty() {
-                let style = ShapeStyle { color: rgb(colour).into(), filled: !mark.is_hollow, stroke_width: 4 };
+                let style = if mark.is_hollow { rgb(colour).stroke_width(4) } else { rgb(colour).filled() };
                 checked(self.area.draw(&Circle::new(point([x, y]), units(mark.radius), style)))?;
             } else if mark.is_hollow {
                 self.line(&corners.clone().chain(corners.take(1)).collect::<Vec<_>>(), colour, 1.33, Dash::Solid)?;

@@ -7,19 +7,31 @@ use plotters::prelude::SVGBackend;
 use super::canvas::{self, FONT_FAMILY, units};
 use super::layout::Layout;
 
+/// Those of most labels, which inherit them.
+const TEXT_SIZE: &str = " font-size=\"33\"";
+const TEXT_ANCHOR: &str = " text-anchor=\"middle\"";
+
 pub fn render(layout: &Layout) -> io::Result<String> {
     let [width, height] = layout.size;
     let mut drawn = String::new();
     canvas::draw(SVGBackend::with_string(&mut drawn, (units(width) as u32, units(height) as u32)), layout)?;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\" \
-         font-family=\"{FONT_FAMILY}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n",
+         font-family=\"{FONT_FAMILY}\"{TEXT_SIZE}{TEXT_ANCHOR} stroke-linecap=\"round\" stroke-linejoin=\"round\">\n",
         units(width),
         units(height)
     );
     // Text is escaped, quotes too, so none of these patterns can match inside it.
     let font = format!(" font-family=\"{FONT_FAMILY}\"");
-    let defaults = [&font, " opacity=\"1\"", " fill=\"#000000\"", " stroke=\"none\"", " text-anchor=\"start\""];
+    let defaults = [
+        &font,
+        " opacity=\"1\"",
+        " fill=\"#000000\"",
+        " stroke=\"none\"",
+        " stroke-width=\"1\"",
+        TEXT_SIZE,
+        TEXT_ANCHOR,
+    ];
     let drawn = defaults.iter().fold(drawn, |drawn, default| drawn.replace(default, ""));
     // Successive lines or polygons of one style become one path.
     let mut open = None;
