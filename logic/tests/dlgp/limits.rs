@@ -10,7 +10,8 @@ use crate::{read, read_with, refusal};
 
 #[test]
 fn each_limit_is_exact() {
-    let texts: [(usize, fn(usize) -> String); 5] = [
+    type TextOfSize = fn(usize) -> String;
+    let texts: [(usize, TextOfSize); 5] = [
         (ARITY, |size| format!("h :- p({}).", vec!["X"; size].join(","))),
         (ARITY, |size| format!("?({}) :- p(X).", vec!["X"; size].join(","))),
         (ATOMS, |size| format!("h :- {}.", vec!["p"; size].join(","))),
