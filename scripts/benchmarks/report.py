@@ -46,8 +46,10 @@ class Instance:
 
 
 def draws(index: int) -> Instance:
-    """128 settings of `random`, with many draws each"""
-    arity, rules, query_size = 2 + index % 4, 1 << (index // 4 % 8), 1 + index // 32 % 4
+    """three sizes of `random`, with 4,000 draws of each setting"""
+    # As in a real plan, the draws of a setting are neighbours.
+    setting, draw = divmod(index, 4000)
+    arity, rules, query_size = 2 + setting // 25, 2 << (setting // 5 % 5), 1 + setting % 5
     parameters: dict[str, bool | int | float | str] = {
         "class": "guarded",
         "arity": arity,
@@ -56,7 +58,7 @@ def draws(index: int) -> Instance:
         "predicates": 6,
         "existential": 0.2,
         "data": 0.7,
-        "draw": 1 + index // 128,
+        "draw": 1 + draw,
         "seed": 1,
     }
     return Instance("random", parameters, arity, rules, query_size)

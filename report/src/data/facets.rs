@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Column, DRAW, Dataset, Key, Trial, WithoutDraw, cases, describe, group_by, unanimous};
+use super::{Column, DRAW, Dataset, Key, Trial, cases, describe, group_by, unanimous};
 
 /// The panels of a figure, before any are chosen.
 pub struct Facets<'a> {
@@ -53,7 +53,7 @@ impl<'a> Facets<'a> {
         let is_shown = |column: &Column| [axes, series, facets].iter().any(|columns| columns.contains(column));
         // Along a measured size, and among files, each setting is a point of its own: see `Spot::along`.
         let is_measured = matches!(axes, [Column::Omq(_)]);
-        let has_files = axes.len() == 1 && trials.iter().any(|trial| &*trial.case.instance.family == "file");
+        let has_files = axes.len() == 1 && trials.iter().any(|trial| &*trial.case.setting.family == "file");
         let is_size = |column: &Column<'a>| {
             (has_files && matches!(column, Column::Parameter("file" | "query")))
                 || (is_measured && trials.iter().any(|&trial| column.key(trial).number().is_some()))
@@ -115,7 +115,7 @@ impl<'a> Facets<'a> {
 
 impl Facet<'_> {
     pub fn settings(&self) -> usize {
-        cases(&self.trials).map(|case| WithoutDraw(case.instance)).collect::<FxHashSet<_>>().len()
+        cases(&self.trials).map(|case| std::ptr::from_ref(case.setting)).collect::<FxHashSet<_>>().len()
     }
 }
 
@@ -126,7 +126,7 @@ impl<'a> Spot<'a> {
         for (keys, trials) in group_by(trials, &[x]) {
             let mut places = FxHashMap::default();
             for trial in trials {
-                let place = *places.entry(WithoutDraw(trial.case.instance)).or_insert_with(|| {
+                let place = *places.entry(std::ptr::from_ref(trial.case.setting)).or_insert_with(|| {
                     spots.push(Spot { x: keys[0], trials: Vec::new() });
                     spots.len() - 1
                 });

@@ -5,6 +5,7 @@ mod facets;
 mod measure;
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use forew_store::{Instance, Row, Status, Verdict};
 use rustc_hash::FxHashMap;
@@ -38,8 +39,10 @@ pub struct Setting<'a> {
 /// An instance with its runs.
 pub struct Case<'a> {
     pub instance: &'a Instance,
-    /// The repetitions of each of [`Dataset::procedures`].
-    runs: Vec<Vec<&'a Row>>,
+    /// The first instance of its setting. All draws share it, so it is in the cache where their own is not.
+    pub setting: &'a Instance,
+    /// The name and the repetitions of each of [`Dataset::procedures`].
+    runs: Vec<(&'a Arc<str>, Vec<&'a Row>)>,
 }
 
 /// The repetitions of one procedure on one instance. Never empty.
@@ -47,13 +50,16 @@ pub struct Case<'a> {
 pub struct Trial<'a> {
     pub case: &'a Case<'a>,
     pub runs: &'a [&'a Row],
+    procedure: &'a Arc<str>,
 }
 
 impl<'a> Dataset<'a> {
     pub fn new(rows: &'a [Row]) -> Self {
-        let mut procedures = Vec::new();
+        let (mut procedures, mut no_runs) = (Vec::new(), Vec::new());
         for row in rows {
-            position_or_push(&mut procedures, &row.procedure);
+            if position_or_push(&mut procedures, &row.procedure) == no_runs.len() {
+                no_runs.push((&row.procedure, Vec::new()));
+            }
         }
         let mut data = Dataset { procedures, parameters: Vec::new(), families: Vec::new() };
         let mut family_names = Vec::new();
@@ -75,11 +81,12 @@ impl<'a> Dataset<'a> {
                     known.len() - 1
                 });
                 let cases = &mut known[setting].cases;
-                cases.push(Case { instance, runs: vec![Vec::new(); data.procedures.len()] });
+                let first = cases.first().map_or(instance, |case| case.instance);
+                cases.push(Case { instance, setting: first, runs: no_runs.clone() });
                 [family, setting, cases.len() - 1].map(|index| index as u32)
             });
             let procedure = position_or_push(&mut data.procedures, &row.procedure);
-            data.families[family as usize].settings[setting as usize].cases[case as usize].runs[procedure].push(row);
+            data.families[family as usize].settings[setting as usize].cases[case as usize].runs[procedure].1.push(row);
         }
         data
     }
@@ -122,7 +129,8 @@ impl<'a> Family<'a> {
 
 impl Case<'_> {
     pub fn trial(&self, procedure: usize) -> Option<Trial<'_>> {
-        Some(Trial { case: self, runs: &self.runs[procedure] }).filter(|trial| !trial.runs.is_empty())
+        let (procedure, runs) = &self.runs[procedure];
+        (!runs.is_empty()).then_some(Trial { case: self, runs, procedure })
     }
 
     pub fn trials(&self) -> impl Iterator<Item = Trial<'_>> {
@@ -130,7 +138,7 @@ impl Case<'_> {
     }
 
     pub fn runs(&self) -> impl Iterator<Item = &Row> {
-        self.runs.iter().flatten().copied()
+        self.runs.iter().flat_map(|(_, runs)| runs).copied()
     }
 
     /// The verdict of the runs that have one, unless they differ.
@@ -148,7 +156,7 @@ impl Case<'_> {
 
 impl<'a> Trial<'a> {
     pub fn procedure(self) -> &'a str {
-        &self.runs[0].procedure
+        self.procedure
     }
 
     /// Whether more than half of the repetitions reached a verdict.
@@ -210,7 +218,9 @@ pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
 /// A sentence, if the runs' times come from different CPU models, or from different builds where that matters.
 pub fn mixed_machines<'a>(runs: impl Iterator<Item = &'a Row>, builds_matter: bool) -> Option<String> {
     let (mut models, mut builds) = (Vec::new(), Vec::new());
-    for machine in runs.filter_map(|run| run.machine.as_deref()) {
+    let mut last = std::ptr::null();
+    let machines = runs.filter_map(|run| run.machine.as_deref());
+    for machine in machines.filter(|&machine| !std::ptr::eq(std::mem::replace(&mut last, machine), machine)) {
         position_or_push(&mut models, &machine.cpu_model);
         if builds_matter {
             position_or_push(&mut builds, &machine.build);
@@ -241,7 +251,7 @@ fn position_or_push<'a>(names: &mut Vec<&'a str>, name: &'a str) -> usize {
 }
 
 /// An instance that equals those of its setting.
-pub struct WithoutDraw<'a>(pub &'a Instance);
+struct WithoutDraw<'a>(&'a Instance);
 
 impl WithoutDraw<'_> {
     fn keys(&self) -> impl Iterator<Item = Key<'_>> {

@@ -1,6 +1,7 @@
 //! Which figures a sweep gets: those that every sweep does, and those that its config asks for.
 
 use forew_store::{FilterValue, PlotFilter, PlotKind, PlotSpec};
+use rayon::prelude::*;
 
 use super::cactus::cactus;
 use super::curve::{paper_size, phases, scaling};
@@ -52,9 +53,10 @@ pub fn along_parameter<'a>(family: &Family, x: Column<'a>, facets: &Facets<'a>) 
         draw(&Request::new(&name, &title, facets, series))
     };
     let by_procedure = &[Column::Procedure];
-    let curves = Measure::SCALING
-        .map(|measure| figure(measure.label, measure.label, by_procedure, &|request| scaling(request, x, measure)));
-    let mut figures: Vec<_> = curves.into_iter().flatten().collect();
+    let curve = |&measure: &Measure| {
+        figure(measure.label, measure.label, by_procedure, &|request| scaling(request, x, measure))
+    };
+    let mut figures: Vec<_> = Measure::SCALING.par_iter().filter_map(curve).collect();
     figures.extend(figure("paper-size", "size explored and in the paper", by_procedure, &|request| {
         paper_size(request, x)
     }));
