@@ -37,9 +37,9 @@ pub fn examine(text: &str) -> Option<Verdict> {
 fn examine_rewriting(omq: &Omq, by_pieces: Option<Vec<Cq>>, text: &str) -> Option<()> {
     let cqs = found(Some(rewrite(omq, Procedure::TwoAta, STEPS)?), text);
     assert!(is_minimal(&cqs), "not minimal: {cqs:?}\n{text}");
-    let by_auto = rewrite(omq, Procedure::Auto, STEPS).map(|evidence| found(Some(evidence), text));
-    for other in by_pieces.iter().chain(&by_auto) {
-        assert!(other.len() == cqs.len() && are_equivalent(&cqs, other), "{cqs:?} is not\n{other:?}\n{text}");
+    let others = [Procedure::Auto, Procedure::Cost].into_iter().filter_map(|procedure| rewrite(omq, procedure, STEPS));
+    for other in others.map(|evidence| found(Some(evidence), text)).chain(by_pieces) {
+        assert!(other.len() == cqs.len() && are_equivalent(&cqs, &other), "{cqs:?} is not\n{other:?}\n{text}");
     }
     let report = check_rewriting(omq, &cqs, &mut Budget::unlimited().with_steps(REWRITER_STEPS * 2));
     assert_ne!(report.level, Level::Failed, "{report:?}\n{cqs:?}\n{text}");
