@@ -33,7 +33,8 @@ pub struct Scope {
 
 impl Scope {
     fn fields<'a, T: 'a>(scope: fn(&T) -> &Scope) -> Vec<Field<'a, T>> {
-        let parts: [(_, fn(&Scope) -> &str); 3] = [
+        type Part = fn(&Scope) -> &str;
+        let parts: [(_, Part); 3] = [
             ("family", |scope| &scope.family),
             ("parameter", |scope| &scope.parameter),
             ("setting", |scope| &scope.setting),
