@@ -85,22 +85,29 @@ impl Sample {
             return None;
         }
         let ranks: Vec<usize> = (1..=size / 2).collect();
-        let outside = ranks.partition_point(|&rank| at_least_half(size, rank as f64 / size as f64) < TAIL);
+        let tail = at_least_half(size);
+        let outside = ranks.partition_point(|&rank| tail(rank as f64 / size as f64) < TAIL);
         Some(Bounds { low: self.lows[outside], high: self.highs[size - 1 - outside] })
     }
 }
 
 /// The probability that at least half of `draws` succeed, each with a `chance` of at most one half.
-fn at_least_half(draws: usize, chance: f64) -> f64 {
+fn at_least_half(draws: usize) -> impl Fn(f64) -> f64 {
     let half = draws.div_ceil(2);
     let ways: f64 = (0..half).map(|index| ((draws - index) as f64 / (index + 1) as f64).ln()).sum();
-    let mut term = (ways + half as f64 * chance.ln() + (draws - half) as f64 * (1.0 - chance).ln()).exp();
-    let mut sum = 0.0;
-    for successes in half..=draws {
-        sum += term;
-        term *= (draws - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance);
+    move |chance| {
+        let mut term = (ways + half as f64 * chance.ln() + (draws - half) as f64 * (1.0 - chance).ln()).exp();
+        let mut sum = 0.0;
+        for successes in half..=draws {
+            sum += term;
+            term *= (draws - successes) as f64 / (successes + 1) as f64 * chance / (1.0 - chance);
+            // The terms only fall from here on.
+            if term < 1e-15 {
+                break;
+            }
+        }
+        sum
     }
-    sum
 }
 
 /// The median of sorted values, of which there is at least one.
