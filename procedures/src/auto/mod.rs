@@ -147,7 +147,7 @@ impl Auto {
         let slice = self.ontology.slice(&query.cqs);
         let start = || self.rewriter.start(query);
         let winner = match first_unguarded(&self.ontology, &slice) {
-            Some(rule) => finite(start(), budget)?.ok_or(Undecided::NotFrontierGuarded { rule }),
+            Some(rule) => finite(start(), budget).ok_or(Undecided::NotFrontierGuarded { rule }),
             None => {
                 let automata = |budget: &mut Budget| {
                     let program = reduce_slice(&self.ontology, &slice, &query.cqs, Marks::ByPosition, budget)?;
@@ -165,6 +165,8 @@ impl Auto {
     }
 }
 
-fn finite<T>(mut rewriting: Rewriting, budget: &mut Budget) -> Result<Option<Winner<T>>, Stop> {
-    Ok(rewriting.resume_until_finite(STEPS_BEFORE_REFUSAL, budget)?.then(|| Winner::Rewriting(Box::new(rewriting))))
+/// A limit counts as no: the unguarded rule is the cause that the user can mend.
+fn finite<T>(mut rewriting: Rewriting, budget: &mut Budget) -> Option<Winner<T>> {
+    (rewriting.resume_until_finite(STEPS_BEFORE_REFUSAL, budget) == Ok(true))
+        .then(|| Winner::Rewriting(Box::new(rewriting)))
 }
