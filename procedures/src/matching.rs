@@ -84,6 +84,7 @@ pub(crate) struct Matcher<'a> {
 impl Matcher<'_> {
     /// Finds the instances that have `fact` at `position` of the body, and at none before.
     pub fn run(&self, position: usize, fact: Fact, found: &mut Matches, budget: &mut Budget) -> Result<(), Stop> {
+        budget.charge(self.rule.body.len() / 8)?;
         let mut values = Wide::from_elem(UNBOUND, self.rule.variables as usize);
         if !self.bind(&self.rule.body[position], fact, &mut values) {
             return Ok(());

@@ -30,6 +30,8 @@ use survey::Survey;
 const STEPS_BEFORE_REFUSAL: u64 = 5_000_000;
 /// A survey may take about as long as its queries would if each were easy.
 const SURVEY_STEPS_PER_QUERY: u64 = 1_000_000;
+/// Its steps beyond the probes, at most. Grounding takes some ten bytes a step.
+const MOST_SURVEY_STEPS: u64 = 50_000_000;
 
 pub(crate) struct Auto {
     ontology: Arc<Ontology>,
@@ -52,7 +54,9 @@ impl Auto {
         if predicates.len() > 1 {
             self.survey.get_or_init(|| {
                 let mut survey = Survey::default();
-                let allowance = SURVEY_STEPS_PER_QUERY.saturating_mul(predicates.len() as u64);
+                let count = predicates.len() as u64;
+                let allowance =
+                    (SURVEY_STEPS_PER_QUERY * count).min(MOST_SURVEY_STEPS + probes::STEPS_PER_PROBE * count / 2);
                 // Whatever a limit leaves open is decided query by query.
                 let _ = budget.within(allowance, |budget| {
                     survey::run(&self.ontology, &predicates, &self.probes, &mut survey, budget)

@@ -8,7 +8,7 @@ use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Stop, Term, Vari
 use super::recursion::Recursions;
 use crate::program::{GOAL, Program, Role};
 
-const STEPS_PER_PROBE: u64 = 30_000;
+pub(super) const STEPS_PER_PROBE: u64 = 30_000;
 /// Work that ends within this many steps is not worth any probe.
 const STEPS_BEFORE_PROBES: u64 = 500_000;
 

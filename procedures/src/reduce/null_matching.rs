@@ -34,7 +34,7 @@ pub(super) struct NullMatcher<'a> {
 impl NullMatcher<'_> {
     /// Finds the instances that have `fact` at `position` of the body, and at none before.
     pub fn run(&self, position: usize, fact: Fact, found: &mut Matches, budget: &mut Budget) -> Result<(), Stop> {
-        budget.charge(1)?;
+        budget.charge(1 + self.rule.body.len() / 8)?;
         let mut values = Wide::from_elem(UNBOUND, self.rule.variables as usize);
         if !self.unify(&self.rule.body[position], fact, &mut values, found) || self.lacks_a_fact(&values) {
             return Ok(());
