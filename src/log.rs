@@ -29,6 +29,7 @@ impl<S: Subscriber> Layer<S> for Lines {
 
 /// Shows the log of our own crates down to `level`. That of others could hold a request's token.
 pub fn start(level: Level) {
-    let subscriber = tracing_subscriber::registry().with(Lines).with(Targets::new().with_target("forew", level));
+    let subscriber =
+        tracing_subscriber::registry().with(Lines).with(Targets::new().with_target("forew", level));
     let _ = tracing::subscriber::set_global_default(subscriber);
 }

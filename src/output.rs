@@ -49,7 +49,3 @@ pub fn error(report: &miette::Report) {
 pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
-
-pub fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}

@@ -24,7 +24,11 @@ pub fn rounded(seconds: f64) -> String {
 
 /// Such as ` (12 ok, 3 timeout)`, or nothing before the first result.
 pub fn counts(progress: &Progress) -> String {
-    let counts: Vec<_> = progress.counts.iter().map(|(status, count)| format!("{count} {}", status.name())).collect();
+    let counts: Vec<_> = progress
+        .counts
+        .iter()
+        .map(|(status, count)| format!("{count} {}", status.name()))
+        .collect();
     if counts.is_empty() { String::new() } else { format!(" ({})", counts.join(", ")) }
 }
 
@@ -39,7 +43,8 @@ impl Display {
     pub fn new() -> Self {
         let target = ProgressDrawTarget::stderr();
         let has_bar = std::io::stderr().is_terminal() && !target.is_hidden();
-        if has_bar && let Ok(style) = ProgressStyle::with_template("{bar:20.cyan/blue} {wide_msg}") {
+        if has_bar && let Ok(style) = ProgressStyle::with_template("{bar:20.cyan/blue} {wide_msg}")
+        {
             BAR.set_style(style);
             BAR.set_draw_target(target);
         }
@@ -50,7 +55,9 @@ impl Display {
         let rest = match (progress.workers.len(), progress.seconds_left) {
             _ if progress.remaining() == 0 => String::new(),
             (0, _) => ", waiting for workers".into(),
-            (workers, Some(seconds)) => format!(", about {} left, workers: {workers}", rounded(seconds)),
+            (workers, Some(seconds)) => {
+                format!(", about {} left, workers: {workers}", rounded(seconds))
+            }
             (workers, None) => format!(", workers: {workers}"),
         };
         let line = format!("{}/{} runs{}{rest}", progress.done, progress.planned, counts(progress));

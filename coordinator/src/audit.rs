@@ -36,7 +36,11 @@ pub(crate) struct Gist {
 
 impl From<&Record> for Gist {
     fn from(record: &Record) -> Self {
-        Gist { status: record.status, verdict: record.verdict, check_failed: record.check.as_deref() == Some("failed") }
+        Gist {
+            status: record.status,
+            verdict: record.verdict,
+            check_failed: record.check.as_deref() == Some("failed"),
+        }
     }
 }
 
@@ -59,7 +63,8 @@ pub(crate) struct Audit {
 impl Audit {
     /// `expected` has the known verdict of each instance.
     pub(crate) fn new(jobs: Arc<Jobs>, dir: &Path, expected: &[Option<Verdict>]) -> Self {
-        let beliefs = expected.iter().map(|verdict| verdict.map_or(Belief::None, Belief::Expected)).collect();
+        let beliefs =
+            expected.iter().map(|verdict| verdict.map_or(Belief::None, Belief::Expected)).collect();
         Audit { jobs, folder: dir.join(Findings::FOLDER), beliefs, findings: Findings::default() }
     }
 
@@ -69,20 +74,31 @@ impl Audit {
             tracing::error!("crash of {}: {message}", self.jobs.describe(run));
         }
         if gist.check_failed && within_quota(&mut self.findings.failed_checks) {
-            tracing::error!("the check failed for {}: {message}. {}", self.jobs.describe(run), self.save(run));
+            tracing::error!(
+                "the check failed for {}: {message}. {}",
+                self.jobs.describe(run),
+                self.save(run)
+            );
         }
         let Some(verdict) = gist.verdict else { return };
         let belief = &mut self.beliefs[self.jobs.shape.place(run).instance as usize];
         let against = match *belief {
             Belief::None => return *belief = Belief::Found(verdict, run),
-            Belief::Expected(known) if known != verdict => format!("the family is known to be {}", known.name()),
-            Belief::Found(found, by) if found != verdict => format!("{} says {}", self.jobs.describe(by), found.name()),
+            Belief::Expected(known) if known != verdict => {
+                format!("the family is known to be {}", known.name())
+            }
+            Belief::Found(found, by) if found != verdict => {
+                format!("{} says {}", self.jobs.describe(by), found.name())
+            }
             _ => return,
         };
         *belief = Belief::Contradicted;
         if within_quota(&mut self.findings.contradictions) {
             let (which, saved) = (self.jobs.describe(run), self.save(run));
-            tracing::error!("CONTRADICTION: {which} says {}, but {against}. {saved}", verdict.name());
+            tracing::error!(
+                "CONTRADICTION: {which} says {}, but {against}. {saved}",
+                verdict.name()
+            );
         }
     }
 
@@ -95,7 +111,9 @@ impl Audit {
         });
         match saved.collect::<std::io::Result<Vec<_>>>() {
             Ok(paths) => format!("The OMQ is saved as {}", paths.join(" and ")),
-            Err(error) => format!("The OMQ could not be saved in {}: {error}", self.folder.display()),
+            Err(error) => {
+                format!("The OMQ could not be saved in {}: {error}", self.folder.display())
+            }
         }
     }
 }

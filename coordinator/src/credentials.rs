@@ -34,7 +34,8 @@ impl Credentials {
         getrandom::fill(&mut token).map_err(failed)?;
         // The default curve, P-384, takes milliseconds per handshake, and a whole cluster may connect at once.
         let key = KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256).map_err(failed)?;
-        let certificate = CertificateParams::new([Access::SERVER_NAME.to_string()]).and_then(|it| it.self_signed(&key));
+        let certificate = CertificateParams::new([Access::SERVER_NAME.to_string()])
+            .and_then(|it| it.self_signed(&key));
         Ok(Credentials {
             token: token.iter().map(|byte| format!("{byte:02x}")).collect(),
             certificate: certificate.map_err(failed)?.pem(),
@@ -44,7 +45,12 @@ impl Credentials {
     }
 
     /// Saves these credentials, and writes the access file for workers that dial `address`.
-    pub(crate) fn publish(&self, folder: &Folder, address: String, build: &str) -> Result<(), Error> {
+    pub(crate) fn publish(
+        &self,
+        folder: &Folder,
+        address: String,
+        build: &str,
+    ) -> Result<(), Error> {
         let mut access = Access::default();
         (access.address, access.build) = (address, build.into());
         (access.token, access.certificate) = (self.token.clone(), self.certificate.clone());

@@ -55,10 +55,19 @@ impl Pace {
 
 impl Driver<'_> {
     /// Works until each run is on the disk, then ends the workers. Returns whether it was interrupted before.
-    pub(crate) async fn run(mut self, notices: Notices, mut durable: Durable, signals: Signals) -> Result<bool, Error> {
+    pub(crate) async fn run(
+        mut self,
+        notices: Notices,
+        mut durable: Durable,
+        signals: Signals,
+    ) -> Result<bool, Error> {
         let interrupted = self.work(notices, &mut durable, signals).await;
         let slurm = self.slurm.take().map_or(Ok(()), SlurmWorkers::stop);
-        let reason = if self.scheduler.unsettled() == 0 { "the sweep is done" } else { "the sweep was stopped" };
+        let reason = if self.scheduler.unsettled() == 0 {
+            "the sweep is done"
+        } else {
+            "the sweep was stopped"
+        };
         let connected = !self.roster.is_empty();
         std::mem::take(&mut self.roster).into_values().for_each(|member| member.dismiss(reason));
 
@@ -76,11 +85,18 @@ impl Driver<'_> {
         slurm.and(published).and(interrupted)
     }
 
-    async fn work(&mut self, mut notices: Notices, durable: &mut Durable, mut signals: Signals) -> Result<bool, Error> {
+    async fn work(
+        &mut self,
+        mut notices: Notices,
+        durable: &mut Durable,
+        mut signals: Signals,
+    ) -> Result<bool, Error> {
         let mut ticks = tokio::time::interval(LONGEST_TICK.min(self.timing.silence / BEATS));
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         self.act(None).await;
-        while self.scheduler.unsettled() > 0 && !self.slurm.as_ref().is_some_and(SlurmWorkers::has_given_up) {
+        while self.scheduler.unsettled() > 0
+            && !self.slurm.as_ref().is_some_and(SlurmWorkers::has_given_up)
+        {
             tokio::select! {
                 biased;
                 () = signals.stop_requested() => return Ok(true),
@@ -103,10 +119,12 @@ impl Driver<'_> {
             Notice::Hello(hello, outbox) => self.admit(worker, &hello, outbox),
             Notice::Heartbeat => Event::Heard,
             Notice::Left(departure) => Event::Left(departure),
-            Notice::Report(report) => match Jobs::status(reported.insert(report.outcome.unwrap_or_default())) {
-                Some(status) => Event::Finished { run: report.run, status },
-                None => Event::Killed { run: report.run },
-            },
+            Notice::Report(report) => {
+                match Jobs::status(reported.insert(report.outcome.unwrap_or_default())) {
+                    Some(status) => Event::Finished { run: report.run, status },
+                    None => Event::Killed { run: report.run },
+                }
+            }
         };
         self.scheduler.handle(self.pace.started.elapsed(), worker, event);
         self.act(reported).await;
@@ -130,7 +148,8 @@ impl Driver<'_> {
         self.roster.insert(worker, member);
         let Hello { host, cpu_model, build, .. } = hello.clone();
         self.manifest.machines.insert(Host { host, cpu_model, build });
-        let allocation = hello.seconds_left.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let allocation =
+            hello.seconds_left.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         if let (Some(slurm), Some(job)) = (&self.slurm, &hello.slurm_job)
             && allocation.is_none_or(|left| left > self.timing.longest_job)
         {
@@ -152,8 +171,13 @@ impl Driver<'_> {
                 Action::Crash { worker, run, attempt } => {
                     let last = reported.take().and_then(|outcome| outcome.message);
                     let last = last.as_deref().unwrap_or("its worker died");
-                    let message = Some(format!("given up after {attempt} attempts; in the last, {last}"));
-                    let outcome = Outcome { status: forew_proto::Status::Crash.into(), message, ..Outcome::default() };
+                    let message =
+                        Some(format!("given up after {attempt} attempts; in the last, {last}"));
+                    let outcome = Outcome {
+                        status: forew_proto::Status::Crash.into(),
+                        message,
+                        ..Outcome::default()
+                    };
                     self.record(worker, run, attempt, outcome).await;
                 }
                 Action::Skip { .. } => self.progress.count(Status::Skipped),
@@ -162,14 +186,20 @@ impl Driver<'_> {
                     let name = &member.machine.worker;
                     match departure {
                         Departure::Goodbye => tracing::info!("worker {name} left"),
-                        Departure::Died => tracing::warn!("lost worker {name}; its jobs go to others"),
-                        Departure::Silent => tracing::warn!("worker {name} has gone silent; its jobs go to others"),
+                        Departure::Died => {
+                            tracing::warn!("lost worker {name}; its jobs go to others")
+                        }
+                        Departure::Silent => {
+                            tracing::warn!("worker {name} has gone silent; its jobs go to others")
+                        }
                     }
                 }
                 Action::Dismiss { worker } => {
                     let Some(member) = self.remove(worker) else { continue };
                     let needed = self.timing.longest_job.as_secs_f64().ceil();
-                    let reason = format!("its allocation is too short for another run, which may take {needed} s");
+                    let reason = format!(
+                        "its allocation is too short for another run, which may take {needed} s"
+                    );
                     tracing::info!("dismissed worker {}: {reason}", member.machine.worker);
                     member.dismiss(&reason);
                 }
@@ -203,7 +233,8 @@ impl Driver<'_> {
         progress.workers = roster::states(&self.roster, &self.scheduler);
         let slots = progress.workers.iter().map(|worker| f64::from(worker.slots)).sum::<f64>();
         let busy = progress.workers.iter().map(|worker| f64::from(worker.running)).sum::<f64>();
-        pace.slot_seconds += busy * std::mem::replace(&mut pace.last_tick, Instant::now()).elapsed().as_secs_f64();
+        pace.slot_seconds +=
+            busy * std::mem::replace(&mut pace.last_tick, Instant::now()).elapsed().as_secs_f64();
         let rounds = (slots > 0.0).then(|| (progress.remaining() as f64 / slots).ceil());
         let limit = self.jobs.limits.time_seconds;
         let each = (pace.runs > 0).then(|| pace.slot_seconds / pace.runs as f64);
@@ -211,8 +242,12 @@ impl Driver<'_> {
         progress.seconds_left_at_most = rounds.map(|rounds| rounds * limit);
         progress.publish(self.folder.path());
         (self.on_progress)(progress);
-        self.slurm.iter().for_each(|slurm| slurm.set_runs_left(self.scheduler.unsettled() as usize));
-        if std::mem::replace(&mut pace.machines_written, self.manifest.machines.len()) != self.manifest.machines.len() {
+        self.slurm
+            .iter()
+            .for_each(|slurm| slurm.set_runs_left(self.scheduler.unsettled() as usize));
+        if std::mem::replace(&mut pace.machines_written, self.manifest.machines.len())
+            != self.manifest.machines.len()
+        {
             self.folder.write_manifest(&self.manifest)?;
         }
         Ok(())

@@ -12,9 +12,13 @@ pub enum Error {
     Worker(#[from] forew_worker::Error),
     #[error("{flag} {text:?} is no address: write HOST or HOST:PORT, such as 10.0.0.5:7000")]
     Address { flag: &'static str, text: String },
-    #[error("cannot listen on {address}: {cause}. Give --listen an address of this machine, and a free port or none")]
+    #[error(
+        "cannot listen on {address}: {cause}. Give --listen an address of this machine, and a free port or none"
+    )]
     Listen { address: String, cause: io::Error },
-    #[error("cannot set up TLS: {0}. Delete coordinator.key in the results folder to get a new certificate")]
+    #[error(
+        "cannot set up TLS: {0}. Delete coordinator.key in the results folder to get a new certificate"
+    )]
     Credentials(String),
     #[error(
         "{} has results of another build ({others}), whose timings are not comparable with those of this build \
@@ -23,7 +27,9 @@ pub enum Error {
         dir.display()
     )]
     OtherBuilds { dir: PathBuf, others: String, own: String },
-    #[error("the local workers keep failing, for the reason above. The same command resumes the sweep")]
+    #[error(
+        "the local workers keep failing, for the reason above. The same command resumes the sweep"
+    )]
     LocalWorkers,
     #[error(
         "`slurm.time` is too short: a worker needs at least {needed} s to start and to finish one run with all that \

@@ -30,13 +30,17 @@ struct Memo {
 impl Jobs {
     pub(crate) fn new(config: &Config) -> Self {
         let plan = Plan::new(config);
-        let procedures: Vec<Arc<str>> = config.procedures.iter().map(|procedure| procedure.name().into()).collect();
+        let procedures: Vec<Arc<str>> =
+            config.procedures.iter().map(|procedure| procedure.name().into()).collect();
         let shape = Shape {
             instances: plan.len() as u32,
             repetitions: config.repetitions,
             procedures: procedures.len() as u32,
         };
-        let limits = Limits { time_seconds: config.limits.time.as_secs_f64(), memory_bytes: config.limits.memory };
+        let limits = Limits {
+            time_seconds: config.limits.time.as_secs_f64(),
+            memory_bytes: config.limits.memory,
+        };
         Jobs { plan, shape, limits, procedures, check: config.check, memo: Mutex::default() }
     }
 
@@ -75,7 +79,11 @@ impl Jobs {
 
     pub(crate) fn large_text(&self, hash: &[u8]) -> Option<Arc<[u8]>> {
         let instance = *self.memo().large.get(hash)?;
-        self.input(instance).texts.iter().find(|text| text.hash == hash).map(|text| text.bytes.clone())
+        self.input(instance)
+            .texts
+            .iter()
+            .find(|text| text.hash == hash)
+            .map(|text| text.bytes.clone())
     }
 
     /// `None` where the run's process was killed before it had a result.
@@ -90,7 +98,13 @@ impl Jobs {
         }
     }
 
-    pub(crate) fn record(&self, run: u32, outcome: Outcome, machine: Arc<Machine>, attempt: u32) -> Record {
+    pub(crate) fn record(
+        &self,
+        run: u32,
+        outcome: Outcome,
+        machine: Arc<Machine>,
+        attempt: u32,
+    ) -> Record {
         let place = self.shape.place(run);
         // JSON has no other numbers.
         let finite = |number: Option<f64>| number.filter(|number| number.is_finite());
@@ -100,7 +114,9 @@ impl Jobs {
             repetition: place.repetition + 1,
             limits: self.limits,
             status: Jobs::status(&outcome).unwrap_or(Status::Crash),
-            verdict: outcome.rewritable.map(|yes| if yes { Verdict::Rewritable } else { Verdict::NotRewritable }),
+            verdict: outcome
+                .rewritable
+                .map(|yes| if yes { Verdict::Rewritable } else { Verdict::NotRewritable }),
             measures: Measures {
                 omq_class: outcome.omq_class.map(Into::into),
                 omq_arity: outcome.omq_arity,
@@ -131,7 +147,8 @@ impl Jobs {
     pub(crate) fn describe(&self, run: u32) -> String {
         let place = self.shape.place(run);
         let instance = self.plan.instance(place.instance as usize);
-        let parameters: String = instance.parameters.iter().map(|(name, value)| format!(" {name}={value}")).collect();
+        let parameters: String =
+            instance.parameters.iter().map(|(name, value)| format!(" {name}={value}")).collect();
         format!("{} on {}{parameters}", self.procedures[place.procedure as usize], instance.family)
     }
 
@@ -139,9 +156,13 @@ impl Jobs {
     pub(crate) fn files(&self, run: u32) -> Vec<(String, Arc<[u8]>)> {
         let input = self.input(self.shape.place(run).instance);
         let file = |text: &Text| {
-            let stem = std::path::Path::new(&*text.name).file_stem().unwrap_or_default().to_string_lossy();
+            let stem =
+                std::path::Path::new(&*text.name).file_stem().unwrap_or_default().to_string_lossy();
             let hash = blake3::Hash::from_bytes(text.hash).to_hex();
-            (format!("{}-{}.dlgp", &stem[..stem.floor_char_boundary(100)], &hash[..12]), text.bytes.clone())
+            (
+                format!("{}-{}.dlgp", &stem[..stem.floor_char_boundary(100)], &hash[..12]),
+                text.bytes.clone(),
+            )
         };
         input.texts.iter().map(file).collect()
     }

@@ -48,16 +48,22 @@ impl Progress {
     pub fn read(dir: &Path) -> Result<Self, Error> {
         let (live, results) = loop {
             let live = forew_store::is_live(dir);
-            if live && let Ok(progress) = serde_json::from_slice(&std::fs::read(dir.join(FILE)).unwrap_or_default()) {
+            if live
+                && let Ok(progress) =
+                    serde_json::from_slice(&std::fs::read(dir.join(FILE)).unwrap_or_default())
+            {
                 return Ok(progress);
             }
             match forew_store::open(dir) {
                 // A coordinator that has just started is writing its first plan.
-                Err(forew_store::Error::Plan(_)) if live => std::thread::sleep(Duration::from_millis(50)),
+                Err(forew_store::Error::Plan(_)) if live => {
+                    std::thread::sleep(Duration::from_millis(50))
+                }
                 results => break (live, results?),
             }
         };
-        let mut progress = Progress { name: results.name, live, planned: results.planned, ..Progress::default() };
+        let mut progress =
+            Progress { name: results.name, live, planned: results.planned, ..Progress::default() };
         results.rows.iter().for_each(|row| progress.count(row.status));
         for machine in results.rows.iter().filter_map(|row| row.machine.as_ref()) {
             *progress.runs_by_worker.entry(machine.worker.clone()).or_default() += 1;
@@ -68,7 +74,8 @@ impl Progress {
                 Status::Timeout => Some(row.time_limit_seconds),
                 _ => row.measures.seconds,
             });
-            progress.seconds_left = Some(seconds.sum::<f64>() / made().count() as f64 * progress.remaining() as f64);
+            progress.seconds_left =
+                Some(seconds.sum::<f64>() / made().count() as f64 * progress.remaining() as f64);
             progress.seconds_left_at_most = Some(limit * progress.remaining() as f64);
         }
         Ok(progress)
@@ -86,7 +93,8 @@ impl Progress {
     /// A failure costs no result, so it does not stop the sweep.
     pub(crate) fn publish(&self, dir: &Path) {
         let draft = dir.join(format!(".{FILE}.new"));
-        let written = serde_json::to_vec(self).is_ok_and(|json| std::fs::write(&draft, json).is_ok());
+        let written =
+            serde_json::to_vec(self).is_ok_and(|json| std::fs::write(&draft, json).is_ok());
         if !written || std::fs::rename(&draft, dir.join(FILE)).is_err() {
             let _ = std::fs::remove_file(draft);
         }

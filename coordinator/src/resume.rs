@@ -44,26 +44,34 @@ pub(crate) fn resume(
     build: &str,
     timing: Timing,
 ) -> Result<Resumed, Error> {
-    let outline = outline(config, jobs, (options.other_builds == OtherBuilds::Rerun).then(|| build.into()));
+    let outline =
+        outline(config, jobs, (options.other_builds == OtherBuilds::Rerun).then(|| build.into()));
     let instances = 0..jobs.plan.len();
     let mut gists: Vec<Option<Gist>> = vec![None; jobs.shape.runs() as usize];
     // The builds of the journal, and per run the position of its result's build among them. 0 is this build.
     let (mut builds, mut made_by) = (vec![build.to_string()], vec![0; gists.len()]);
-    let damaged = folder.replay(&outline, instances.clone().map(|index| jobs.plan.id(index)), |run, record| {
-        let stands = !(options.retry_crashes && record.status == Status::Crash);
-        gists[run as usize] = stands.then(|| Gist::from(&record));
-        let known = builds.iter().position(|build| *build == record.machine.build);
-        made_by[run as usize] = known.unwrap_or(builds.len()) as u32;
-        builds.extend(known.is_none().then(|| record.machine.build.clone()));
-    })?;
+    let damaged = folder.replay(
+        &outline,
+        instances.clone().map(|index| jobs.plan.id(index)),
+        |run, record| {
+            let stands = !(options.retry_crashes && record.status == Status::Crash);
+            gists[run as usize] = stands.then(|| Gist::from(&record));
+            let known = builds.iter().position(|build| *build == record.machine.build);
+            made_by[run as usize] = known.unwrap_or(builds.len()) as u32;
+            builds.extend(known.is_none().then(|| record.machine.build.clone()));
+        },
+    )?;
     if damaged > 0 {
-        tracing::warn!("damaged places in the journal: {damaged}. A run that has lost its result is made again");
+        tracing::warn!(
+            "damaged places in the journal: {damaged}. A run that has lost its result is made again"
+        );
     }
 
     let known = |run: u32| gists[run as usize].map(|gist| gist.status);
     let scheduler = Scheduler::new(jobs.shape, outline.give_up.clone(), known, timing);
     let foreign = made_by.iter().zip(&gists).filter(|(index, gist)| **index > 0 && gist.is_some());
-    let others: BTreeSet<&str> = foreign.map(|(&index, _)| builds[index as usize].as_str()).collect();
+    let others: BTreeSet<&str> =
+        foreign.map(|(&index, _)| builds[index as usize].as_str()).collect();
     if !others.is_empty() && scheduler.unsettled() > 0 {
         let (others, own) = (Vec::from_iter(others).join(", "), build.to_string());
         if options.other_builds == OtherBuilds::Refuse {
@@ -77,7 +85,12 @@ pub(crate) fn resume(
     folder.write_plan(&outline, instances.inspect(|instance| expected.push(instance.expected)))?;
 
     let mut audit = Audit::new(jobs.clone(), folder.path(), &expected);
-    let mut progress = Progress { name: outline.name, live: true, planned: gists.len() as u64, ..Progress::default() };
+    let mut progress = Progress {
+        name: outline.name,
+        live: true,
+        planned: gists.len() as u64,
+        ..Progress::default()
+    };
     for (run, gist) in (0..).zip(gists).filter_map(|(run, gist)| Some((run, gist?))) {
         progress.count(gist.status);
         audit.see(run, gist, None);

@@ -20,7 +20,8 @@ pub(crate) struct Member {
 impl Member {
     pub(crate) fn new(hello: &Hello, outbox: Outbox) -> Self {
         let (cpu_model, build) = (hello.cpu_model.clone(), hello.build.clone());
-        let machine = Arc::new(Machine { worker: format!("{}:{}", hello.host, hello.pid), cpu_model, build });
+        let machine =
+            Arc::new(Machine { worker: format!("{}:{}", hello.host, hello.pid), cpu_model, build });
         Member { machine, on_slurm: hello.slurm_job.is_some(), slots: hello.slots, outbox }
     }
 

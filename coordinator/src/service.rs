@@ -44,7 +44,11 @@ struct Service {
 }
 
 /// Serves until the runtime ends.
-pub(crate) fn serve(listener: TcpListener, credentials: &Credentials, jobs: Arc<Jobs>) -> Result<Notices, Error> {
+pub(crate) fn serve(
+    listener: TcpListener,
+    credentials: &Credentials,
+    jobs: Arc<Jobs>,
+) -> Result<Notices, Error> {
     let (notices, received) = mpsc::unbounded_channel();
     let strangers = Arc::new(Strangers::default());
     let (accepted, connections) = mpsc::channel(1);
@@ -53,7 +57,8 @@ pub(crate) fn serve(listener: TcpListener, credentials: &Credentials, jobs: Arc<
 
     let expected = format!("Bearer {}", credentials.token);
     let check_token = move |request: Request<()>| {
-        let given = request.metadata().get("authorization").map_or(&[][..], |value| value.as_bytes());
+        let given =
+            request.metadata().get("authorization").map_or(&[][..], |value| value.as_bytes());
         if !bool::from(given.ct_eq(expected.as_bytes())) {
             return Err(Status::unauthenticated("wrong token; use the access file of this sweep"));
         }
@@ -77,9 +82,14 @@ impl Coordinator for Service {
     type WorkStream = UnboundedReceiverStream<Result<ToWorker, Status>>;
     type FetchStream = Pin<Box<dyn Stream<Item = Result<Chunk, Status>> + Send>>;
 
-    async fn work(&self, request: Request<Streaming<FromWorker>>) -> Result<Response<Self::WorkStream>, Status> {
+    async fn work(
+        &self,
+        request: Request<Streaming<FromWorker>>,
+    ) -> Result<Response<Self::WorkStream>, Status> {
         let mut messages = request.into_inner();
-        let Some(from_worker::Message::Hello(hello)) = messages.message().await?.and_then(|first| first.message) else {
+        let Some(from_worker::Message::Hello(hello)) =
+            messages.message().await?.and_then(|first| first.message)
+        else {
             return Err(Status::invalid_argument("the first message must be Hello"));
         };
         let worker = self.next_worker.fetch_add(1, Ordering::Relaxed);
@@ -89,9 +99,13 @@ impl Coordinator for Service {
         tell(Notice::Hello(hello.into(), outbox));
         tokio::spawn(async move {
             let departure = loop {
-                let Ok(Some(FromWorker { message })) = messages.message().await else { break Departure::Died };
+                let Ok(Some(FromWorker { message })) = messages.message().await else {
+                    break Departure::Died;
+                };
                 match message {
-                    Some(from_worker::Message::Report(report)) => tell(Notice::Report(report.into())),
+                    Some(from_worker::Message::Report(report)) => {
+                        tell(Notice::Report(report.into()))
+                    }
                     Some(from_worker::Message::Goodbye(_)) => break Departure::Goodbye,
                     _ => tell(Notice::Heartbeat),
                 }
@@ -101,11 +115,17 @@ impl Coordinator for Service {
         Ok(Response::new(UnboundedReceiverStream::new(outgoing)))
     }
 
-    async fn fetch(&self, request: Request<FetchRequest>) -> Result<Response<Self::FetchStream>, Status> {
-        let text = self.jobs.large_text(&request.get_ref().hash).ok_or_else(|| Status::not_found("no such text"))?;
-        let chunks = (0..text.len())
-            .step_by(CHUNK_BYTES)
-            .map(move |start| Ok(Chunk { content: text[start..text.len().min(start + CHUNK_BYTES)].to_vec() }));
+    async fn fetch(
+        &self,
+        request: Request<FetchRequest>,
+    ) -> Result<Response<Self::FetchStream>, Status> {
+        let text = self
+            .jobs
+            .large_text(&request.get_ref().hash)
+            .ok_or_else(|| Status::not_found("no such text"))?;
+        let chunks = (0..text.len()).step_by(CHUNK_BYTES).map(move |start| {
+            Ok(Chunk { content: text[start..text.len().min(start + CHUNK_BYTES)].to_vec() })
+        });
         Ok(Response::new(Box::pin(tokio_stream::iter(chunks))))
     }
 }

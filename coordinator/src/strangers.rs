@@ -52,7 +52,9 @@ impl Strangers {
 
     fn close_all_but(&self, most: usize) {
         let mut list = self.list();
-        while list.len() > most || list.front().is_some_and(|first| first.since.elapsed() > TIME_TO_SHOW_THE_TOKEN) {
+        while list.len() > most
+            || list.front().is_some_and(|first| first.since.elapsed() > TIME_TO_SHOW_THE_TOKEN)
+        {
             if let Some(stranger) = list.pop_front() {
                 let _ = stranger.socket.shutdown(Shutdown::Both);
             }
@@ -60,10 +62,16 @@ impl Strangers {
     }
 
     /// Passes new connections to the server for as long as it takes them.
-    pub(crate) async fn accept(&self, listener: TcpListener, server: mpsc::Sender<io::Result<TcpStream>>) {
+    pub(crate) async fn accept(
+        &self,
+        listener: TcpListener,
+        server: mpsc::Sender<io::Result<TcpStream>>,
+    ) {
         let most = MOST_STRANGERS.min(raise_descriptor_limit() / 8) as usize;
         while !server.is_closed() {
-            if let Ok(accepted) = tokio::time::timeout(Duration::from_secs(1), listener.accept()).await {
+            if let Ok(accepted) =
+                tokio::time::timeout(Duration::from_secs(1), listener.accept()).await
+            {
                 match accepted.and_then(|(socket, address)| self.admit(socket, address)) {
                     Ok(socket) => drop(server.send(Ok(socket)).await),
                     Err(_) => tokio::time::sleep(Duration::from_millis(20)).await,

@@ -56,28 +56,45 @@ pub fn dry_run(config: &Config, options: &Options) -> Result<usize, Error> {
 }
 
 /// Makes the runs of `config` that the folder lacks. Call it on the main thread, with which local workers die.
-pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Progress)) -> Result<Ending, Error> {
-    let Preparation { jobs, timing, mut addresses, submission, mut cores } = Preparation::new(config, options)?;
+pub fn run(
+    config: &Config,
+    options: &Options,
+    on_progress: &mut dyn FnMut(&Progress),
+) -> Result<Ending, Error> {
+    let Preparation { jobs, timing, mut addresses, submission, mut cores } =
+        Preparation::new(config, options)?;
     let build = machine::build()?;
     let (folder, mut manifest, journal) = Folder::claim(&options.dir, &config.text)?;
     Progress::withdraw(folder.path());
-    let Resumed { scheduler, mut audit, mut progress } = resume(&folder, config, options, &jobs, &build, timing)?;
+    let Resumed { scheduler, mut audit, mut progress } =
+        resume(&folder, config, options, &jobs, &build, timing)?;
     let runs_left = scheduler.unsettled() as usize;
     if runs_left > 0 || manifest.build.is_empty() {
         manifest.build = build;
     }
     let previous = std::mem::replace(&mut manifest.name, config.name.clone());
     if !previous.is_empty() && previous != config.name {
-        tracing::warn!("the folder held the sweep {previous}. The journal keeps its results, but the tables will not");
+        tracing::warn!(
+            "the folder held the sweep {previous}. The journal keeps its results, but the tables will not"
+        );
     }
     folder.write_manifest(&manifest)?;
-    tracing::info!("{}: {} runs, {runs_left} to make, in {}", config.name, progress.planned, options.dir.display());
+    tracing::info!(
+        "{}: {} runs, {runs_left} to make, in {}",
+        config.name,
+        progress.planned,
+        options.dir.display()
+    );
     cores.truncate(runs_left);
     if cores.len() > machine::cores() {
-        tracing::warn!("more workers than cores: the runs will share caches and slow each other down");
+        tracing::warn!(
+            "more workers than cores: the runs will share caches and slow each other down"
+        );
     }
     if submission.is_some() && !cores.is_empty() {
-        tracing::warn!("this machine makes runs too, beside Slurm's; on a login node, add --workers 0");
+        tracing::warn!(
+            "this machine makes runs too, beside Slurm's; on a login node, add --workers 0"
+        );
     }
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
@@ -93,7 +110,9 @@ pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Prog
         let submission = submission.filter(|_| runs_left > 0);
         if runs_left > 0 {
             let (listen, access) = (addresses.listen, access.display());
-            tracing::info!("listening on {listen}; `forew worker` can join with the access file {access}");
+            tracing::info!(
+                "listening on {listen}; `forew worker` can join with the access file {access}"
+            );
         }
         let (queue, durable) = recorder::start(journal);
         let driver = Driver {
@@ -107,7 +126,9 @@ pub fn run(config: &Config, options: &Options, on_progress: &mut dyn FnMut(&Prog
             on_progress,
             queue,
             local: LocalWorkers::new(&access, addresses.local(), cores),
-            slurm: submission.map(|it| SlurmWorkers::start(folder.path(), it, addresses.likely_trouble(), runs_left)),
+            slurm: submission.map(|it| {
+                SlurmWorkers::start(folder.path(), it, addresses.likely_trouble(), runs_left)
+            }),
             roster: Roster::new(),
             pace: Pace::new(),
         };

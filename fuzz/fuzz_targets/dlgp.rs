@@ -36,13 +36,17 @@ fn reads_back(omq: &Omq) {
     let again = parse_omq(&written).unwrap_or_else(|error| panic!("{error}\n{written}"));
     assert_eq!(data(omq), data(&again), "{written}");
     assert_eq!(statements(&written), statements(&write_omq(&again)));
-    let frontiers = |omq: &Omq| omq.ontology.rules().iter().map(|rule| rule.frontier()).collect::<Vec<_>>();
+    let frontiers =
+        |omq: &Omq| omq.ontology.rules().iter().map(|rule| rule.frontier()).collect::<Vec<_>>();
     assert_eq!(frontiers(omq), frontiers(&again), "{written}");
 }
 
 fn data(omq: &Omq) -> BTreeSet<(&str, usize)> {
     let symbols = omq.ontology.symbols();
-    omq.ontology.data().map(|predicate| (symbols.name(predicate), symbols.arity(predicate))).collect()
+    omq.ontology
+        .data()
+        .map(|predicate| (symbols.name(predicate), symbols.arity(predicate)))
+        .collect()
 }
 
 /// The order in the data schema depends on where a predicate was first seen.

@@ -48,7 +48,8 @@ impl Draft {
         let mut data: Vec<&str> = self.data.split_whitespace().collect();
         data.sort_unstable();
         let rules: String = self.rules.iter().map(|rule| format!("{rule}.\n")).collect();
-        let cqs: String = self.cqs.iter().map(|body| format!("[q] ?({}) :- {body}.\n", self.answer)).collect();
+        let cqs: String =
+            self.cqs.iter().map(|body| format!("[q] ?({}) :- {body}.\n", self.answer)).collect();
         format!("% @data {}\n@rules\n{rules}@queries\n{cqs}", data.join(" "))
     }
 }
@@ -59,7 +60,11 @@ pub(crate) fn when(wanted: bool, text: &str) -> &str {
 }
 
 /// The pieces for each of `numbers`, with `separator` between them.
-pub(crate) fn joined<T>(numbers: impl IntoIterator<Item = T>, separator: &str, piece: impl Fn(T) -> String) -> String {
+pub(crate) fn joined<T>(
+    numbers: impl IntoIterator<Item = T>,
+    separator: &str,
+    piece: impl Fn(T) -> String,
+) -> String {
     numbers.into_iter().map(piece).collect::<Vec<_>>().join(separator)
 }
 

@@ -37,15 +37,23 @@ impl Family {
         let mut given = vec![None; self.parameters.len()];
         for &(name, text) in arguments {
             let position = self.position(name).ok_or_else(|| {
-                let names: Vec<&str> = self.parameters.iter().map(|parameter| parameter.name).collect();
-                Error::UnknownParameter { family: self.name, name: name.to_owned(), remedy: suggest(name, &names) }
+                let names: Vec<&str> =
+                    self.parameters.iter().map(|parameter| parameter.name).collect();
+                Error::UnknownParameter {
+                    family: self.name,
+                    name: name.to_owned(),
+                    remedy: suggest(name, &names),
+                }
             })?;
             let parameter = &self.parameters[position];
             if given[position].replace(parameter.parse(text)?).is_some() {
                 return Err(Error::Repeated { parameter: parameter.name });
             }
         }
-        let values = given.into_iter().zip(self.parameters).map(|(value, known)| value.unwrap_or(known.default));
+        let values = given
+            .into_iter()
+            .zip(self.parameters)
+            .map(|(value, known)| value.unwrap_or(known.default));
         Ok(Member { family: self, values: values.collect() })
     }
 
@@ -78,7 +86,11 @@ impl Member {
     }
 
     pub(crate) fn bounded(&self) -> bool {
-        self.rewritable() == Some(true)
+        self.flag("bounded")
+    }
+
+    pub(crate) fn flag(&self, name: &str) -> bool {
+        self.value(name) == Some(Value::Flag(true))
     }
 
     pub(crate) fn is(&self, name: &str, choice: &'static str) -> bool {

@@ -10,14 +10,17 @@ mod draft;
 mod families;
 mod family;
 mod parameter;
-mod suggest;
 
 pub use families::FAMILIES;
 pub use family::{Error, Family, Member};
 pub use parameter::{Kind, Parameter, Value};
-pub use suggest::suggest;
 
 /// The DLGP text of one member of a family. A parameter that is left out has its default.
 pub fn generate(family: &str, arguments: &[(&str, &str)]) -> Result<String, Error> {
     Ok(Family::named(family)?.member(arguments)?.text())
+}
+
+/// The remedy for a name that is not among `known`: the nearest name if one is close, and else all of them.
+pub fn suggest(typed: &str, known: &[&str]) -> String {
+    forew_words::suggest(typed, known)
 }

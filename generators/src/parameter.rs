@@ -38,22 +38,43 @@ pub enum Value {
 }
 
 impl Parameter {
-    pub(crate) const BOUNDED: Parameter =
-        Parameter::new("bounded", "the rewritable twin, or the one that is not", Kind::Flag, Value::Flag(false));
-    pub(crate) const QUERY: Parameter =
-        Parameter::choice("query", "`atomic` turns each CQ into a rule for a 0-ary goal", &["ucq", "atomic"]);
+    pub(crate) const BOUNDED: Parameter = Parameter::new(
+        "bounded",
+        "the rewritable twin, or the one that is not",
+        Kind::Flag,
+        Value::Flag(false),
+    );
+    pub(crate) const QUERY: Parameter = Parameter::choice(
+        "query",
+        "`atomic` turns each CQ into a rule for a 0-ary goal",
+        &["ucq", "atomic"],
+    );
     pub(crate) const CLASS: Parameter =
         Parameter::choice("class", "the class of the rules", &["guarded", "frontier-guarded"]);
 
-    pub(crate) const fn new(name: &'static str, about: &'static str, kind: Kind, default: Value) -> Self {
+    pub(crate) const fn new(
+        name: &'static str,
+        about: &'static str,
+        kind: Kind,
+        default: Value,
+    ) -> Self {
         Parameter { name, about, kind, default }
     }
 
-    pub(crate) const fn size(name: &'static str, about: &'static str, least: i64, most: i64) -> Self {
+    pub(crate) const fn size(
+        name: &'static str,
+        about: &'static str,
+        least: i64,
+        most: i64,
+    ) -> Self {
         Parameter::new(name, about, Kind::Size { least, most }, Value::Integer(least))
     }
 
-    const fn choice(name: &'static str, about: &'static str, choices: &'static [&'static str]) -> Self {
+    const fn choice(
+        name: &'static str,
+        about: &'static str,
+        choices: &'static [&'static str],
+    ) -> Self {
         Parameter::new(name, about, Kind::Choice(choices), Value::Choice(choices[0]))
     }
 
@@ -64,17 +85,25 @@ impl Parameter {
     /// Reads a value as people type it.
     pub fn parse(&self, text: &str) -> Result<Value, Error> {
         let word = text.trim().to_lowercase();
-        let integer = |least, most| word.parse().ok().filter(|n| (least..=most).contains(n)).map(Value::Integer);
+        let integer = |least, most| {
+            word.parse().ok().filter(|n| (least..=most).contains(n)).map(Value::Integer)
+        };
         let value = match self.kind {
             Kind::Size { least, most } => integer(least, most),
             Kind::Draw => integer(0, i64::MAX),
-            Kind::Share => word.parse().ok().filter(|n| (0.0..=1.0).contains(n)).map(|n: f64| Value::Share(n.abs())),
+            Kind::Share => word
+                .parse()
+                .ok()
+                .filter(|n| (0.0..=1.0).contains(n))
+                .map(|n: f64| Value::Share(n.abs())),
             Kind::Flag => match word.as_str() {
                 "true" | "yes" | "on" => Some(Value::Flag(true)),
                 "false" | "no" | "off" => Some(Value::Flag(false)),
                 _ => None,
             },
-            Kind::Choice(choices) => choices.iter().find(|&&choice| choice == word).map(|choice| Value::Choice(choice)),
+            Kind::Choice(choices) => {
+                choices.iter().find(|&&choice| choice == word).map(|choice| Value::Choice(choice))
+            }
         };
         value.ok_or_else(|| {
             let remedy = match self.kind {
@@ -89,7 +118,9 @@ impl Parameter {
 impl fmt::Display for Kind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Kind::Size { least, most } => write!(formatter, "a whole number from {least} to {most}"),
+            Kind::Size { least, most } => {
+                write!(formatter, "a whole number from {least} to {most}")
+            }
             Kind::Draw => formatter.write_str("a whole number from 0 to 2^63-1"),
             Kind::Share => formatter.write_str("a number from 0 to 1"),
             Kind::Flag => formatter.write_str("true or false"),

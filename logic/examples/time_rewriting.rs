@@ -18,7 +18,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let limit = Duration::try_from_secs_f64(limit.parse()?)?;
     let repeat = Duration::try_from_secs_f64(repeat.parse()?)?;
     let texts = files.iter().map(std::fs::read_to_string).collect::<Result<Vec<_>, _>>()?;
-    let sources: Vec<Source> = files.iter().zip(&texts).map(|(name, text)| Source { name, text }).collect();
+    let sources: Vec<Source> =
+        files.iter().zip(&texts).map(|(name, text)| Source { name, text }).collect();
     let loaded = load(&sources, &Options::default(), &mut Budget::unlimited())?;
     for query in &loaded.queries {
         let first_start = Instant::now();

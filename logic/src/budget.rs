@@ -60,7 +60,15 @@ struct MemoryLimit {
 
 impl Budget {
     pub fn unlimited() -> Self {
-        Budget { steps: 0, next_check: 0, step_limit: u64::MAX, deadline: None, memory: None, watch: None, race: None }
+        Budget {
+            steps: 0,
+            next_check: 0,
+            step_limit: u64::MAX,
+            deadline: None,
+            memory: None,
+            watch: None,
+            race: None,
+        }
     }
 
     /// Ends the work `time` from now.
@@ -115,7 +123,8 @@ impl Budget {
         if self.steps > self.step_limit || self.is_lost() {
             return Err(Stop::Steps);
         }
-        self.next_check = self.steps.saturating_add(STEPS_BETWEEN_CHECKS).min(self.step_limit.saturating_add(1));
+        self.next_check =
+            self.steps.saturating_add(STEPS_BETWEEN_CHECKS).min(self.step_limit.saturating_add(1));
         Ok(())
     }
 
@@ -124,10 +133,13 @@ impl Budget {
     }
 
     fn let_rival_work(&mut self) -> Result<(), Stop> {
-        let Some(mut race) = self.race.take_if(|race| !race.is_lost && self.steps >= race.next_turn) else {
+        let Some(mut race) =
+            self.race.take_if(|race| !race.is_lost && self.steps >= race.next_turn)
+        else {
             return Ok(());
         };
-        let (start, own_limit) = (self.steps, std::mem::replace(&mut self.step_limit, race.step_limit));
+        let (start, own_limit) =
+            (self.steps, std::mem::replace(&mut self.step_limit, race.step_limit));
         let turn = race.rival.lock().unwrap_or_else(PoisonError::into_inner).take_turn(self);
         self.step_limit = own_limit.saturating_add(self.steps - start).min(race.step_limit);
         race.is_lost = turn == Ok(None);
@@ -144,7 +156,12 @@ impl Budget {
         rival: Arc<Mutex<dyn Rival>>,
         work: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
-        let outer = self.race.replace(Race { rival, next_turn: 0, step_limit: self.step_limit, is_lost: false });
+        let outer = self.race.replace(Race {
+            rival,
+            next_turn: 0,
+            step_limit: self.step_limit,
+            is_lost: false,
+        });
         let result = self.check().and_then(|()| work(self));
         let is_lost = self.is_lost();
         self.race = outer;

@@ -17,7 +17,11 @@ pub struct Ontology {
 }
 
 impl Ontology {
-    pub fn new(symbols: Symbols, rules: Vec<Rule>, data: impl IntoIterator<Item = Predicate>) -> Self {
+    pub fn new(
+        symbols: Symbols,
+        rules: Vec<Rule>,
+        data: impl IntoIterator<Item = Predicate>,
+    ) -> Self {
         let mut producers = vec![Vec::new(); symbols.predicates().len()];
         for (index, rule) in rules.iter().enumerate() {
             for atom in &rule.head {
@@ -27,7 +31,12 @@ impl Ontology {
                 }
             }
         }
-        Ontology { symbols, rules, data: data.into_iter().map(Predicate::index).collect(), producers }
+        Ontology {
+            symbols,
+            rules,
+            data: data.into_iter().map(Predicate::index).collect(),
+            producers,
+        }
     }
 
     pub fn symbols(&self) -> &Symbols {
@@ -56,7 +65,8 @@ impl Ontology {
     pub fn slice(&self, cqs: &[Cq]) -> Vec<usize> {
         let mut needed = FixedBitSet::with_capacity(self.producers.len());
         let mut kept = FixedBitSet::with_capacity(self.rules.len());
-        let mut todo: Vec<Predicate> = cqs.iter().flat_map(|cq| &cq.body).map(|atom| atom.predicate).collect();
+        let mut todo: Vec<Predicate> =
+            cqs.iter().flat_map(|cq| &cq.body).map(|atom| atom.predicate).collect();
         while let Some(predicate) = todo.pop() {
             if needed.put(predicate.index()) {
                 continue;

@@ -52,12 +52,15 @@ impl Equivalent<(Box<str>, usize)> for PredicateKey<'_> {
 impl Symbols {
     /// The predicate with this plain name or full IRI, added if it is new.
     pub fn predicate(&mut self, name: &str, arity: usize) -> Predicate {
-        self.find_predicate(name, arity)
-            .unwrap_or_else(|| Predicate(self.predicates.insert_full((name.into(), arity)).0 as u32))
+        self.find_predicate(name, arity).unwrap_or_else(|| {
+            Predicate(self.predicates.insert_full((name.into(), arity)).0 as u32)
+        })
     }
 
     pub fn find_predicate(&self, name: &str, arity: usize) -> Option<Predicate> {
-        self.predicates.get_index_of(&PredicateKey(name, arity)).map(|index| Predicate(index as u32))
+        self.predicates
+            .get_index_of(&PredicateKey(name, arity))
+            .map(|index| Predicate(index as u32))
     }
 
     pub fn name(&self, predicate: Predicate) -> &str {

@@ -120,7 +120,8 @@ impl Rule {
 
     /// The smallest class that holds this rule.
     pub fn class(&self) -> RuleClass {
-        let guarded = |variables: Vec<Variable>| self.body.iter().any(|atom| atom.guards(&variables));
+        let guarded =
+            |variables: Vec<Variable>| self.body.iter().any(|atom| atom.guards(&variables));
         if self.body.len() <= 1 {
             RuleClass::Linear
         } else if guarded(variables_of(&self.body)) {

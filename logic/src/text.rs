@@ -77,7 +77,9 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, DecodeError> {
 pub fn decode_owned(bytes: Vec<u8>) -> Result<(String, Option<Guess>), DecodeError> {
     let Decoded { text, guess } = decode(&bytes)?;
     let text = match text {
-        Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).expect("it was decoded as UTF-8"),
+        Cow::Borrowed(text) if text.len() == bytes.len() => {
+            String::from_utf8(bytes).expect("it was decoded as UTF-8")
+        }
         text => text.into_owned(),
     };
     Ok((text, guess))
@@ -91,12 +93,18 @@ fn line_at(bytes: &[u8], offset: usize) -> usize {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = bytes[..bytes.len().min(4096)].as_chunks::<2>().0;
     let zeros = |side: usize| units.iter().filter(|unit| unit[side] == 0).count();
-    let holds_the_zeros = |side: usize| zeros(side) * 5 > units.len() && zeros(side) > 10 * zeros(1 - side);
-    [UTF_16BE, UTF_16LE].into_iter().enumerate().find_map(|(side, encoding)| holds_the_zeros(side).then_some(encoding))
+    let holds_the_zeros =
+        |side: usize| zeros(side) * 5 > units.len() && zeros(side) > 10 * zeros(1 - side);
+    [UTF_16BE, UTF_16LE]
+        .into_iter()
+        .enumerate()
+        .find_map(|(side, encoding)| holds_the_zeros(side).then_some(encoding))
 }
 
 fn utf16<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>, DecodeError> {
-    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or(DecodeError::Damaged("UTF-16"))
+    encoding
+        .decode_without_bom_handling_and_without_replacement(bytes)
+        .ok_or(DecodeError::Damaged("UTF-16"))
 }
 
 fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> Result<Cow<'_, str>, DecodeError> {

@@ -45,7 +45,11 @@ impl AtomTable {
     }
 
     pub fn find(&self, predicate: Predicate, terms: &[Term]) -> Option<AtomId> {
-        self.ids.find(hash(predicate, terms), |&id| self.predicate(id) == predicate && self.terms(id) == terms).copied()
+        self.ids
+            .find(hash(predicate, terms), |&id| {
+                self.predicate(id) == predicate && self.terms(id) == terms
+            })
+            .copied()
     }
 
     pub fn intern(&mut self, predicate: Predicate, terms: &[Term]) -> AtomId {
@@ -82,7 +86,11 @@ impl AtomTable {
     /// A parent's atom on the names of its child, if the child has them all.
     pub fn lower(&mut self, atom: AtomId, wire: &[Term]) -> Option<AtomId> {
         let below = |&term: &Term| {
-            if is_constant(term) { Some(term) } else { wire.iter().position(|&name| name == term).map(|at| at as Term) }
+            if is_constant(term) {
+                Some(term)
+            } else {
+                wire.iter().position(|&name| name == term).map(|at| at as Term)
+            }
         };
         let terms: Wide = self.terms(atom).iter().map(below).collect::<Option<_>>()?;
         Some(self.intern(self.predicate(atom), &terms))

@@ -29,11 +29,18 @@ impl Plan {
         let mut last = first;
         loop {
             rule.body[last].variables().for_each(|variable| bound[variable as usize] = true);
-            let count =
-                |at: usize, wanted| rule.body[at].variables().filter(|&name| bound[name as usize] == wanted).count();
-            order.extend(rest.extract_if(.., |at| count(*at, false) == 0).map(|at| (at, Access::Lookup)));
-            let guards = |at: usize| (0..rule.variables).all(|variable| rule.body[at].terms.contains(&variable));
-            let Some(best) = (0..rest.len()).rev().max_by_key(|&at| (guards(rest[at]), count(rest[at], true))) else {
+            let count = |at: usize, wanted| {
+                rule.body[at].variables().filter(|&name| bound[name as usize] == wanted).count()
+            };
+            order.extend(
+                rest.extract_if(.., |at| count(*at, false) == 0).map(|at| (at, Access::Lookup)),
+            );
+            let guards = |at: usize| {
+                (0..rule.variables).all(|variable| rule.body[at].terms.contains(&variable))
+            };
+            let Some(best) =
+                (0..rest.len()).rev().max_by_key(|&at| (guards(rest[at]), count(rest[at], true)))
+            else {
                 return Plan(order);
             };
             last = rest.remove(best);
@@ -83,7 +90,13 @@ pub(crate) struct Matcher<'a> {
 
 impl Matcher<'_> {
     /// Finds the instances that have `fact` at `position` of the body, and at none before.
-    pub fn run(&self, position: usize, fact: Fact, found: &mut Matches, budget: &mut Budget) -> Result<(), Stop> {
+    pub fn run(
+        &self,
+        position: usize,
+        fact: Fact,
+        found: &mut Matches,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         budget.charge(self.rule.body.len() / 8)?;
         let mut values = Wide::from_elem(UNBOUND, self.rule.variables as usize);
         if !self.bind(&self.rule.body[position], fact, &mut values) {
@@ -123,9 +136,12 @@ impl Matcher<'_> {
             if access == Access::Lookup {
                 budget.charge(1)?;
                 let terms: Wide = atom.terms.iter().map(|&term| substitute(term, values)).collect();
-                let fact = self.table.find(atom.predicate, &terms).and_then(|atom| self.facts.find(atom));
+                let fact =
+                    self.table.find(atom.predicate, &terms).and_then(|atom| self.facts.find(atom));
                 body[position] = fact.unwrap_or(MISSING);
-                if repeats(body) || fact.is_none() && (!may_be_own || self.has_own_name(atom, values)) {
+                if repeats(body)
+                    || fact.is_none() && (!may_be_own || self.has_own_name(atom, values))
+                {
                     return Ok(());
                 }
                 continue;
@@ -147,11 +163,19 @@ impl Matcher<'_> {
         }
         if is_own {
             found.asked.extend(
-                self.rule.body.iter().filter(|atom| !self.has_own_name(atom, values)).map(|atom| atom.predicate),
+                self.rule
+                    .body
+                    .iter()
+                    .filter(|atom| !self.has_own_name(atom, values))
+                    .map(|atom| atom.predicate),
             );
         }
         if !body.contains(&MISSING) {
-            found.instances.push(Instance { values: Wide::from_slice(values), body: body.clone(), is_own });
+            found.instances.push(Instance {
+                values: Wide::from_slice(values),
+                body: body.clone(),
+                is_own,
+            });
         }
         Ok(())
     }

@@ -49,10 +49,12 @@ pub struct Sizes {
 pub struct Outcome<T = Verdict> {
     pub result: Result<T, Undecided>,
     pub method: Method,
-    /// The time for the reduction and the grammar.
+    /// The time for the reduction, the grammar and the set-up of the evaluation on it.
     pub prepare: Duration,
     /// The time after that; `None` where the work ended before.
     pub solve: Option<Duration>,
+    /// The steps that were charged during [`solve`](Self::solve).
+    pub solve_steps: Option<u64>,
     pub sizes: Sizes,
 }
 

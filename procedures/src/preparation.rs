@@ -19,7 +19,8 @@ pub(crate) enum Trees<'a> {
 /// The clock and the sizes of one query, which outlast a stop.
 pub(crate) struct Record {
     started: Instant,
-    prepared: Option<Instant>,
+    /// When the preparation ended, and after how many steps.
+    prepared: Option<(Instant, u64)>,
     pub method: Method,
     pub sizes: Sizes,
 }
@@ -29,15 +30,22 @@ impl Record {
         Record { started: Instant::now(), prepared: None, method, sizes: Sizes::default() }
     }
 
-    pub fn finish<T>(self, result: Result<T, Undecided>) -> Outcome<T> {
+    pub fn finish<T>(self, result: Result<T, Undecided>, budget: &Budget) -> Outcome<T> {
         let now = Instant::now();
-        let prepare: Duration = self.prepared.unwrap_or(now) - self.started;
-        Outcome { result, method: self.method, prepare, solve: self.prepared.map(|at| now - at), sizes: self.sizes }
+        let prepare: Duration = self.prepared.map_or(now, |(at, _)| at) - self.started;
+        Outcome {
+            result,
+            method: self.method,
+            prepare,
+            solve: self.prepared.map(|(at, _)| now - at),
+            solve_steps: self.prepared.map(|(_, steps)| budget.steps() - steps),
+            sizes: self.sizes,
+        }
     }
 
     /// Notes that the preparation is over, unless it was before.
-    pub fn prepared(&mut self) {
-        self.prepared.get_or_insert_with(Instant::now);
+    pub fn prepared(&mut self, budget: &Budget) {
+        self.prepared.get_or_insert_with(|| (Instant::now(), budget.steps()));
     }
 }
 
@@ -65,6 +73,6 @@ pub(crate) fn prepare(
 ) -> Result<(Grammar, Evaluation), Stop> {
     let grammar = trees(program, which, record, budget)?;
     let evaluation = Evaluation::new(program, &grammar, budget)?;
-    record.prepared();
+    record.prepared(budget);
     Ok((grammar, evaluation))
 }

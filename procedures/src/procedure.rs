@@ -8,10 +8,17 @@ pub enum Procedure {
     TwoAta,
     Cost,
     TwoAtaFull,
+    TwoAtaLazy,
 }
 
 impl Procedure {
-    pub const ALL: &[Procedure] = &[Procedure::Auto, Procedure::TwoAta, Procedure::Cost, Procedure::TwoAtaFull];
+    pub const ALL: &[Procedure] = &[
+        Procedure::Auto,
+        Procedure::TwoAta,
+        Procedure::Cost,
+        Procedure::TwoAtaFull,
+        Procedure::TwoAtaLazy,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -19,6 +26,7 @@ impl Procedure {
             Procedure::TwoAta => "2ata",
             Procedure::Cost => "cost",
             Procedure::TwoAtaFull => "2ata-full",
+            Procedure::TwoAtaLazy => "2ata-lazy",
         }
     }
 

@@ -131,7 +131,9 @@ impl Rule {
 /// The atoms in their order, without repeats.
 pub(crate) fn distinct(atoms: impl IntoIterator<Item = Atom>) -> Vec<Atom> {
     let atoms: Vec<Atom> = atoms.into_iter().collect();
-    if atoms.len() <= 8 && atoms.iter().enumerate().all(|(index, atom)| !atoms[..index].contains(atom)) {
+    if atoms.len() <= 8
+        && atoms.iter().enumerate().all(|(index, atom)| !atoms[..index].contains(atom))
+    {
         return atoms;
     }
     atoms.into_iter().collect::<crate::FxIndexSet<Atom>>().into_iter().collect()

@@ -28,7 +28,7 @@ impl Reasoner {
 
     /// Is the query FO-rewritable?
     pub fn decide(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome {
-        recorded(procedure, |record| {
+        recorded(procedure, budget, |record, budget| {
             if procedure == Procedure::Auto {
                 return self.auto.decide(query, record, budget);
             }
@@ -38,8 +38,13 @@ impl Reasoner {
     }
 
     /// The minimal UCQ rewriting over the data schema.
-    pub fn rewrite(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome<Evidence<Vec<Cq>>> {
-        recorded(procedure, |record| {
+    pub fn rewrite(
+        &self,
+        query: &Query,
+        procedure: Procedure,
+        budget: &mut Budget,
+    ) -> Outcome<Evidence<Vec<Cq>>> {
+        recorded(procedure, budget, |record, budget| {
             if procedure == Procedure::Auto {
                 return self.auto.rewrite(query, record, budget);
             }
@@ -56,7 +61,7 @@ impl Reasoner {
         turns: &[usize],
         budget: &mut Budget,
     ) -> Outcome<Evidence<Vec<Witness>>> {
-        recorded(procedure, |record| {
+        recorded(procedure, budget, |record, budget| {
             if procedure == Procedure::Auto {
                 return self.auto.explain(query, turns, record, budget);
             }
@@ -73,8 +78,12 @@ impl Reasoner {
     }
 }
 
-fn recorded<T>(procedure: Procedure, work: impl FnOnce(&mut Record) -> Result<T, Undecided>) -> Outcome<T> {
+fn recorded<T>(
+    procedure: Procedure,
+    budget: &mut Budget,
+    work: impl FnOnce(&mut Record, &mut Budget) -> Result<T, Undecided>,
+) -> Outcome<T> {
     let mut record = Record::start(Method::Procedure(procedure));
-    let result = work(&mut record);
-    record.finish(result)
+    let result = work(&mut record, budget);
+    record.finish(result, budget)
 }

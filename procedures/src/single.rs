@@ -14,7 +14,9 @@ pub(crate) fn decide(
     budget: &mut Budget,
 ) -> Result<Verdict, Stop> {
     if procedure != Procedure::Cost {
-        return with_automaton(program, procedure, Extent::Whole, record, budget, |_, lasso, _| {
+        let extent =
+            if procedure == Procedure::TwoAtaLazy { Extent::UntilLasso } else { Extent::Whole };
+        return with_automaton(program, procedure, extent, record, budget, |_, lasso, _| {
             Ok(if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable })
         });
     }
@@ -33,15 +35,25 @@ pub(crate) fn rewrite(
         let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
         return Ok(match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
             Verdict::NotRewritable => Evidence::OtherVerdict,
-            Verdict::Rewritable => {
-                Evidence::Found(evidence::search_rewriting(program, &grammar, &mut record.sizes, budget)?)
-            }
+            Verdict::Rewritable => Evidence::Found(evidence::search_rewriting(
+                program,
+                &grammar,
+                &mut record.sizes,
+                budget,
+            )?),
         });
     }
-    with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
-        Some(_) => Ok(Evidence::OtherVerdict),
-        None => evidence::rewriting(program, automaton, budget).map(Evidence::Found),
-    })
+    with_automaton(
+        program,
+        procedure,
+        Extent::UntilLasso,
+        record,
+        budget,
+        |automaton, lasso, budget| match lasso {
+            Some(_) => Ok(Evidence::OtherVerdict),
+            None => evidence::rewriting(program, automaton, budget).map(Evidence::Found),
+        },
+    )
 }
 
 /// The witnesses, read off the 2ATA. The cost game gives none, but can say on which trees to look.
@@ -56,15 +68,29 @@ pub(crate) fn explain(
         let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
         return match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
             Verdict::Rewritable => Ok(Evidence::OtherVerdict),
-            Verdict::NotRewritable => {
-                evidence::search_witnesses(program, &grammar, evaluation, turns, &mut record.sizes, budget)
-            }
+            Verdict::NotRewritable => evidence::search_witnesses(
+                program,
+                &grammar,
+                evaluation,
+                turns,
+                &mut record.sizes,
+                budget,
+            ),
         };
     }
-    with_automaton(program, procedure, Extent::UntilLasso, record, budget, |automaton, lasso, budget| match lasso {
-        Some(lasso) => evidence::witnesses(program, automaton, &lasso, turns, budget).map(Evidence::Found),
-        None => Ok(Evidence::OtherVerdict),
-    })
+    with_automaton(
+        program,
+        procedure,
+        Extent::UntilLasso,
+        record,
+        budget,
+        |automaton, lasso, budget| match lasso {
+            Some(lasso) => {
+                evidence::witnesses(program, automaton, &lasso, turns, budget).map(Evidence::Found)
+            }
+            None => Ok(Evidence::OtherVerdict),
+        },
+    )
 }
 
 fn with_automaton<T>(
@@ -75,7 +101,8 @@ fn with_automaton<T>(
     budget: &mut Budget,
     read: impl FnOnce(&Automaton, Option<Lasso>, &mut Budget) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let trees = if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs(&|_| true) };
+    let trees =
+        if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs(&|_| true) };
     let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
     let mut automaton = Automaton::new(&grammar);
     let lasso = find_lasso(&mut automaton, extent, &mut evaluation, &mut record.sizes, budget)?;

@@ -54,14 +54,20 @@ impl<'a> Folder<'a> {
     pub fn finish(self) -> Result<(), Error> {
         let written = self.names().clone();
         let is_ours = |name: &&str| {
-            name.split_once('/').is_some_and(|(folder, file)| SUBFOLDERS.contains(&folder) && !file.contains('/'))
+            name.split_once('/')
+                .is_some_and(|(folder, file)| SUBFOLDERS.contains(&folder) && !file.contains('/'))
         };
         let before = fs::read_to_string(self.root.join(LIST)).unwrap_or_default();
-        for path in
-            before.lines().filter(is_ours).filter(|&name| !written.contains(name)).map(|name| self.root.join(name))
+        for path in before
+            .lines()
+            .filter(is_ours)
+            .filter(|&name| !written.contains(name))
+            .map(|name| self.root.join(name))
         {
             match fs::remove_file(&path) {
-                Err(source) if source.kind() != io::ErrorKind::NotFound => return Err(Error::Write { path, source }),
+                Err(source) if source.kind() != io::ErrorKind::NotFound => {
+                    return Err(Error::Write { path, source });
+                }
                 _ => {}
             }
         }

@@ -14,7 +14,9 @@ impl Unit {
     pub fn show(self, value: f64) -> String {
         let steps: &[(f64, &str)] = match self {
             Unit::Seconds => &[(1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")],
-            Unit::Bytes => &[(1073741824.0, "GiB"), (1048576.0, "MiB"), (1024.0, "KiB"), (1.0, "B")],
+            Unit::Bytes => {
+                &[(1073741824.0, "GiB"), (1048576.0, "MiB"), (1024.0, "KiB"), (1.0, "B")]
+            }
             Unit::Percent => return format!("{}%", number(value)),
             Unit::Count | Unit::Logarithm => return number(value),
         };
@@ -38,15 +40,19 @@ pub fn number(value: f64) -> String {
 }
 
 fn trim(digits: &str) -> String {
-    if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }.to_owned()
+    if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }
+        .to_owned()
 }
 
 /// Such as `10³` or `2.5×10⁻⁷`.
 pub fn scientific(value: f64) -> String {
     let text = format!("{value:.2e}");
     let (digits, exponent) = text.split_once('e').unwrap_or_default();
-    let power: String =
-        exponent.chars().filter_map(|letter| raised().find(|pair| pair.0 == letter)).map(|pair| pair.1).collect();
+    let power: String = exponent
+        .chars()
+        .filter_map(|letter| raised().find(|pair| pair.0 == letter))
+        .map(|pair| pair.1)
+        .collect();
     match trim(digits).as_str() {
         "1" => format!("10{power}"),
         digits => format!("{digits}×10{power}"),
@@ -56,15 +62,6 @@ pub fn scientific(value: f64) -> String {
 /// The signs of an exponent, each with its raised form.
 pub fn raised() -> impl Iterator<Item = (char, char)> {
     "-0123456789".chars().zip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹".chars())
-}
-
-/// Such as `1 run` or `12,000 runs`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
-pub fn grouped(count: usize) -> String {
-    if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
 }
 
 /// Users' text on one line, without what a terminal would obey or XML forbids.
@@ -80,7 +77,11 @@ pub fn shortened(text: &str, limit: usize) -> String {
         return text.to_owned();
     }
     let head = limit / 3;
-    text.chars().take(head).chain(['…']).chain(text.chars().skip(length + head + 1 - limit)).collect()
+    text.chars()
+        .take(head)
+        .chain(['…'])
+        .chain(text.chars().skip(length + head + 1 - limit))
+        .collect()
 }
 
 /// The parts that are not empty.
@@ -96,9 +97,11 @@ mod tests {
     fn numbers_read_as_people_write_them() {
         let numbers = [0.0, 100.0, 0.012345, 1234.5, 1e5, 2.5e-7, 1e300].map(number);
         assert_eq!(numbers, ["0", "100", "0.0123", "1234", "10⁵", "2.5×10⁻⁷", "10³⁰⁰"]);
-        assert_eq!([0.00099999, 0.25, 90.0].map(|value| Unit::Seconds.show(value)), ["1 ms", "250 ms", "90 s"]);
+        assert_eq!(
+            [0.00099999, 0.25, 90.0].map(|value| Unit::Seconds.show(value)),
+            ["1 ms", "250 ms", "90 s"]
+        );
         assert_eq!(Unit::Bytes.show(1536.0), "1.5 KiB");
-        assert_eq!(counted(1_002_003, "run"), "1,002,003 runs");
         assert_eq!(shortened("abcdefghijkl", 7), "ab…ijkl");
     }
 }

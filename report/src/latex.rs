@@ -9,7 +9,9 @@ pub fn escape(text: &str) -> String {
     let mut letters = text.chars().peekable();
     while let Some(letter) = letters.next() {
         if let Some(first) = lowered(letter) {
-            let rest = std::iter::from_fn(|| letters.next_if(|&next| lowered(next).is_some()).and_then(lowered));
+            let rest = std::iter::from_fn(|| {
+                letters.next_if(|&next| lowered(next).is_some()).and_then(lowered)
+            });
             out += &format!("$^{{{first}{}}}$", rest.collect::<String>());
             continue;
         }

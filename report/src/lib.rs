@@ -26,6 +26,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use forew_store::Results;
+use forew_words::counted;
 use rayon::prelude::*;
 
 pub use compare::{Comparison, Thresholds, compare};
@@ -40,7 +41,9 @@ use tables::{Table, runs, summary, write_csv, write_parquet};
 pub enum Error {
     #[error("cannot write {}: {source}; once that is mended, `forew report` writes the tables and plots again", path.display())]
     Write { path: PathBuf, source: std::io::Error },
-    #[error("the sweeps share no instance that the same procedure was run on: compare two runs of one config")]
+    #[error(
+        "the sweeps share no instance that the same procedure was run on: compare two runs of one config"
+    )]
     NothingInCommon,
 }
 
@@ -66,8 +69,17 @@ impl fmt::Display for Summary {
         let path = |name: &str| self.dir.join(name).display().to_string();
         writeln!(formatter, "{}{}\n\n{}\n", self.overview, self.overview.caption, self.agreement)?;
         writeln!(formatter, "report  {}", path("report.html"))?;
-        writeln!(formatter, "plots   {} ({})", path("plots"), format::counted(self.figures, "figure"))?;
-        writeln!(formatter, "tables  {}, runs.csv, summary.csv, fits.csv, wins.csv", path("runs.parquet"))
+        writeln!(
+            formatter,
+            "plots   {} ({})",
+            path("plots"),
+            counted(self.figures, "figure", "figures")
+        )?;
+        writeln!(
+            formatter,
+            "tables  {}, runs.csv, summary.csv, fits.csv, wins.csv",
+            path("runs.parquet")
+        )
     }
 }
 
@@ -75,10 +87,14 @@ impl fmt::Display for Summary {
 pub fn write(results: &Results, dir: &Path) -> Result<Summary, Error> {
     let folder = Folder::create(dir)?;
     let data = Dataset::new(&results.rows);
-    let settings =
-        || folder.write_with("summary.csv", |file| write_csv(file, &summary::fields(&data), summary::rows(&data)));
+    let settings = || {
+        folder.write_with("summary.csv", |file| {
+            write_csv(file, &summary::fields(&data), summary::rows(&data))
+        })
+    };
     let frames = || rayon::join(|| write_runs(results, &data, &folder), settings);
-    let ((runs, settings), summary) = rayon::join(frames, || write_findings(results, &data, &folder));
+    let ((runs, settings), summary) =
+        rayon::join(frames, || write_findings(results, &data, &folder));
     let summary = runs.and(settings).and(summary)?;
     folder.finish()?;
     Ok(summary)
@@ -93,25 +109,38 @@ pub fn commands(results: &Results, instance: &str) -> Vec<String> {
     commands
 }
 
-fn write_runs<'a>(results: &'a Results, data: &'a Dataset<'a>, folder: &Folder) -> Result<(), Error> {
+fn write_runs<'a>(
+    results: &'a Results,
+    data: &'a Dataset<'a>,
+    folder: &Folder,
+) -> Result<(), Error> {
     let fields = runs::fields(data, &results.rows);
     folder.write_with("runs.parquet", |file| write_parquet(file, &fields, results.rows.iter()))?;
     folder.write_with("runs.csv", |file| write_csv(file, &fields, results.rows.iter()))
 }
 
-fn write_findings<'a>(results: &'a Results, data: &'a Dataset<'a>, folder: &Folder) -> Result<Summary, Error> {
+fn write_findings<'a>(
+    results: &'a Results,
+    data: &'a Dataset<'a>,
+    folder: &Folder,
+) -> Result<Summary, Error> {
     let findings = Findings::new(results, data);
-    folder.write_with("wins.csv", |file| write_csv(file, &Duel::fields(), findings.duels.iter()))?;
+    folder
+        .write_with("wins.csv", |file| write_csv(file, &Duel::fields(), findings.duels.iter()))?;
     folder.write_with("fits.csv", |file| {
         write_csv(file, &CurveFits::fields(), findings.fits.iter().flat_map(CurveFits::rows))
     })?;
 
     let tables = findings.tables(data);
-    for table in tables.iter().chain([&summary::table(data)]).filter(|table| !table.rows.is_empty()) {
+    for table in tables.iter().chain([&summary::table(data)]).filter(|table| !table.rows.is_empty())
+    {
         folder.write(&format!("tables/{}.tex", table.name), table.latex())?;
     }
-    let draw = |gallery: &Gallery| gallery.figures.par_iter().map(|figure| render::write(figure, folder)).collect();
-    let drawings: Vec<Vec<String>> = findings.galleries.par_iter().map(draw).collect::<Result<_, _>>()?;
+    let draw = |gallery: &Gallery| {
+        gallery.figures.par_iter().map(|figure| render::write(figure, folder)).collect()
+    };
+    let drawings: Vec<Vec<String>> =
+        findings.galleries.par_iter().map(draw).collect::<Result<_, _>>()?;
     folder.write_with("report.html", |file| {
         file.write_all(page::render(results, data, &findings, &tables, &drawings)?.as_bytes())
     })?;

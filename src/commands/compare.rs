@@ -43,12 +43,17 @@ fn share(text: &str) -> Result<f64, &'static str> {
 pub fn run(args: Args) -> miette::Result<Exit> {
     let [a, b] = [&args.a, &args.b].map(|dir| forew_store::open(dir).into_diagnostic());
     let comparison =
-        forew_report::compare(&a?, &b?, Thresholds::new(args.tolerance, !args.ignore_time)).into_diagnostic()?;
+        forew_report::compare(&a?, &b?, Thresholds::new(args.tolerance, !args.ignore_time))
+            .into_diagnostic()?;
     comparison.warnings().iter().for_each(|warning| output::note(&format!("warning: {warning}")));
     output::print(&match args {
         Args { json: true, .. } => serde_json::to_string(&comparison).into_diagnostic()? + "\n",
         Args { latex: true, .. } => comparison.latex(),
         _ => comparison.to_string(),
     })?;
-    Ok(if args.fail_on_regression && comparison.has_regression() { Exit::Failed } else { Exit::Done })
+    Ok(if args.fail_on_regression && comparison.has_regression() {
+        Exit::Failed
+    } else {
+        Exit::Done
+    })
 }

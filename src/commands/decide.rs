@@ -16,9 +16,10 @@ pub struct Args {
 }
 
 pub fn run(Args { omq, check }: Args) -> miette::Result<Exit> {
-    omq.open()?.answer_all(Layout { lists_every_query: true, gives_verdicts: true, ..Layout::default() }, move |task| {
-        decide(task, check)
-    })
+    omq.open()?.answer_all(
+        Layout { lists_every_query: true, gives_verdicts: true, ..Layout::default() },
+        move |task| decide(task, check),
+    )
 }
 
 fn decide(task: &mut Task, check: bool) -> Answer {

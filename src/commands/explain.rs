@@ -42,9 +42,16 @@ pub fn run(Args { omq, turns, format, check }: Args) -> miette::Result<Exit> {
     let session = omq.open()?;
     let queries = session.loaded.queries.len();
     if format == Format::Svg && queries > 1 && !session.json {
-        return Err(miette!(help = "pick one with `--label`", "an SVG file shows one query, and there are {queries}"));
+        return Err(miette!(
+            help = "pick one with `--label`",
+            "an SVG file shows one query, and there are {queries}"
+        ));
     }
-    let preamble = if format == Format::Dlgp { Writer::new(session.symbols()).prefixes() } else { String::new() };
+    let preamble = if format == Format::Dlgp {
+        Writer::new(session.symbols()).prefixes()
+    } else {
+        String::new()
+    };
     let layout = Layout {
         preamble,
         separator: "\n",
@@ -57,7 +64,8 @@ pub fn run(Args { omq, turns, format, check }: Args) -> miette::Result<Exit> {
 
 fn explain(task: &mut Task, turns: usize, format: Format, check: bool) -> Answer {
     let all_turns: Vec<usize> = (turns..=turns + if check { 2 } else { 0 }).collect();
-    let outcome = task.reasoner.explain(task.query, task.session.procedure, &all_turns, &mut task.budget);
+    let outcome =
+        task.reasoner.explain(task.query, task.session.procedure, &all_turns, &mut task.budget);
     let mut answer = task.measured(&outcome, |evidence| match evidence {
         Evidence::Found(_) => Verdict::NotRewritable,
         Evidence::OtherVerdict => Verdict::Rewritable,

@@ -20,10 +20,14 @@ pub fn run(args: Args) -> miette::Result<Exit> {
         None => listing(),
         Some(family) => {
             let pairs = args.parameters.iter().map(|pair| {
-                pair.split_once('=')
-                    .ok_or_else(|| miette!("`{pair}` has no `=`; write each parameter as KEY=VALUE, such as arity=3"))
+                pair.split_once('=').ok_or_else(|| {
+                    miette!(
+                        "`{pair}` has no `=`; write each parameter as KEY=VALUE, such as arity=3"
+                    )
+                })
             });
-            forew_generators::generate(family, &pairs.collect::<miette::Result<Vec<_>>>()?).into_diagnostic()?
+            forew_generators::generate(family, &pairs.collect::<miette::Result<Vec<_>>>()?)
+                .into_diagnostic()?
         }
     };
     output::print(&text)?;

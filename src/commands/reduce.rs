@@ -34,9 +34,13 @@ fn reduce(task: &mut Task) -> Answer {
 
 fn heading(task: &Task, reduced: &Reduced) -> String {
     let writer = Writer::new(reduced.omq.ontology.symbols());
-    let mut text = format!("% The Datalog program of {}, which is rewritable exactly when that is.\n", task.title());
+    let mut text = format!(
+        "% The Datalog program of {}, which is rewritable exactly when that is.\n",
+        task.title()
+    );
     for (position, &mark) in (1..).zip(&reduced.answer_marks) {
-        text += &format!("% The data predicate {} marks answer {position}.\n", writer.predicate(mark));
+        text +=
+            &format!("% The data predicate {} marks answer {position}.\n", writer.predicate(mark));
     }
     text
 }

@@ -22,7 +22,11 @@ pub fn run(args: Args) -> miette::Result<Exit> {
         let commands = forew_report::commands(&results, &instance);
         if commands.is_empty() {
             let help = "give a value from the column `instance` of runs.csv";
-            return Err(miette!(help = help, "{} has no run of the instance `{instance}`", args.dir.display()));
+            return Err(miette!(
+                help = help,
+                "{} has no run of the instance `{instance}`",
+                args.dir.display()
+            ));
         }
         output::print(&(commands.join("\n") + "\n"))?;
         return Ok(Exit::Done);

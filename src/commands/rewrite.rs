@@ -6,12 +6,12 @@ use forew_logic::dlgp::Writer;
 use forew_logic::export::{self, ExportError, Tables};
 use forew_logic::{Cq, Query};
 use forew_procedures::{Evidence, Verdict};
+use forew_words::counted;
 use miette::{IntoDiagnostic, miette};
 
 use crate::exit::Exit;
 use crate::omq::check::Check;
 use crate::omq::{self, Answer, Layout, Session, Task};
-use crate::output;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,7 +44,10 @@ enum Language {
 pub fn run(Args { omq, format, tables, check }: Args) -> miette::Result<Exit> {
     let format = format.unwrap_or(if tables.is_some() { Format::Sql } else { Format::Dlgp });
     if tables.is_some() && format != Format::Sql {
-        return Err(miette!(help = "use `--format sql`, or leave `--tables` out", "only SQL has tables"));
+        return Err(miette!(
+            help = "use `--format sql`, or leave `--tables` out",
+            "only SQL has tables"
+        ));
     }
     let session = omq.open()?;
     let (language, preamble) = match format {
@@ -52,8 +55,13 @@ pub fn run(Args { omq, format, tables, check }: Args) -> miette::Result<Exit> {
         Format::Sql => (Language::Sql(read_tables(session, tables.as_deref())?), String::new()),
         Format::Sparql => (Language::Sparql, String::new()),
     };
-    let layout =
-        Layout { preamble, separator: "\n", keys: &["cqs", "rewriting"], gives_verdicts: true, ..Layout::default() };
+    let layout = Layout {
+        preamble,
+        separator: "\n",
+        keys: &["cqs", "rewriting"],
+        gives_verdicts: true,
+        ..Layout::default()
+    };
     session.answer_all(layout, move |task| rewrite(task, &language, check))
 }
 
@@ -84,9 +92,10 @@ fn rewrite(task: &mut Task, language: &Language, check: bool) -> Answer {
         }
         Ok(Evidence::OtherVerdict) => {
             answer.exit = Exit::Failed;
-            answer
-                .notes
-                .push(format!("{}: not rewritable, so it has no rewriting; `forew explain` shows why", task.title()));
+            answer.notes.push(format!(
+                "{}: not rewritable, so it has no rewriting; `forew explain` shows why",
+                task.title()
+            ));
             if check {
                 Check::of_verdict(task, Verdict::NotRewritable).add_to_notes(task, &mut answer);
             }
@@ -99,7 +108,9 @@ fn rewrite(task: &mut Task, language: &Language, check: bool) -> Answer {
 fn write(task: &Task, language: &Language, rewriting: &Query) -> Result<String, ExportError> {
     let symbols = task.session.symbols();
     match language {
-        Language::Dlgp if task.session.json => Ok(forew_logic::dlgp::write_query(symbols, rewriting)),
+        Language::Dlgp if task.session.json => {
+            Ok(forew_logic::dlgp::write_query(symbols, rewriting))
+        }
         Language::Dlgp => Ok(Writer::new(symbols).query(rewriting)),
         Language::Sql(tables) => export::sql(symbols, tables, rewriting.arity, &rewriting.cqs),
         Language::Sparql => export::sparql(symbols, rewriting.arity, &rewriting.cqs),
@@ -118,5 +129,5 @@ fn heading(task: &Task, language: &Language, cqs: &[Cq]) -> String {
     };
     // SPARQL reads `\u000A` as a line end, even in a comment.
     let title = task.title().replace('\\', "\\ ");
-    format!("{comment} The rewriting of {title}: {}\n", output::counted(cqs.len(), "CQ", "CQs"))
+    format!("{comment} The rewriting of {title}: {}\n", counted(cqs.len(), "CQ", "CQs"))
 }

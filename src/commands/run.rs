@@ -134,9 +134,17 @@ fn sweep(config: &Config, options: &Options) -> miette::Result<Exit> {
 fn judge(findings: Findings, dir: &Path) -> Exit {
     let saved = format!("the OMQs are in {}", dir.join(Findings::FOLDER).display());
     let kinds = [
-        (findings.contradictions, "instances with a verdict that CONTRADICTS another or the family's", saved.as_str()),
+        (
+            findings.contradictions,
+            "instances with a verdict that CONTRADICTS another or the family's",
+            saved.as_str(),
+        ),
         (findings.failed_checks, "runs whose check failed", saved.as_str()),
-        (findings.crashes, "runs that crashed", "runs.csv has each `message`, and --retry-crashes makes them again"),
+        (
+            findings.crashes,
+            "runs that crashed",
+            "runs.csv has each `message`, and --retry-crashes makes them again",
+        ),
     ];
     let mut exit = Exit::Done;
     for (count, what, hint) in kinds.into_iter().filter(|(count, ..)| *count > 0) {

@@ -36,13 +36,26 @@ fn describe(progress: &Progress) -> Result<String, std::fmt::Error> {
         (_, false) => "stopped; the same `forew run` resumes it",
     };
     let mut text = format!("sweep      {} ({state})\n", progress.name);
-    writeln!(text, "runs       {} of {} done{}", progress.done, progress.planned, counts(progress))?;
+    writeln!(
+        text,
+        "runs       {} of {} done{}",
+        progress.done,
+        progress.planned,
+        counts(progress)
+    )?;
     if progress.remaining() > 0 {
-        let estimates = [("about", progress.seconds_left), ("at most", progress.seconds_left_at_most)];
-        let known = estimates.into_iter().filter_map(|(word, seconds)| Some(format!("{word} {}", rounded(seconds?))));
+        let estimates =
+            [("about", progress.seconds_left), ("at most", progress.seconds_left_at_most)];
+        let known = estimates
+            .into_iter()
+            .filter_map(|(word, seconds)| Some(format!("{word} {}", rounded(seconds?))));
         match known.collect::<Vec<_>>().join(", ") {
             none if none.is_empty() => writeln!(text, "time left  not known yet")?,
-            times => writeln!(text, "time left  {times}{}", if progress.live { "" } else { ", on one core" })?,
+            times => writeln!(
+                text,
+                "time left  {times}{}",
+                if progress.live { "" } else { ", on one core" }
+            )?,
         }
     }
     write!(text, "workers    {} connected", progress.workers.len())?;
@@ -54,7 +67,11 @@ fn describe(progress: &Progress) -> Result<String, std::fmt::Error> {
         writeln!(text, "  {worker}  made {runs} of the runs")?;
     }
     for worker in &progress.workers {
-        writeln!(text, "  {}  {} of {} slots busy  {}", worker.worker, worker.running, worker.slots, worker.cpu_model)?;
+        writeln!(
+            text,
+            "  {}  {} of {} slots busy  {}",
+            worker.worker, worker.running, worker.slots, worker.cpu_model
+        )?;
     }
     Ok(text)
 }

@@ -40,9 +40,15 @@ impl<'a> Task<'a> {
             Err(Undecided::Limit(stop)) => Answer::stopped(stop),
             Err(Undecided::NotFrontierGuarded { rule: index }) => {
                 let rule = &self.session.loaded.ontology.rules()[index];
-                let place = rule.location.as_ref().map(|location| format!(" at {location}")).unwrap_or_default();
-                let mut answer = Answer::refused(format!("the rule{place} is not frontier-guarded"));
-                answer.refusal = Some((index, dlgp::not_frontier_guarded(rule, self.query).to_string()));
+                let place = rule
+                    .location
+                    .as_ref()
+                    .map(|location| format!(" at {location}"))
+                    .unwrap_or_default();
+                let mut answer =
+                    Answer::refused(format!("the rule{place} is not frontier-guarded"));
+                answer.refusal =
+                    Some((index, dlgp::not_frontier_guarded(rule, self.query).to_string()));
                 answer
             }
             Err(other) => Answer::refused(other.to_string()),
@@ -89,7 +95,17 @@ pub struct Answer {
 impl Answer {
     fn new(status: &'static str, exit: Exit) -> Self {
         let (text, notes, fields) = Default::default();
-        Answer { text, notes, exit, status, verdict: None, reason: None, stop: None, refusal: None, fields }
+        Answer {
+            text,
+            notes,
+            exit,
+            status,
+            verdict: None,
+            reason: None,
+            stop: None,
+            refusal: None,
+            fields,
+        }
     }
 
     fn because(mut self, reason: impl Into<String>) -> Self {
@@ -103,7 +119,10 @@ impl Answer {
 
     pub(super) fn stopped(stop: Stop) -> Self {
         let status = if stop == Stop::Memory { "memout" } else { "timeout" };
-        Answer { stop: Some(stop), ..Answer::new(status, Exit::Undecided).because(stop.to_string()) }
+        Answer {
+            stop: Some(stop),
+            ..Answer::new(status, Exit::Undecided).because(stop.to_string())
+        }
     }
 
     pub(super) fn lost(lost: Lost) -> Self {
@@ -112,13 +131,15 @@ impl Answer {
             Lost::AtCeiling => Answer::stopped(Stop::Memory),
             Lost::NotTried => Answer::new("skipped", Exit::Undecided)
                 .because("another query took all the memory; ask this one alone with `--label`"),
-            Lost::Panicked => Answer::new("crash", Exit::Failed).because("the work failed, which is a bug in forew"),
+            Lost::Panicked => Answer::new("crash", Exit::Failed)
+                .because("the work failed, which is a bug in forew"),
         }
     }
 
     /// Turns it into a refusal of what was asked for. A verdict stays.
     pub fn refuse(&mut self, reason: impl ToString) {
-        (self.status, self.exit, self.reason) = ("refused", Exit::BadInput, Some(reason.to_string()));
+        (self.status, self.exit, self.reason) =
+            ("refused", Exit::BadInput, Some(reason.to_string()));
     }
 
     /// Adds a key to the JSON object, or replaces its value.
@@ -130,7 +151,12 @@ impl Answer {
     }
 
     /// One line. It has the keys that all commands share and `own_keys`, with null for what is unknown.
-    pub(super) fn json(self, label: Option<&str>, procedure: Procedure, own_keys: &[&'static str]) -> String {
+    pub(super) fn json(
+        self,
+        label: Option<&str>,
+        procedure: Procedure,
+        own_keys: &[&'static str],
+    ) -> String {
         let mut object = Answer::new(self.status, self.exit);
         object.set("query", label);
         object.set("status", self.status);
@@ -139,10 +165,13 @@ impl Answer {
         for key in ["seconds", "steps", "states"].iter().chain(own_keys) {
             object.set(key, Value::Null);
         }
-        for (key, value) in self.fields.into_iter().chain(self.reason.map(|reason| ("message", reason.into()))) {
+        for (key, value) in
+            self.fields.into_iter().chain(self.reason.map(|reason| ("message", reason.into())))
+        {
             object.set(key, value);
         }
-        let members: Vec<String> = object.fields.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
+        let members: Vec<String> =
+            object.fields.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
         format!("{{{}}}\n", members.join(", "))
     }
 }

@@ -19,8 +19,11 @@ impl Session {
         work: impl Fn(&mut Task) -> Answer + Send + Sync + 'static,
     ) -> miette::Result<Exit> {
         let queries = &self.loaded.queries;
-        let work = Arc::new(move |reasoner: &Reasoner, index| work(&mut Task::new(self, reasoner, &queries[index])));
-        let shares = layout.gives_verdicts && self.procedure == Procedure::Auto && queries.len() > 1;
+        let work = Arc::new(move |reasoner: &Reasoner, index| {
+            work(&mut Task::new(self, reasoner, &queries[index]))
+        });
+        let shares =
+            layout.gives_verdicts && self.procedure == Procedure::Auto && queries.len() > 1;
         let mut printer = Printer::new(self, layout);
         self.limits.set_ceiling(queries.len());
 
@@ -30,15 +33,23 @@ impl Session {
         }
         let together = work.clone();
         let mut pool =
-            Pool::start(queries.len(), self.threads, self.limits.patience(), move |index| together(&shared, index))?;
+            Pool::start(queries.len(), self.threads, self.limits.patience(), move |index| {
+                together(&shared, index)
+            })?;
         let mut short_of_memory = BTreeMap::new();
         while let Some(event) = pool.next_event()? {
             match event {
-                Event::Ended(index, Ok(answer)) if answer.stop == Some(Stop::Memory) && queries.len() > 1 => {
+                Event::Ended(index, Ok(answer))
+                    if answer.stop == Some(Stop::Memory) && queries.len() > 1 =>
+                {
                     short_of_memory.insert(index, answer);
                 }
-                Event::Ended(index, result) => printer.add(index, result.unwrap_or_else(Answer::lost))?,
-                Event::Tick => printer.waiting_for(pool.slowest().map(|(job, time)| (self.title(&queries[job]), time))),
+                Event::Ended(index, result) => {
+                    printer.add(index, result.unwrap_or_else(Answer::lost))?
+                }
+                Event::Tick => printer.waiting_for(
+                    pool.slowest().map(|(job, time)| (self.title(&queries[job]), time)),
+                ),
             }
         }
         if short_of_memory.is_empty() {
@@ -46,7 +57,11 @@ impl Session {
             std::mem::forget(pool);
         } else {
             pool.close();
-            self.retry_alone(short_of_memory, move |index| work(&self.new_reasoner(), index), &mut printer)?;
+            self.retry_alone(
+                short_of_memory,
+                move |index| work(&self.new_reasoner(), index),
+                &mut printer,
+            )?;
         }
         printer.finish()
     }
@@ -60,7 +75,9 @@ impl Session {
         let work = move |_| reasoner.share(&self.loaded.queries, &mut self.limits.budget());
         let mut pool = Pool::start(1, 1, self.limits.patience(), work)?;
         while pool.next_event()?.is_some() {
-            printer.waiting_for(pool.slowest().map(|(_, time)| ("what the queries share".to_owned(), time)));
+            printer.waiting_for(
+                pool.slowest().map(|(_, time)| ("what the queries share".to_owned(), time)),
+            );
         }
         Ok(())
     }
@@ -74,12 +91,18 @@ impl Session {
     ) -> miette::Result<()> {
         let indices: Vec<usize> = first_answers.keys().copied().collect();
         let jobs = indices.clone();
-        let mut pool = Pool::start(jobs.len(), 1, self.limits.patience(), move |job| work(jobs[job]))?;
+        let mut pool =
+            Pool::start(jobs.len(), 1, self.limits.patience(), move |job| work(jobs[job]))?;
         while let Some(event) = pool.next_event()? {
             match event {
                 Event::Ended(job, result) => {
-                    let first = first_answers.remove(&indices[job]).filter(|_| matches!(result, Err(Lost::NotTried)));
-                    printer.add(indices[job], first.unwrap_or_else(|| result.unwrap_or_else(Answer::lost)))?;
+                    let first = first_answers
+                        .remove(&indices[job])
+                        .filter(|_| matches!(result, Err(Lost::NotTried)));
+                    printer.add(
+                        indices[job],
+                        first.unwrap_or_else(|| result.unwrap_or_else(Answer::lost)),
+                    )?;
                 }
                 Event::Tick => {
                     let title = |job: usize| self.title(&self.loaded.queries[indices[job]]);

@@ -36,22 +36,31 @@ impl Check {
     pub fn of_verdict(task: &mut Task, verdict: Verdict) -> Check {
         let (reasoner, query, procedure) = (task.reasoner, task.query, task.session.procedure);
         match verdict {
-            Verdict::Rewritable => match reasoner.rewrite(query, procedure, &mut task.budget).result {
-                Ok(Evidence::Found(cqs)) => Check::of_rewriting(task, &cqs),
-                other => Check::without("rewriting", other.err()),
-            },
-            Verdict::NotRewritable => match reasoner.explain(query, procedure, &[1, 2, 3], &mut task.budget).result {
-                Ok(Evidence::Found(witnesses)) => Check::of_witnesses(task, &witnesses),
-                other => Check::without("witness", other.err()),
-            },
+            Verdict::Rewritable => {
+                match reasoner.rewrite(query, procedure, &mut task.budget).result {
+                    Ok(Evidence::Found(cqs)) => Check::of_rewriting(task, &cqs),
+                    other => Check::without("rewriting", other.err()),
+                }
+            }
+            Verdict::NotRewritable => {
+                match reasoner.explain(query, procedure, &[1, 2, 3], &mut task.budget).result {
+                    Ok(Evidence::Found(witnesses)) => Check::of_witnesses(task, &witnesses),
+                    other => Check::without("witness", other.err()),
+                }
+            }
         }
     }
 
     /// Without a reason, the search for the evidence came to the other verdict.
     fn without(evidence: &str, reason: Option<Undecided>) -> Check {
         let (level, sentence) = match reason {
-            Some(reason) => (Level::Unfinished, format!("Unfinished: no {evidence} was built, as {reason}.")),
-            None => (Level::Failed, format!("Failed: the search for a {evidence} came to the other verdict.")),
+            Some(reason) => {
+                (Level::Unfinished, format!("Unfinished: no {evidence} was built, as {reason}."))
+            }
+            None => (
+                Level::Failed,
+                format!("Failed: the search for a {evidence} came to the other verdict."),
+            ),
         };
         let stopped = if let Some(Undecided::Limit(stop)) = reason { Some(stop) } else { None };
         Check { level, sentences: vec![sentence], stopped }
@@ -73,14 +82,20 @@ impl Check {
     }
 
     fn lines(&self, indent: &str) -> String {
-        let sentences = self.sentences.iter().map(|sentence| format!("\n{indent}  {}", output::one_line(sentence)));
+        let sentences = self
+            .sentences
+            .iter()
+            .map(|sentence| format!("\n{indent}  {}", output::one_line(sentence)));
         format!("{indent}check: {}{}", self.level.name(), sentences.collect::<String>())
     }
 
     fn record(self, task: &Task, answer: &mut Answer) {
         if self.level == Level::Failed {
             answer.exit = answer.exit.max(Exit::Failed);
-            answer.notes.push(format!("error: the check of {} failed, so do not trust its result", task.title()));
+            answer.notes.push(format!(
+                "error: the check of {} failed, so do not trust its result",
+                task.title()
+            ));
         } else if self.stopped.is_some() {
             answer.exit = answer.exit.max(Exit::Undecided);
             answer.stop = self.stopped;

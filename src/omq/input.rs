@@ -53,7 +53,8 @@ impl Input {
 
     fn read(&self, limits: Limits) -> miette::Result<Loaded> {
         let mut budget = limits.budget();
-        let texts = self.files.iter().map(|path| read_text(path)).collect::<miette::Result<Vec<_>>>()?;
+        let texts =
+            self.files.iter().map(|path| read_text(path)).collect::<miette::Result<Vec<_>>>()?;
         let sources: Vec<Source> = texts.iter().map(|(name, text)| Source { name, text }).collect();
         let mut options = Options::default();
         options.queries = self.query.clone();
@@ -76,7 +77,10 @@ impl Input {
     fn no_query(&self, sources: &[Source]) -> Report {
         let names = sources.iter().map(|source| source.name).collect::<Vec<_>>().join(", ");
         if self.atomic {
-            miette!(help = "give a file with rules, such as `h(X) :- b(X,Y).`", "there is no rule in {names}")
+            miette!(
+                help = "give a file with rules, such as `h(X) :- b(X,Y).`",
+                "there is no rule in {names}"
+            )
         } else if !self.query.is_empty() {
             miette!(help = "write it as `--query '?(X) :- p(X)'`", "`--query` holds no query")
         } else {
@@ -90,13 +94,16 @@ impl Input {
 /// The name by which messages call a file or `-`, and its text in whichever encoding it was saved.
 pub fn read_text(path: &Path) -> miette::Result<(String, String)> {
     let is_stdin = path == Path::new("-");
-    let name = if is_stdin { "<stdin>".to_owned() } else { output::one_line(&path.to_string_lossy()) };
+    let name =
+        if is_stdin { "<stdin>".to_owned() } else { output::one_line(&path.to_string_lossy()) };
     let bytes = if is_stdin { read_bytes(io::stdin().lock(), 0) } else { read_file(path) };
     let bytes = bytes.map_err(|error| {
         let help = match error.kind() {
             ErrorKind::FileTooLarge => "leave out its facts, on which no verdict depends",
             ErrorKind::IsADirectory => "name the files in it, as in `folder/*.dlgp`",
-            ErrorKind::NotFound if name.contains(":-") => "a query on the command line goes after `--query`",
+            ErrorKind::NotFound if name.contains(":-") => {
+                "a query on the command line goes after `--query`"
+            }
             _ => "check the path and its permissions; `-` stands for standard input",
         };
         miette!(help = help, "cannot read {name}: {error}")
@@ -122,5 +129,8 @@ fn read_bytes(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
             return Ok(bytes);
         }
     }
-    Err(io::Error::new(ErrorKind::FileTooLarge, format!("it is larger than the limit of {} GiB", limit >> 30)))
+    Err(io::Error::new(
+        ErrorKind::FileTooLarge,
+        format!("it is larger than the limit of {} GiB", limit >> 30),
+    ))
 }

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
+use forew_limits::{heap, units};
 use forew_logic::{Budget, Stop};
-use forew_sweep::units;
-use forew_worker::memory;
 
 use super::pool;
 
@@ -27,7 +26,7 @@ pub struct Limits {
 impl Limits {
     /// Its time runs from now.
     pub fn budget(self) -> Budget {
-        let budget = Budget::unlimited().with_memory(self.bytes(), memory::in_use);
+        let budget = Budget::unlimited().with_memory(self.bytes(), heap::in_use);
         match self.timeout {
             Some(time) => budget.with_time(time),
             None => budget,
@@ -45,7 +44,10 @@ impl Limits {
     /// several, a table therefore gets room to double once, after which its budget ends the work in good order.
     pub fn set_ceiling(self, pieces_of_work: usize) {
         let room = if pieces_of_work > 1 { 2 } else { 1 };
-        memory::set_ceiling(self.bytes().saturating_mul(room).saturating_add(SLACK_BYTES), pool::at_ceiling);
+        heap::set_ceiling(
+            self.bytes().saturating_mul(room).saturating_add(SLACK_BYTES),
+            pool::at_ceiling,
+        );
     }
 
     fn bytes(self) -> u64 {

@@ -70,7 +70,8 @@ impl Args {
                 let _ = output::print(&Answer::stopped(*stop).json(None, procedure, &[]));
             }
         })?;
-        let threads = jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let threads =
+            jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         Ok(Box::leak(Box::new(Session { loaded, procedure, json, atomic, limits, threads })))
     }
 }

@@ -83,8 +83,15 @@ impl<T: Send + 'static> Pool<T> {
         let (sender, receiver) = channel();
         let jobs = Arc::new(Jobs { count, next: AtomicUsize::new(0), work: Box::new(work) });
         let unreported = (0..count).collect();
-        let mut pool =
-            Pool { jobs, patience, sender, receiver, unreported, running: BTreeMap::new(), useful_threads: 0 };
+        let mut pool = Pool {
+            jobs,
+            patience,
+            sender,
+            receiver,
+            unreported,
+            running: BTreeMap::new(),
+            useful_threads: 0,
+        };
         for _ in 0..threads.min(count) {
             if let Err(error) = pool.add_thread()
                 && pool.useful_threads == 0
@@ -164,10 +171,13 @@ impl<T: Send + 'static> Pool<T> {
 
     fn hopeless_job(&mut self) -> miette::Result<Option<(usize, Lost)>> {
         if AT_CEILING.load(SeqCst) {
-            let lost = |job| if self.running.contains_key(job) { Lost::AtCeiling } else { Lost::NotTried };
+            let lost =
+                |job| if self.running.contains_key(job) { Lost::AtCeiling } else { Lost::NotTried };
             return Ok(self.unreported.first().map(|job| (*job, lost(job))));
         }
-        let Some((job, _)) = self.slowest().filter(|&(_, time)| self.patience.is_some_and(|most| time > most)) else {
+        let Some((job, _)) =
+            self.slowest().filter(|&(_, time)| self.patience.is_some_and(|most| time > most))
+        else {
             return Ok(None);
         };
         self.useful_threads -= 1;
@@ -208,7 +218,10 @@ mod tests {
             _ => job,
         };
         let mut pool = Pool::start(3, 1, Some(Duration::from_secs(1)), work).unwrap();
-        assert_eq!([(); 3].map(|()| pool.wait().unwrap()), [Err(Lost::Overran), Err(Lost::Panicked), Ok(2)]);
+        assert_eq!(
+            [(); 3].map(|()| pool.wait().unwrap()),
+            [Err(Lost::Overran), Err(Lost::Panicked), Ok(2)]
+        );
         assert!(pool.next_event().unwrap().is_none());
     }
 }

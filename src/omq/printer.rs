@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::time::Duration;
 
 use forew_procedures::Verdict;
+use forew_words::counted;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::{Answer, Session, limits};
@@ -49,9 +50,12 @@ pub struct Printer {
 
 impl Printer {
     pub fn new(session: &'static Session, layout: Layout) -> Self {
-        let style = ProgressStyle::with_template("{bar:24} {pos}/{len} queries, {elapsed}  {wide_msg}");
-        let bar =
-            ProgressBar::with_draw_target(Some(session.loaded.queries.len() as u64), ProgressDrawTarget::hidden());
+        let style =
+            ProgressStyle::with_template("{bar:24} {pos}/{len} queries, {elapsed}  {wide_msg}");
+        let bar = ProgressBar::with_draw_target(
+            Some(session.loaded.queries.len() as u64),
+            ProgressDrawTarget::hidden(),
+        );
         Printer {
             session,
             layout,
@@ -88,9 +92,14 @@ impl Printer {
     pub fn waiting_for(&mut self, slowest: Option<(String, Duration)>) {
         self.show_bar_if_slow();
         let Some((title, time)) = slowest else { return };
-        if time > WORD_AFTER && self.session.limits.timeout.is_none() && self.named_as_slow.insert(title.clone()) {
+        if time > WORD_AFTER
+            && self.session.limits.timeout.is_none()
+            && self.named_as_slow.insert(title.clone())
+        {
             let seconds = time.as_secs();
-            let word = format!("note: still working on {title} after {seconds} s; `--timeout` sets a limit per query");
+            let word = format!(
+                "note: still working on {title} after {seconds} s; `--timeout` sets a limit per query"
+            );
             self.bar.suspend(|| output::note(&word));
         }
         self.bar.set_message(title);
@@ -111,7 +120,8 @@ impl Printer {
         if let Some(reason) = &answer.reason {
             let word = if answer.exit == Exit::Undecided { "undecided" } else { answer.status };
             let line = format!("{}: {word}: {reason}", self.session.title(query));
-            let in_full = answer.refusal.take().filter(|(rule, _)| self.refused_rules.insert(*rule));
+            let in_full =
+                answer.refusal.take().filter(|(rule, _)| self.refused_rules.insert(*rule));
             if self.layout.lists_every_query {
                 answer.text = line + "\n";
             } else if in_full.is_none() {
@@ -120,9 +130,17 @@ impl Printer {
             notes.extend(in_full.map(|(_, message)| format!("error: {message}")));
         }
         if self.session.json {
-            output::print(&answer.json(Some(&query.label), self.session.procedure, self.layout.keys))?;
+            output::print(&answer.json(
+                Some(&query.label),
+                self.session.procedure,
+                self.layout.keys,
+            ))?;
         } else if !answer.text.is_empty() {
-            output::print(if self.has_text { self.layout.separator } else { &self.layout.preamble })?;
+            output::print(if self.has_text {
+                self.layout.separator
+            } else {
+                &self.layout.preamble
+            })?;
             output::print(&answer.text)?;
             self.has_text = true;
         }
@@ -135,9 +153,12 @@ impl Printer {
 
     fn tally(&mut self, answer: &Answer) {
         self.exit = self.exit.max(answer.exit);
-        let kind = answer.verdict.filter(|_| answer.reason.is_none()).map_or(answer.status, Verdict::name);
+        let kind =
+            answer.verdict.filter(|_| answer.reason.is_none()).map_or(answer.status, Verdict::name);
         *self.counts.entry(kind).or_default() += 1;
-        if let Some(flag) = answer.stop.map(limits::flag).filter(|flag| !self.limits_reached.contains(flag)) {
+        if let Some(flag) =
+            answer.stop.map(limits::flag).filter(|flag| !self.limits_reached.contains(flag))
+        {
             self.limits_reached.push(flag);
         }
     }
@@ -145,7 +166,10 @@ impl Printer {
     pub fn finish(self) -> miette::Result<Exit> {
         self.bar.finish_and_clear();
         if !self.limits_reached.is_empty() {
-            output::note(&format!("note: to get further, raise {}", self.limits_reached.join(" and ")));
+            output::note(&format!(
+                "note: to get further, raise {}",
+                self.limits_reached.join(" and ")
+            ));
         }
         if self.printed > 1 || self.session.atomic {
             output::note(&self.summary());
@@ -169,6 +193,10 @@ impl Printer {
             (count > 0 || (self.layout.gives_verdicts && kind.ends_with("rewritable")))
                 .then(|| format!("{count} {words}"))
         });
-        format!("{}: {}", output::counted(self.printed, "query", "queries"), counts.collect::<Vec<_>>().join(", "))
+        format!(
+            "{}: {}",
+            counted(self.printed, "query", "queries"),
+            counts.collect::<Vec<_>>().join(", ")
+        )
     }
 }

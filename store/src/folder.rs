@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::outline::Positions;
-use crate::{Error, FORMAT_VERSION, Instance, Journal, Manifest, Outline, Record, journal, manifest, outline};
+use crate::{
+    Error, FORMAT_VERSION, Instance, Journal, Manifest, Outline, Record, journal, manifest, outline,
+};
 
 const LOCK: &str = "lock";
 const CONFIG: &str = "config.yaml";
@@ -20,7 +22,8 @@ pub struct Folder {
 
 /// Is a coordinator running on this folder?
 pub fn is_live(dir: &Path) -> bool {
-    File::open(dir.join(LOCK)).is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    File::open(dir.join(LOCK))
+        .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
 }
 
 /// The journal is made first, right after the lock. A copy of the folder may lack the lock.
@@ -31,7 +34,12 @@ pub(crate) fn holds_a_sweep(dir: &Path) -> bool {
 
 fn lock(dir: &Path) -> Result<File, Error> {
     let path = dir.join(LOCK);
-    let file = File::options().create(true).append(true).read(true).open(&path).map_err(Error::at(&path))?;
+    let file = File::options()
+        .create(true)
+        .append(true)
+        .read(true)
+        .open(&path)
+        .map_err(Error::at(&path))?;
     // `is_live` holds the lock for a moment.
     for _ in 0..25 {
         match file.try_lock() {
@@ -48,7 +56,9 @@ impl Folder {
     pub fn claim(dir: &Path, config: &str) -> Result<(Folder, Manifest, Journal), Error> {
         let mut manifest = Manifest::read(dir)?;
         if manifest.format_version == 0 && !holds_a_sweep(dir) {
-            for path in [manifest::FILE, outline::FILE, journal::FILE, CONFIG].map(|name| dir.join(name)) {
+            for path in
+                [manifest::FILE, outline::FILE, journal::FILE, CONFIG].map(|name| dir.join(name))
+            {
                 if path.exists() && !fs::read(&path).is_ok_and(|bytes| bytes == config.as_bytes()) {
                     return Err(Error::Foreign(path));
                 }
@@ -77,7 +87,11 @@ impl Folder {
     }
 
     /// Makes this the plan whose runs the table holds.
-    pub fn write_plan(&self, outline: &Outline, instances: impl Iterator<Item = Instance>) -> Result<(), Error> {
+    pub fn write_plan(
+        &self,
+        outline: &Outline,
+        instances: impl Iterator<Item = Instance>,
+    ) -> Result<(), Error> {
         self.replace(outline::FILE, 0o666, |output| outline.write(instances, output))?;
         self.replace(CONFIG, 0o666, |output| output.write_all(outline.config.as_bytes()))
     }
@@ -87,23 +101,34 @@ impl Folder {
     }
 
     /// Replaces a file of the folder, durably and in one step. It has the permissions `mode` from the start.
-    pub fn write_json(&self, name: &str, mode: u32, value: &impl serde::Serialize) -> Result<(), Error> {
+    pub fn write_json(
+        &self,
+        name: &str,
+        mode: u32,
+        value: &impl serde::Serialize,
+    ) -> Result<(), Error> {
         self.replace(name, mode, |output| {
             serde_json::to_writer_pretty(&mut *output, value)?;
             output.write_all(b"\n")
         })
     }
 
-    fn replace(&self, name: &str, mode: u32, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    fn replace(
+        &self,
+        name: &str,
+        mode: u32,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
         let (path, draft) = (self.dir.join(name), self.dir.join(format!(".{name}.new")));
         let _ = fs::remove_file(&draft);
-        let written = File::options().write(true).create_new(true).mode(mode).open(&draft).and_then(|file| {
-            let mut output = BufWriter::with_capacity(1 << 16, &file);
-            fill(&mut output)?;
-            output.flush()?;
-            file.sync_all()?;
-            fs::rename(&draft, &path)
-        });
+        let written =
+            File::options().write(true).create_new(true).mode(mode).open(&draft).and_then(|file| {
+                let mut output = BufWriter::with_capacity(1 << 16, &file);
+                fill(&mut output)?;
+                output.flush()?;
+                file.sync_all()?;
+                fs::rename(&draft, &path)
+            });
         if written.is_err() {
             let _ = fs::remove_file(&draft);
         }

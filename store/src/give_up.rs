@@ -63,7 +63,9 @@ impl Gate {
     ) -> Self {
         let count = rule.cells.iter().max().map_or(0, |&last| last as usize + 1);
         let (mut instances_of, mut series_of) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-        (0..).zip(&rule.cells).for_each(|(instance, &cell)| instances_of[cell as usize].push(instance));
+        (0..)
+            .zip(&rule.cells)
+            .for_each(|(instance, &cell)| instances_of[cell as usize].push(instance));
         for (index, series) in (0..).zip(&rule.series) {
             series.iter().for_each(|&cell| series_of[cell as usize].push(index));
         }
@@ -106,7 +108,8 @@ impl Gate {
     fn runs_of(&self, cell: usize, procedure: u32) -> impl Iterator<Item = u32> {
         let shape = self.shape;
         self.instances_of[cell].iter().flat_map(move |&instance| {
-            (0..shape.repetitions).map(move |repetition| shape.run(Place { instance, repetition, procedure }))
+            (0..shape.repetitions)
+                .map(move |repetition| shape.run(Place { instance, repetition, procedure }))
         })
     }
 
@@ -114,8 +117,11 @@ impl Gate {
     fn next_size(&self, series: usize, procedure: usize) -> Option<(usize, Decision)> {
         let (sizes, position) = (&self.rule.series[series], self.reached[procedure][series]);
         let next = *sizes.get(position)? as usize;
-        let Some(start) = position.checked_sub(self.rule.after as usize) else { return Some((next, Decision::Run)) };
-        let mut window = sizes[start..position].iter().map(|&cell| &self.cells[procedure][cell as usize]);
+        let Some(start) = position.checked_sub(self.rule.after as usize) else {
+            return Some((next, Decision::Run));
+        };
+        let mut window =
+            sizes[start..position].iter().map(|&cell| &self.cells[procedure][cell as usize]);
         if window.clone().any(|cell| cell.passed) {
             Some((next, Decision::Run))
         } else {
@@ -123,7 +129,12 @@ impl Gate {
         }
     }
 
-    fn advance(&mut self, mut changed: Vec<u32>, procedure: u32, decide: &mut impl FnMut(u32, Decision)) {
+    fn advance(
+        &mut self,
+        mut changed: Vec<u32>,
+        procedure: u32,
+        decide: &mut impl FnMut(u32, Decision),
+    ) {
         let column = procedure as usize;
         while let Some(series) = changed.pop().map(|series| series as usize) {
             while let Some((next, decision)) = self.next_size(series, column) {
@@ -137,7 +148,10 @@ impl Gate {
                     continue;
                 }
                 let sizes = &self.rule.series[series];
-                for cell in sizes[std::mem::replace(position, sizes.len())..].iter().map(|&cell| cell as usize) {
+                for cell in sizes[std::mem::replace(position, sizes.len())..]
+                    .iter()
+                    .map(|&cell| cell as usize)
+                {
                     if !std::mem::replace(&mut self.cells[column][cell].skipped, true) {
                         self.runs_of(cell, procedure).for_each(|run| decide(run, Decision::Skip));
                         changed.extend(&self.series_of[cell]);

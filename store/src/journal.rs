@@ -39,7 +39,8 @@ pub struct Journal {
 impl Journal {
     pub(crate) fn open(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(FILE);
-        let file = File::options().create(true).append(true).open(&path).map_err(Error::at(&path))?;
+        let file =
+            File::options().create(true).append(true).open(&path).map_err(Error::at(&path))?;
         Ok(Journal { file, path, buffer: Vec::new() })
     }
 
@@ -64,6 +65,8 @@ impl Journal {
 pub(crate) fn read(dir: &Path, mut visit: impl FnMut(Record)) -> Result<u64, Error> {
     let path = dir.join(FILE);
     File::open(&path)
-        .and_then(|file| lines::decode(file, |json| serde_json::from_str(json).map(&mut visit).is_ok()))
+        .and_then(|file| {
+            lines::decode(file, |json| serde_json::from_str(json).map(&mut visit).is_ok())
+        })
         .map_err(Error::at(&path))
 }

@@ -24,7 +24,8 @@ pub(crate) fn encode(value: &impl Serialize, buffer: &mut Vec<u8>) -> io::Result
 
 fn verified(piece: &[u8]) -> Option<&str> {
     let (checksum, json) = str::from_utf8(piece).ok()?.split_at_checked(CHECKSUM_LENGTH)?;
-    (u32::from_str_radix(checksum.trim_end(), 16) == Ok(crc32fast::hash(json.as_bytes()))).then_some(json)
+    (u32::from_str_radix(checksum.trim_end(), 16) == Ok(crc32fast::hash(json.as_bytes())))
+        .then_some(json)
 }
 
 /// Hands the JSON of each sound value to `accept`, and counts the stretches that are damaged or not accepted.
@@ -42,7 +43,10 @@ pub(crate) fn decode(input: impl Read, mut accept: impl FnMut(&str) -> bool) -> 
         };
         match line.split_first() {
             Some((&SEPARATOR, piece)) if !piece.contains(&SEPARATOR) => take(piece),
-            _ => line.split(|&byte| byte == SEPARATOR).filter(|piece| !piece.is_empty()).for_each(take),
+            _ => line
+                .split(|&byte| byte == SEPARATOR)
+                .filter(|piece| !piece.is_empty())
+                .for_each(take),
         }
         line.clear();
     }
@@ -66,14 +70,17 @@ mod tests {
 
     fn decoded(bytes: &[u8]) -> Vec<String> {
         let mut values = Vec::new();
-        decode(bytes, |json| serde_json::from_str(json).map(|value| values.push(value)).is_ok()).unwrap();
+        decode(bytes, |json| serde_json::from_str(json).map(|value| values.push(value)).is_ok())
+            .unwrap();
         values
     }
 
     #[test]
     fn damage_to_any_stretch_loses_only_the_values_in_it() {
         let (bytes, owners) = encoded();
-        for (start, end) in (0..bytes.len()).flat_map(|start| (start..bytes.len()).map(move |end| (start, end))) {
+        for (start, end) in
+            (0..bytes.len()).flat_map(|start| (start..bytes.len()).map(move |end| (start, end)))
+        {
             for filler in [0, b'\n', SEPARATOR, b'0', 0xff] {
                 let mut damaged = bytes.clone();
                 damaged[start..=end].fill(filler);
@@ -81,7 +88,10 @@ mod tests {
                 assert!(values.iter().all(|value| VALUES.contains(&value.as_str())), "{values:?}");
                 for (index, value) in VALUES.iter().enumerate() {
                     let touched = (owners[start]..=owners[end]).contains(&index);
-                    assert!(touched || values.contains(&value.to_string()), "{start}..={end} lost {value}");
+                    assert!(
+                        touched || values.contains(&value.to_string()),
+                        "{start}..={end} lost {value}"
+                    );
                 }
             }
         }

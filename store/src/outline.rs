@@ -54,11 +54,17 @@ impl Outline {
     }
 
     fn run_of(&self, record: &Record, positions: &Positions) -> Option<u32> {
-        Some(self.shape.run(Place {
-            instance: *positions.get(record.instance.as_str())?,
-            repetition: record.repetition.checked_sub(1).filter(|&repetition| repetition < self.shape.repetitions)?,
-            procedure: self.procedures.iter().position(|name| *name == record.procedure)? as u32,
-        }))
+        Some(
+            self.shape.run(Place {
+                instance: *positions.get(record.instance.as_str())?,
+                repetition: record
+                    .repetition
+                    .checked_sub(1)
+                    .filter(|&repetition| repetition < self.shape.repetitions)?,
+                procedure: self.procedures.iter().position(|name| *name == record.procedure)?
+                    as u32,
+            }),
+        )
     }
 
     /// Visits the journal's records that this plan can use, with their runs, and counts the damaged stretches.
@@ -76,7 +82,11 @@ impl Outline {
         })
     }
 
-    pub(crate) fn write(&self, instances: impl Iterator<Item = Instance>, output: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(
+        &self,
+        instances: impl Iterator<Item = Instance>,
+        output: &mut dyn Write,
+    ) -> io::Result<()> {
         let mut line = Vec::new();
         lines::encode(self, &mut line)?;
         for instance in instances {

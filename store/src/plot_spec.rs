@@ -73,7 +73,11 @@ pub enum PlotKind {
 
 /// An axis that is left out gets the scale that suits its values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields, expecting = "a scale for each axis, such as {x: linear, y: log}")]
+#[serde(
+    default,
+    deny_unknown_fields,
+    expecting = "a scale for each axis, such as {x: linear, y: log}"
+)]
 #[non_exhaustive]
 pub struct PlotScales {
     pub x: Option<PlotScale>,
@@ -113,7 +117,11 @@ impl<T> OneOrMany<T> {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, deny_unknown_fields, expecting = "expected a value, a list of values, or {from: …, to: …}")]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected a value, a list of values, or {from: …, to: …}"
+)]
 pub enum PlotFilter {
     Values(OneOrMany<FilterValue>),
     /// Both ends are included.
@@ -156,11 +164,20 @@ impl PlotSpec {
     /// Checks that the plot has the keys that its kind needs, and that each names something in the sweep.
     pub fn validate(&self, sweep: &SweepNames) -> Result<(), PlotSpecError> {
         let is_safe = |letter: char| letter.is_ascii_alphanumeric() || "-_".contains(letter);
-        if self.name.as_ref().is_some_and(|name| !(1..=80).contains(&name.len()) || !name.chars().all(is_safe)) {
-            return fail("name", "a plot's name becomes a file name: use 1 to 80 letters, digits, `-` and `_`".into());
+        if self
+            .name
+            .as_ref()
+            .is_some_and(|name| !(1..=80).contains(&name.len()) || !name.chars().all(is_safe))
+        {
+            return fail(
+                "name",
+                "a plot's name becomes a file name: use 1 to 80 letters, digits, `-` and `_`"
+                    .into(),
+            );
         }
         let axes = [sweep.parameters, NUMERIC_TRAITS].concat();
-        let (axis, measure) = (Some(("a parameter", &axes[..], true)), Some(("a measure", MEASURE_COLUMNS, false)));
+        let (axis, measure) =
+            (Some(("a parameter", &axes[..], true)), Some(("a measure", MEASURE_COLUMNS, false)));
         let procedure = Some(("a procedure", sweep.procedures, true));
         let takes = match self.kind {
             PlotKind::Curve => [axis, measure, None],
@@ -169,12 +186,19 @@ impl PlotSpec {
             PlotKind::Scatter => [procedure, procedure, measure],
             PlotKind::Heatmap => [axis, axis, measure],
         };
-        for ((key, given), takes) in [("x", &self.x), ("y", &self.y), ("value", &self.value)].into_iter().zip(takes) {
+        for ((key, given), takes) in
+            [("x", &self.x), ("y", &self.y), ("value", &self.value)].into_iter().zip(takes)
+        {
             match (given, takes) {
                 (Some(name), Some((what, known, _))) => one_of(key, name, what, known)?,
-                (Some(_), None) => return fail(key, format!("this kind of plot takes no `{key}`: remove it")),
+                (Some(_), None) => {
+                    return fail(key, format!("this kind of plot takes no `{key}`: remove it"));
+                }
                 (None, Some((what, known, true))) => {
-                    return fail("kind", format!("this kind of plot needs `{key}`, {what}: {}", known.join(", ")));
+                    return fail(
+                        "kind",
+                        format!("this kind of plot needs `{key}`, {what}: {}", known.join(", ")),
+                    );
                 }
                 (None, _) => {}
             }
@@ -187,7 +211,10 @@ impl PlotSpec {
         }
         let columns = [&axes[..], TEXT_TRAITS].concat();
         for (key, names) in [("series", &self.series), ("facets", &self.facets)] {
-            names.as_slice().iter().try_for_each(|name| one_of(key, name, "a column to group by", &columns))?;
+            names
+                .as_slice()
+                .iter()
+                .try_for_each(|name| one_of(key, name, "a column to group by", &columns))?;
         }
         self.filters.iter().try_for_each(|(column, filter)| {
             one_of("filters", column, "a column to filter by", &columns)?;
@@ -209,7 +236,10 @@ impl PlotFilter {
             PlotFilter::Range { from, to } => from.zip(*to).is_some_and(|(from, to)| from > to),
         };
         if is_empty {
-            return fail("filters", format!("the filter on `{column}` keeps nothing: give it a value"));
+            return fail(
+                "filters",
+                format!("the filter on `{column}` keeps nothing: give it a value"),
+            );
         }
         let PlotFilter::Values(values) = self else { return Ok(()) };
         values.as_slice().iter().try_for_each(|value| match value {
@@ -234,11 +264,5 @@ fn one_of(key: &'static str, name: &str, what: &str, known: &[&str]) -> Result<(
     } else {
         name
     };
-    let likeness = |candidate: &str| strsim::jaro_winkler(meant, candidate);
-    let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|best| likeness(best) > 0.8);
-    let remedy = match nearest {
-        Some(nearest) => format!("did you mean `{nearest}`?"),
-        None => format!("use one of {}", known.join(", ")),
-    };
-    fail(key, format!("`{name}` is not {what}: {remedy}"))
+    fail(key, format!("`{name}` is not {what}: {}", forew_words::suggest(meant, known)))
 }

@@ -6,7 +6,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::outline::Positions;
-use crate::{Decision, Error, Gate, Instance, Manifest, Measures, Outline, PlotSpec, Row, Status, folder};
+use crate::{
+    Decision, Error, Gate, Instance, Manifest, Measures, Outline, PlotSpec, Row, Status, folder,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Results {
@@ -55,7 +57,12 @@ pub fn open(dir: impl AsRef<Path>) -> Result<Results, Error> {
     let mut rows: Vec<Option<Row>> = vec![None; outline.shape.runs() as usize];
     outline.replay(dir, &positions, |run, mut record| {
         machines.share(&mut record.machine);
-        record.measures.omq_class.iter_mut().chain(&mut record.check).for_each(|name| names.share(name));
+        record
+            .measures
+            .omq_class
+            .iter_mut()
+            .chain(&mut record.check)
+            .for_each(|name| names.share(name));
         rows[run as usize] = Some(Row {
             status: record.status,
             verdict: record.verdict,

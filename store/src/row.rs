@@ -37,8 +37,14 @@ pub enum Status {
 }
 
 impl Status {
-    pub const ALL: [Status; 6] =
-        [Status::Ok, Status::Timeout, Status::Memout, Status::Crash, Status::Refused, Status::Skipped];
+    pub const ALL: [Status; 6] = [
+        Status::Ok,
+        Status::Timeout,
+        Status::Memout,
+        Status::Crash,
+        Status::Refused,
+        Status::Skipped,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -68,16 +68,23 @@ impl Config {
     /// Reads a sweep file and the OMQ files that it names.
     pub fn load(path: &Path) -> Result<Config, Error> {
         let mut bytes = Vec::new();
-        File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes)).map_err(|error| {
-            Error::new(path, format!("cannot read it: {error}; give the path of a YAML sweep file"))
-        })?;
+        File::open(path)
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                Error::new(
+                    path,
+                    format!("cannot read it: {error}; give the path of a YAML sweep file"),
+                )
+            })?;
         if bytes.len() as u64 > MOST_BYTES {
             let message = "it is larger than the limit of 1 MiB for a sweep file; use ranges and globs for long lists";
             return Err(Error::new(path, message));
         }
         let decoded = decode(&bytes).map_err(|error| Error::new(path, error.to_string()))?;
-        let warning = decoded.guess.map(|guess| format!("{}:{}: {guess}", path.display(), guess.line));
-        let mut config = Config::parse(&decoded.text, path).map_err(|error| error.with_note(warning.as_deref()))?;
+        let warning =
+            decoded.guess.map(|guess| format!("{}:{}: {guess}", path.display(), guess.line));
+        let mut config = Config::parse(&decoded.text, path)
+            .map_err(|error| error.with_note(warning.as_deref()))?;
         config.warnings.extend(warning);
         Ok(config)
     }

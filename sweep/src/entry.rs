@@ -20,7 +20,9 @@ pub(crate) enum Entry {
 impl Entry {
     pub fn len(&self) -> u64 {
         match self {
-            Entry::Family(product) => product.axes.iter().fold(1, |all, axis| all.saturating_mul(axis.len() as u64)),
+            Entry::Family(product) => {
+                product.axes.iter().fold(1, |all, axis| all.saturating_mul(axis.len() as u64))
+            }
             Entry::Files(queries) => queries.len() as u64,
         }
     }
@@ -54,7 +56,11 @@ pub(crate) struct Point {
 
 impl Point {
     fn arguments(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        self.family.parameters.iter().map(|parameter| parameter.name).zip(self.values.iter().copied())
+        self.family
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name)
+            .zip(self.values.iter().copied())
     }
 
     /// The id that this point would have with the `ignored` parameters at their defaults.
@@ -72,8 +78,10 @@ impl Point {
     }
 
     fn member(&self) -> Member {
-        let words: Vec<(&str, String)> = self.arguments().map(|(name, value)| (name, value.to_string())).collect();
-        let pairs: Vec<(&str, &str)> = words.iter().map(|(name, word)| (*name, word.as_str())).collect();
+        let words: Vec<(&str, String)> =
+            self.arguments().map(|(name, value)| (name, value.to_string())).collect();
+        let pairs: Vec<(&str, &str)> =
+            words.iter().map(|(name, word)| (*name, word.as_str())).collect();
         self.family.member(&pairs).expect("the values were checked when the sweep was read")
     }
 
@@ -88,12 +96,17 @@ impl Point {
         Instance {
             id,
             family: self.family.name.into(),
-            parameters: self.arguments().map(|(name, value)| (name.into(), column(value))).collect(),
+            parameters: self
+                .arguments()
+                .map(|(name, value)| (name.into(), column(value)))
+                .collect(),
             expected: self
                 .member()
                 .rewritable()
                 .map(|yes| if yes { Verdict::Rewritable } else { Verdict::NotRewritable }),
-            source: command.chain(self.arguments().map(|(name, value)| format!("{name}={value}"))).collect(),
+            source: command
+                .chain(self.arguments().map(|(name, value)| format!("{name}={value}")))
+                .collect(),
         }
     }
 
@@ -124,7 +137,9 @@ pub(crate) struct Reading {
 impl FileQuery {
     /// The file's name counts, so that two copies each get their row. Its folder does not, so that it can move.
     pub fn id(&self) -> Id {
-        self.id_under(Path::new(&*self.reading.file).file_name().unwrap_or_default().as_encoded_bytes())
+        self.id_under(
+            Path::new(&*self.reading.file).file_name().unwrap_or_default().as_encoded_bytes(),
+        )
     }
 
     /// Tells apart copies of one name in several folders.
@@ -134,8 +149,11 @@ impl FileQuery {
 
     fn id_under(&self, name: &[u8]) -> Id {
         let input = &self.reading.input;
-        let selection =
-            [self.label.as_str(), if input.atomic { "atomic" } else { "" }, input.data.as_deref().unwrap_or("*")];
+        let selection = [
+            self.label.as_str(),
+            if input.atomic { "atomic" } else { "" },
+            input.data.as_deref().unwrap_or("*"),
+        ];
         let parts = selection.map(str::as_bytes).into_iter().chain([name]);
         let mut bytes = b"file".to_vec();
         for part in parts.chain(input.texts.iter().map(|text| &text.hash[..])) {
@@ -147,13 +165,17 @@ impl FileQuery {
 
     pub fn instance(&self, id: String) -> Instance {
         let Reading { file, label_prefix, input } = &*self.reading;
-        let argument = |Text { name, .. }: &Text| format!("{}{name}", if name.starts_with('-') { "./" } else { "" });
+        let argument = |Text { name, .. }: &Text| {
+            format!("{}{name}", if name.starts_with('-') { "./" } else { "" })
+        };
         let mut source: Vec<String> = input.texts.iter().map(argument).collect();
         source.extend(input.atomic.then(|| "--atomic".into()));
         source.extend(input.data.iter().map(|data| format!("--data={data}")));
         source.push(format!("--label={}", self.label));
-        let columns = [("file", file.clone()), ("query", format!("{label_prefix}{}", self.label).into())];
-        let parameters = columns.map(|(name, text)| (name.into(), forew_store::Value::Text(text))).into();
+        let columns =
+            [("file", file.clone()), ("query", format!("{label_prefix}{}", self.label).into())];
+        let parameters =
+            columns.map(|(name, text)| (name.into(), forew_store::Value::Text(text))).into();
         Instance { id, family: "file".into(), parameters, expected: None, source }
     }
 
@@ -163,5 +185,7 @@ impl FileQuery {
 }
 
 fn id_of(bytes: &[u8]) -> Id {
-    blake3::hash(bytes).as_bytes()[..size_of::<Id>()].iter().fold(0, |id, &byte| id << 8 | Id::from(byte))
+    blake3::hash(bytes).as_bytes()[..size_of::<Id>()]
+        .iter()
+        .fold(0, |id, &byte| id << 8 | Id::from(byte))
 }

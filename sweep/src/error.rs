@@ -18,7 +18,12 @@ impl Error {
     }
 
     /// Lines and columns count from 1.
-    pub(crate) fn at(path: &Path, text: &str, (line, column): (usize, usize), message: &str) -> Self {
+    pub(crate) fn at(
+        path: &Path,
+        text: &str,
+        (line, column): (usize, usize),
+        message: &str,
+    ) -> Self {
         let mut report = format!("{}:{line}:{column}: {message}", path.display());
         if let Some(source) = text.lines().nth(line - 1) {
             let hidden = (column - 1).saturating_sub(CONTEXT);

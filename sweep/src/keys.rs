@@ -35,9 +35,15 @@ pub(crate) fn home(name: &str) -> Option<(&'static str, String)> {
     let name = if ["timeout", "time_limit"].contains(&name) { "time" } else { name };
     let find = |keys: &[Key]| names(keys).into_iter().find(|&known| known == name);
     match (find(LIMITS), find(TOP), name) {
-        (Some(key), ..) => Some((key, format!("put `{key}` in the block `limits`, at the top of the file"))),
-        (_, Some(key), _) => Some((key, "it belongs at the top of the file, with no indent".into())),
-        (.., "family") => Some(("family", "it starts an entry under `sweeps`, as in `- family: ring`".into())),
+        (Some(key), ..) => {
+            Some((key, format!("put `{key}` in the block `limits`, at the top of the file")))
+        }
+        (_, Some(key), _) => {
+            Some((key, "it belongs at the top of the file, with no indent".into()))
+        }
+        (.., "family") => {
+            Some(("family", "it starts an entry under `sweeps`, as in `- family: ring`".into()))
+        }
         _ => None,
     }
 }
@@ -46,11 +52,19 @@ const COUNT: Shape = Shape::Integer { least: 1 };
 
 pub(crate) const TOP: &[Key] = &[
     key("name", Shape::Text, "Names the results folder. The default is the name of this file."),
-    key("procedures", Shape::Procedures, "The procedures to run on each instance. The default is 2ata and cost."),
+    key(
+        "procedures",
+        Shape::Procedures,
+        "The procedures to run on each instance. The default is 2ata and cost.",
+    ),
     key("repetitions", COUNT, "How often each run is made. The default is 1."),
     key("seed", Shape::Integer { least: 0 }, "The seed of the random instances. The default is 1."),
     key("limits", Shape::Block(LIMITS), "What one run may use."),
-    key("give_up_after", COUNT, "Skips the larger sizes of a series after this many in a row hit a limit."),
+    key(
+        "give_up_after",
+        COUNT,
+        "Skips the larger sizes of a series after this many in a row hit a limit.",
+    ),
     key("check", Shape::Flag, "Verifies the evidence for each verdict, outside the timed part."),
     key("slurm", Shape::Block(SLURM), "What to ask of Slurm for each worker."),
     key("sweeps", Shape::Entries, "The instances. Each entry is the product of its parameters."),
@@ -73,8 +87,16 @@ pub(crate) const SLURM: &[Key] = &[
 ];
 
 pub(crate) const FILES: &[Key] = &[
-    key("files", Shape::Texts, "DLGP files or globs, relative to this file. Each query is an instance."),
-    key("queries", Shape::Texts, "Files of queries to read with each of them. {stem} is its name without the ending."),
+    key(
+        "files",
+        Shape::Texts,
+        "DLGP files or globs, relative to this file. Each query is an instance.",
+    ),
+    key(
+        "queries",
+        Shape::Texts,
+        "Files of queries to read with each of them. {stem} is its name without the ending.",
+    ),
     key("atomic", Shape::Flag, "One query per predicate of the rules."),
     key("label", Shape::Texts, "Keeps only the queries with these labels."),
     key("data", Shape::Texts, "The data schema, such as s/3 a/1."),

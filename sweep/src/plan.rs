@@ -64,16 +64,23 @@ pub struct Series {
 impl Plan {
     pub fn new(config: &Config) -> Plan {
         let most: u64 = config.entries.iter().map(Entry::len).sum();
-        let (mut seen, mut slots) = (HashSet::with_capacity(most as usize), Vec::with_capacity(most as usize));
+        let (mut seen, mut slots) =
+            (HashSet::with_capacity(most as usize), Vec::with_capacity(most as usize));
         for (entry, position) in config.entries.iter().zip(0..) {
             for number in 0..entry.len() as u32 {
                 let id = match entry {
                     Entry::Family(product) => product.point(number as usize).id(&[]),
                     Entry::Files(queries) => {
-                        let (id, with_folder) =
-                            (queries[number as usize].id(), queries[number as usize].id_with_folder());
+                        let (id, with_folder) = (
+                            queries[number as usize].id(),
+                            queries[number as usize].id_with_folder(),
+                        );
                         // The first copy takes both ids, so that naming it again adds nothing.
-                        if seen.contains(&id) || !seen.insert(with_folder) { with_folder } else { id }
+                        if seen.contains(&id) || !seen.insert(with_folder) {
+                            with_folder
+                        } else {
+                            id
+                        }
                     }
                 };
                 if seen.insert(id) {
@@ -133,7 +140,9 @@ impl Plan {
             let cell = *known.entry(key).or_insert(next);
             cells.push(cell);
             let Some(point) = point.filter(|_| cell == next) else { continue };
-            for ((parameter, value), position) in point.family.parameters.iter().zip(&point.values).zip(0..) {
+            for ((parameter, value), position) in
+                point.family.parameters.iter().zip(&point.values).zip(0..)
+            {
                 if let (Kind::Size { .. }, &Value::Integer(size)) = (parameter.kind, value) {
                     let rest = point.id(&["draw", parameter.name]);
                     members.push(((rest >> 64) as u64, rest as u64, position, size as u32, cell));
@@ -141,7 +150,12 @@ impl Plan {
             }
         }
         members.sort_unstable();
-        let groups = members.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)).filter(|group| group.len() > 1);
-        Series { cells, series: groups.map(|group| group.iter().map(|member| member.4).collect()).collect() }
+        let groups = members
+            .chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2))
+            .filter(|group| group.len() > 1);
+        Series {
+            cells,
+            series: groups.map(|group| group.iter().map(|member| member.4).collect()).collect(),
+        }
     }
 }

@@ -15,8 +15,10 @@ pub fn schema() -> String {
     let mut definitions = generator.take_definitions(true);
     definitions.insert("Plot".into(), plot.into());
 
-    let mut schema = json!({"$schema": "http://json-schema.org/draft-07/schema#", "title": "A forew sweep"});
-    for (key, value) in object(properties(keys::TOP), &["sweeps"]).as_object().into_iter().flatten() {
+    let mut schema =
+        json!({"$schema": "http://json-schema.org/draft-07/schema#", "title": "A forew sweep"});
+    for (key, value) in object(properties(keys::TOP), &["sweeps"]).as_object().into_iter().flatten()
+    {
         schema[key] = value.clone();
     }
     schema["definitions"] = definitions.into();
@@ -49,9 +51,12 @@ fn shape(shape: Shape) -> Value {
         Shape::Integer { least } => json!({"type": "integer", "minimum": least}),
         Shape::Amount => json!({"type": ["string", "number"]}),
         Shape::Block(keys) => object(properties(keys), &[]),
-        Shape::Procedures => some(json!({"enum": Procedure::ALL.iter().map(|it| it.name()).collect::<Vec<_>>()})),
+        Shape::Procedures => {
+            some(json!({"enum": Procedure::ALL.iter().map(|it| it.name()).collect::<Vec<_>>()}))
+        }
         Shape::Entries => {
-            let entries = FAMILIES.iter().map(family).chain([object(properties(keys::FILES), &["files"])]);
+            let entries =
+                FAMILIES.iter().map(family).chain([object(properties(keys::FILES), &["files"])]);
             json!({"type": "array", "minItems": 1, "items": {"anyOf": entries.collect::<Vec<_>>()}})
         }
         Shape::Plots => json!({"type": "array", "items": {"$ref": "#/definitions/Plot"}}),
@@ -63,7 +68,10 @@ fn family(family: &Family) -> Value {
     properties.insert("family".into(), described(json!({"const": family.name}), family.about));
     for parameter in family.parameters {
         let (name, schema) = match parameter.name {
-            "seed" => ("instances", described(shape(Shape::Integer { least: 1 }), "short for draws from 1 to this")),
+            "seed" => (
+                "instances",
+                described(shape(Shape::Integer { least: 1 }), "short for draws from 1 to this"),
+            ),
             name => (name, described(values(parameter), parameter.about)),
         };
         properties.insert(name.into(), schema);

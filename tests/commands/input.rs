@@ -21,7 +21,10 @@ fn rules_and_queries_come_from_several_files_in_any_encoding() {
 #[test]
 fn notes_and_warnings_leave_the_output_and_the_exit_code_alone() {
     let text = format!("{CARTWHEEL}a(k).\n! :- a(X), b(X).\n");
-    let ran = forew("decide", &[], &text).exits(0).says("note: <stdin>:7:1: 1 fact").says("warning: <stdin>:8:1:");
+    let ran = forew("decide", &[], &text)
+        .exits(0)
+        .says("note: <stdin>:7:1: 1 fact")
+        .says("warning: <stdin>:8:1:");
     assert_eq!(ran.out, forew("decide", &[], CARTWHEEL).out);
 }
 

@@ -9,13 +9,19 @@ use crate::{forew, forew_in, spawn};
 
 /// An OMQ that `2ata` cannot decide within any limit of these tests, between two easy queries.
 fn hard_between_easy() -> String {
-    let hard = forew_in(Path::new("."), &["generate", "counter", "bits=12", "bounded=true"], "").exits(0).out;
+    let hard = forew_in(Path::new("."), &["generate", "counter", "bits=12", "bounded=true"], "")
+        .exits(0)
+        .out;
     format!("[before] ?() :- easy(X).\n{hard}\n[after] ?() :- easy(X).\n% @data easy/1\n")
 }
 
 #[test]
 fn a_time_out_costs_one_query() {
-    let ran = forew("decide", &["--procedure", "2ata", "--timeout", "1s", "--json"], &hard_between_easy());
+    let ran = forew(
+        "decide",
+        &["--procedure", "2ata", "--timeout", "1s", "--json"],
+        &hard_between_easy(),
+    );
     let ran = ran.exits(3).says("--timeout").says("1 out of time");
     assert_eq!(ran.column("status"), json!(["ok", "timeout", "ok"]));
     assert_eq!(ran.column("verdict"), json!(["rewritable", null, "rewritable"]));
@@ -31,16 +37,24 @@ fn wide_between_easy() -> String {
 
 #[test]
 fn running_out_of_memory_costs_one_query() {
-    let ran = forew("rewrite", &["--memory", "4MiB", "--jobs", "4", "--json"], &wide_between_easy());
+    let ran =
+        forew("rewrite", &["--memory", "4MiB", "--jobs", "4", "--json"], &wide_between_easy());
     let statuses = ran.exits(3).says("--memory").column("status");
     assert_eq!(statuses, json!([vec!["memout"], vec!["ok"; 12]].concat()));
 }
 
 #[test]
 fn a_limit_on_a_check_keeps_the_verdict() {
-    let ran = forew("decide", &["--check", "--label", "wide", "--timeout", "1s", "--json"], &wide_between_easy());
+    let ran = forew(
+        "decide",
+        &["--check", "--label", "wide", "--timeout", "1s", "--json"],
+        &wide_between_easy(),
+    );
     let ran = ran.exits(3);
-    assert_eq!((ran.column("verdict"), ran.column("check")), (json!(["rewritable"]), json!(["unfinished"])));
+    assert_eq!(
+        (ran.column("verdict"), ran.column("check")),
+        (json!(["rewritable"]), json!(["unfinished"]))
+    );
 }
 
 #[test]
@@ -48,7 +62,9 @@ fn bad_input_goes_before_failure_and_failure_before_a_limit() {
     let no_rewriting = wide_between_easy() + "a(X) :- r(X,Y), a(Y).\n?(X) :- a(X).\n";
     let refused = no_rewriting.clone() + "t(X,Z) :- t(X,Y), t(Y,Z).\n?(X,Y) :- t(X,Y).\n";
     for (text, code) in [(no_rewriting, 1), (refused, 2)] {
-        forew("rewrite", &["--timeout", "1s", "--procedure", "2ata"], &text).exits(code).says("1 out of time");
+        forew("rewrite", &["--timeout", "1s", "--procedure", "2ata"], &text)
+            .exits(code)
+            .says("1 out of time");
     }
 }
 
@@ -56,7 +72,9 @@ fn bad_input_goes_before_failure_and_failure_before_a_limit() {
 fn limits_hold_while_reading() {
     let text = "a(X) :- b(X).\n".repeat(200_000) + "?(X) :- a(X).";
     for (flags, status) in [(["--memory", "2MiB"], "memout"), (["--timeout", "1ms"], "timeout")] {
-        let ran = forew("decide", &[flags[0], flags[1], "--json"], &text).exits(3).says("while reading the input");
+        let ran = forew("decide", &[flags[0], flags[1], "--json"], &text)
+            .exits(3)
+            .says("while reading the input");
         assert_eq!((ran.column("query"), ran.column("status")), (json!([null]), json!([status])));
     }
 }
@@ -74,7 +92,10 @@ fn a_closed_pipe_is_no_error_and_ends_the_work() {
     drop(child.stdout.take());
     child.stdin.take().unwrap().write_all(hard_between_easy().as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), String::from_utf8(output.stderr).unwrap()), (Some(0), String::new()));
+    assert_eq!(
+        (output.status.code(), String::from_utf8(output.stderr).unwrap()),
+        (Some(0), String::new())
+    );
 }
 
 #[test]

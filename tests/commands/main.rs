@@ -1,10 +1,14 @@
 //! `forew decide`, `rewrite`, `explain` and `reduce`, through the binary.
 
+mod beyond;
+mod certificates;
 mod decide;
 mod evidence;
 mod input;
 mod limits;
+mod owl;
 mod peers;
+mod sql;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -54,13 +58,20 @@ impl Ran {
 
     /// The value of `key` for each query.
     fn column(&self, key: &str) -> Value {
-        self.objects().iter().map(|object| object.get(key).unwrap_or_else(|| panic!("no {key}")).clone()).collect()
+        self.objects()
+            .iter()
+            .map(|object| object.get(key).unwrap_or_else(|| panic!("no {key}")).clone())
+            .collect()
     }
 }
 
 fn forew_in(folder: &Path, arguments: &[&str], input: impl Into<Vec<u8>>) -> Ran {
-    let output =
-        assert_cmd::Command::new(FOREW).current_dir(folder).args(arguments).write_stdin(input).output().unwrap();
+    let output = assert_cmd::Command::new(FOREW)
+        .current_dir(folder)
+        .args(arguments)
+        .write_stdin(input)
+        .output()
+        .unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Ran { code: output.status.code().expect("it ends by itself"), out, err }
 }
@@ -72,13 +83,19 @@ fn forew(command: &str, flags: &[&str], input: &str) -> Ran {
 
 fn spawn(arguments: &[&str]) -> std::process::Child {
     let piped = Stdio::piped;
-    Command::new(FOREW).args(arguments).stdin(piped()).stdout(piped()).stderr(piped()).spawn().unwrap()
+    Command::new(FOREW)
+        .args(arguments)
+        .stdin(piped())
+        .stdout(piped())
+        .stderr(piped())
+        .spawn()
+        .unwrap()
 }
 
-/// The verdict of the one query, on which `auto`, `2ata` and `cost` must agree.
+/// The verdict of the one query, on which `auto` and the procedures must agree.
 #[track_caller]
 fn verdict(input: &str) -> String {
-    let verdicts = ["auto", "2ata", "cost"].map(|procedure| {
+    let verdicts = ["auto", "2ata", "2ata-lazy", "cost"].map(|procedure| {
         let ran = forew("decide", &["--json", "--check", "--procedure", procedure], input).exits(0);
         ran.column("verdict")[0].as_str().unwrap().to_owned()
     });
@@ -94,11 +111,14 @@ fn assert_rewriting(input: &str, expected: &str) {
     use forew_logic::{Budget, Cq};
 
     let found = forew("rewrite", &["--check"], input).exits(0).out;
-    let sources = [Source { name: "found", text: &found }, Source { name: "expected", text: expected }];
+    let sources =
+        [Source { name: "found", text: &found }, Source { name: "expected", text: expected }];
     let loaded = load(&sources, &Options::default(), &mut Budget::unlimited()).unwrap();
     let [ours, theirs] = &loaded.queries[..] else { panic!("not one query each: {found}") };
     let maps = |from: &Cq, to: &Cq| maps_to(from, to, &mut Budget::unlimited()).unwrap();
-    let same = |one: &Cq, other: &Cq| one.body.len() == other.body.len() && maps(one, other) && maps(other, one);
+    let same = |one: &Cq, other: &Cq| {
+        one.body.len() == other.body.len() && maps(one, other) && maps(other, one)
+    };
     assert_eq!(ours.cqs.len(), theirs.cqs.len(), "{found}");
     assert!(theirs.cqs.iter().all(|cq| ours.cqs.iter().any(|other| same(cq, other))), "{found}");
 }

@@ -26,7 +26,10 @@ fn the_papers_example() {
     let run = automaton(&omq, "a(a0). s(c,a1,a0). s(c,a2,a1). b(a2).", &[]);
     insta::assert_snapshot!(stdout(&["automaton", "-"], &omq) + "\n" + &run.stdout);
     let sizes: Value = serde_json::from_str(&stdout(&["automaton", "-", "--json"], &omq)).unwrap();
-    assert_eq!(json!([sizes["alphabet_log2"], sizes["automata"]["H_Q"]["states"]]), json!([234.0, 266]));
+    assert_eq!(
+        json!([sizes["alphabet_log2"], sizes["automata"]["H_Q"]["states"]]),
+        json!([234.0, 266])
+    );
     assert_eq!(sizes["accepted"], Value::Null);
 }
 

@@ -13,9 +13,18 @@ struct Output {
 
 fn forew(arguments: &[&str], stdin: &str) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_forew"));
-    let output = command.current_dir(env!("CARGO_MANIFEST_DIR")).args(arguments).write_stdin(stdin).output().unwrap();
+    let output = command
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .args(arguments)
+        .write_stdin(stdin)
+        .output()
+        .unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Output { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Output {
+        code: output.status.code().unwrap(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 /// The standard output of a command that must succeed.
@@ -32,7 +41,11 @@ fn generate_lists_the_families_and_feeds_decide() {
     assert!(stdout(&["decide", "-", "--json"], &omq).contains(r#""verdict": "rewritable""#));
     for (parameter, remedy) in [("arity=1", "from 2 to 64"), ("3", "KEY=VALUE")] {
         let output = forew(&["generate", "shuffle", parameter], "");
-        assert!(output.code == 2 && output.stdout.is_empty() && output.stderr.contains(remedy), "{}", output.stderr);
+        assert!(
+            output.code == 2 && output.stdout.is_empty() && output.stderr.contains(remedy),
+            "{}",
+            output.stderr
+        );
     }
 }
 
@@ -41,7 +54,14 @@ fn bash_completes_commands_and_flags() {
     let complete = "COMP_WORDS=($1); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
                     _forew forew ${COMP_WORDS[-1]} ${COMP_WORDS[-2]}; echo ${COMPREPLY[@]}";
     let script = stdout(&["completions", "bash"], "") + complete;
-    for (typed, completed) in [("forew auto", "automaton\n"), ("forew decide --proc", "--procedure\n")] {
-        Command::new("bash").args(["-s", typed]).write_stdin(script.clone()).assert().success().stdout(completed);
+    for (typed, completed) in
+        [("forew auto", "automaton\n"), ("forew decide --proc", "--procedure\n")]
+    {
+        Command::new("bash")
+            .args(["-s", typed])
+            .write_stdin(script.clone())
+            .assert()
+            .success()
+            .stdout(completed);
     }
 }

@@ -11,7 +11,8 @@ fn in_project(path: &str) -> PathBuf {
 
 fn configs() -> Vec<PathBuf> {
     let paths = in_project("configs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending == "yaml")).collect();
+    let paths: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|ending| ending == "yaml")).collect();
     assert!(paths.len() >= 4);
     paths
 }

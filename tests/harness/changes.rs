@@ -21,11 +21,16 @@ fn more_sizes_and_repetitions_make_only_the_new_runs() {
 #[test]
 fn a_changed_file_runs_again_and_the_folder_opens_without_it() {
     let sweep = Sweep::plain("time: 60s", &["{files: [omq.dlgp]}"]);
-    for (query, expected) in [("a(X), b(X)", Verdict::NotRewritable), ("a(X)", Verdict::Rewritable)] {
-        fs::write(sweep.path("omq.dlgp"), format!("a(X) :- r(X,Y), a(Y).\n[q] ? :- {query}.")).unwrap();
+    for (query, expected) in [("a(X), b(X)", Verdict::NotRewritable), ("a(X)", Verdict::Rewritable)]
+    {
+        fs::write(sweep.path("omq.dlgp"), format!("a(X) :- r(X,Y), a(Y).\n[q] ? :- {query}."))
+            .unwrap();
         sweep.complete("");
         fs::remove_file(sweep.path("omq.dlgp")).unwrap();
-        assert_eq!(sweep.rows().iter().map(|row| row.verdict).collect::<Vec<_>>(), [Some(expected)]);
+        assert_eq!(
+            sweep.rows().iter().map(|row| row.verdict).collect::<Vec<_>>(),
+            [Some(expected)]
+        );
     }
 }
 
@@ -34,10 +39,13 @@ fn another_build_never_mixes_its_timings_in_silently() {
     let sweep = Sweep::new("procedures: [cost]\nrepetitions: 1", &[QUICK]);
     let other = sweep.other_build();
     let by_other = |arguments: &str| sweep.spawn(&mut sweep.command(&other, arguments));
-    let builds = |rows: Vec<Row>| rows.into_iter().map(|row| row.machine.unwrap().build.clone()).collect::<Vec<_>>();
+    let builds = |rows: Vec<Row>| {
+        rows.into_iter().map(|row| row.machine.unwrap().build.clone()).collect::<Vec<_>>()
+    };
 
     let coordinator = sweep.listen("--workers 0");
-    by_other("worker --access out/access.json").ends_saying(2, "Timings of different builds are not comparable");
+    by_other("worker --access out/access.json")
+        .ends_saying(2, "Timings of different builds are not comparable");
     sweep.worker("").ends_with(0);
     coordinator.ends_saying(0, "refused the worker");
     let before = sweep.whole_table();
@@ -54,20 +62,27 @@ fn another_build_never_mixes_its_timings_in_silently() {
 
 #[test]
 fn giving_up_skips_the_larger_sizes_until_the_limit_rises() {
-    let settings =
-        |time| format!("procedures: [2ata, cost]\nrepetitions: 1\ngive_up_after: 2\nlimits: {{time: {time}}}");
+    let settings = |time| {
+        format!(
+            "procedures: [2ata, cost]\nrepetitions: 1\ngive_up_after: 2\nlimits: {{time: {time}}}"
+        )
+    };
     let entry = "{family: ring, rules: {from: 1, to: 6}, bounded: false}";
     let sweep = Sweep::new(&settings("1s"), &[entry]);
     let coordinator = sweep.listen(PEERS_ONLY);
     // Runs alternate between the procedures. `2ata` fails from size 2 on, and `cost` at every other size.
     let answer = |job: &forew_proto::Job| match job.run {
-        2 | 4 | 6 | 8 | 10 | 3 | 7 | 11 => Outcome { status: Status::Timeout.into(), ..Outcome::default() },
+        2 | 4 | 6 | 8 | 10 | 3 | 7 | 11 => {
+            Outcome { status: Status::Timeout.into(), ..Outcome::default() }
+        }
         _ => verdict(false),
     };
     Peer::join(&sweep.access(), 8).unwrap().answer_all(answer);
     coordinator.ends_with(0);
     let rows = sweep.whole_table();
-    let of = |procedure: usize| statuses(&rows).into_iter().skip(procedure).step_by(2).collect::<Vec<_>>();
+    let of = |procedure: usize| {
+        statuses(&rows).into_iter().skip(procedure).step_by(2).collect::<Vec<_>>()
+    };
     assert_eq!(of(0), ["ok", "timeout", "timeout", "skipped", "skipped", "skipped"]);
     assert_eq!(of(1), ["ok", "timeout", "ok", "timeout", "ok", "timeout"]);
     assert_eq!(sweep.journalled(), 9);
@@ -80,7 +95,9 @@ fn giving_up_skips_the_larger_sizes_until_the_limit_rises() {
 fn a_folder_of_something_else_or_of_a_newer_format_is_left_alone() {
     let sweep = Sweep::plain("time: 60s", &[QUICK]);
     fs::create_dir(sweep.path("out")).unwrap();
-    for (manifest, words) in [("{\"mine\": 1}", "would be overwritten"), ("{\"format_version\": 2}", "a newer forew")] {
+    for (manifest, words) in
+        [("{\"mine\": 1}", "would be overwritten"), ("{\"format_version\": 2}", "a newer forew")]
+    {
         fs::write(sweep.path("out/manifest.json"), manifest).unwrap();
         sweep.start("").ends_saying(2, words);
         assert_eq!(fs::read_dir(sweep.path("out")).unwrap().count(), 1);

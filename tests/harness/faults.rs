@@ -52,7 +52,10 @@ fn the_neighbour_of_such_a_job_is_not_blamed() {
     }
     coordinator.ends_saying(1, "given up after 3 attempts");
     let rows = sweep.whole_table();
-    assert_eq!((statuses(&rows), rows[0].attempt, rows[1].attempt), (vec!["crash", "ok"], Some(3), Some(3)));
+    assert_eq!(
+        (statuses(&rows), rows[0].attempt, rows[1].attempt),
+        (vec!["crash", "ok"], Some(3), Some(3))
+    );
 }
 
 #[test]
@@ -70,7 +73,10 @@ fn a_frozen_worker_loses_its_job_and_joins_again_when_thawed() {
     frozen.signal(Signal::SIGCONT);
     coordinator.ends_with(0);
     let rows = sweep.whole_table();
-    assert!(other.made(&rows[0]) && rows[0].attempt > Some(1) && sweep.journalled() == 2, "{rows:?}");
+    assert!(
+        other.made(&rows[0]) && rows[0].attempt > Some(1) && sweep.journalled() == 2,
+        "{rows:?}"
+    );
     frozen.ends_with(0);
 }
 
@@ -120,7 +126,8 @@ fn workers_come_back_to_a_killed_coordinator_or_give_up() {
     let second = sweep.listen("--workers 1");
     let after = sweep.access();
     assert!(
-        (&after.address, &after.token, &after.certificate) == (&before.address, &before.token, &before.certificate)
+        (&after.address, &after.token, &after.certificate)
+            == (&before.address, &before.token, &before.certificate)
     );
     patient.signal(Signal::SIGSTOP);
     sweep.timed_job();
@@ -153,6 +160,7 @@ fn only_the_damaged_records_of_a_journal_run_again() {
     fs::write(sweep.path("out/plan"), "").unwrap();
     sweep.forew("status out").ends_saying(2, "plan is missing or damaged");
     sweep.start("--workers 1").ends_saying(0, "damaged");
-    let kept: Vec<bool> = sweep.whole_table().iter().zip(&before).map(|(now, then)| now == then).collect();
+    let kept: Vec<bool> =
+        sweep.whole_table().iter().zip(&before).map(|(now, then)| now == then).collect();
     assert_eq!(kept, [true, false, true, false, false, true, true, false]);
 }

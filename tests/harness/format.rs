@@ -16,7 +16,11 @@ fn copy_of_the_fixture() -> Sweep {
 }
 
 fn table(dir: &Path) -> Vec<BTreeMap<String, String>> {
-    csv::Reader::from_path(dir.join("runs.csv")).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(dir.join("runs.csv"))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 /// A later release may add columns and rows, but must keep each value.
@@ -25,7 +29,10 @@ fn assert_has_the_fixtures_rows(sweep: &Sweep, rows: usize) {
     let now = table(&sweep.path("out"));
     assert_eq!(now.len(), rows);
     for then in table(Path::new(FIXTURE)) {
-        assert!(now.iter().any(|row| then.iter().all(|(column, value)| row.get(column) == Some(value))), "{then:?}");
+        assert!(
+            now.iter().any(|row| then.iter().all(|(column, value)| row.get(column) == Some(value))),
+            "{then:?}"
+        );
     }
 }
 
@@ -33,7 +40,9 @@ fn assert_has_the_fixtures_rows(sweep: &Sweep, rows: usize) {
 fn status_and_report_open_a_folder_of_version_1() {
     let sweep = copy_of_the_fixture();
     fs::remove_file(sweep.path("out/omq.dlgp")).unwrap();
-    sweep.forew("status out").ends_saying(0, "(finished) runs 20 of 20 done (14 ok, 2 timeout, 2 refused, 2 skipped)");
+    sweep
+        .forew("status out")
+        .ends_saying(0, "(finished) runs 20 of 20 done (14 ok, 2 timeout, 2 refused, 2 skipped)");
     sweep.forew("report out").ends_with(0);
     assert_has_the_fixtures_rows(&sweep, 20);
 }
@@ -46,8 +55,14 @@ fn a_folder_of_version_1_resumes_and_grows_without_repeating_a_run() {
     assert_has_the_fixtures_rows(&sweep, 20);
 
     let config = fs::read_to_string(sweep.path("out/config.yaml")).unwrap();
-    fs::write(sweep.path("out/config.yaml"), config + "  - {family: path, query_size: 1, bounded: true}\n").unwrap();
-    sweep.forew("run out/config.yaml --out out --other-builds keep").ends_saying(0, "22 runs, 2 to make");
+    fs::write(
+        sweep.path("out/config.yaml"),
+        config + "  - {family: path, query_size: 1, bounded: true}\n",
+    )
+    .unwrap();
+    sweep
+        .forew("run out/config.yaml --out out --other-builds keep")
+        .ends_saying(0, "22 runs, 2 to make");
     assert_has_the_fixtures_rows(&sweep, 22);
     assert_eq!(sweep.journalled(), journalled + 2);
 }

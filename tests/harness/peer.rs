@@ -1,6 +1,8 @@
 //! A worker that the test speaks for, over real gRPC. It sends no heartbeats.
 
-use forew_proto::{FromWorker, Hello, Job, Outcome, Report, Status, ToWorker, from_worker, to_worker};
+use forew_proto::{
+    FromWorker, Hello, Job, Outcome, Report, Status, ToWorker, from_worker, to_worker,
+};
 use forew_worker::Access;
 use tokio::runtime::Runtime;
 use tokio::sync::mpsc;
@@ -20,9 +22,12 @@ impl Peer {
     pub fn join(access: &Access, slots: u32) -> Result<Self, tonic::Status> {
         let runtime = Runtime::new().unwrap();
         let (outbox, outgoing) = mpsc::unbounded_channel();
-        let hello = Hello { host: "peer".into(), build: access.build.clone(), slots, ..Hello::default() };
+        let hello =
+            Hello { host: "peer".into(), build: access.build.clone(), slots, ..Hello::default() };
         outbox.send(from_worker::Message::Hello(hello).into()).unwrap();
-        let call = async { access.connect().await.unwrap().work(UnboundedReceiverStream::new(outgoing)).await };
+        let call = async {
+            access.connect().await.unwrap().work(UnboundedReceiverStream::new(outgoing)).await
+        };
         let inbox = runtime.block_on(call)?.into_inner();
         Ok(Peer { runtime, outbox, inbox })
     }
@@ -30,14 +35,18 @@ impl Peer {
     /// `None` once the stay is over.
     pub fn next_job(&mut self) -> Option<Job> {
         loop {
-            if let Some(to_worker::Message::Job(job)) = self.runtime.block_on(self.inbox.message()).ok()??.message {
+            if let Some(to_worker::Message::Job(job)) =
+                self.runtime.block_on(self.inbox.message()).ok()??.message
+            {
                 return Some(job);
             }
         }
     }
 
     pub fn report(&self, job: &Job, outcome: Outcome) {
-        let _ = self.outbox.send(from_worker::Message::Report(Report { run: job.run, outcome: Some(outcome) }).into());
+        let _ = self.outbox.send(
+            from_worker::Message::Report(Report { run: job.run, outcome: Some(outcome) }).into(),
+        );
     }
 
     pub fn answer_all(&mut self, mut answer: impl FnMut(&Job) -> Outcome) {
@@ -48,5 +57,10 @@ impl Peer {
 }
 
 pub fn verdict(rewritable: bool) -> Outcome {
-    Outcome { status: Status::Ok.into(), rewritable: Some(rewritable), seconds: Some(0.5), ..Outcome::default() }
+    Outcome {
+        status: Status::Ok.into(),
+        rewritable: Some(rewritable),
+        seconds: Some(0.5),
+        ..Outcome::default()
+    }
 }

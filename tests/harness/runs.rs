@@ -13,7 +13,8 @@ use crate::support::{ENDLESS, FOREW, QUICK, Sweep, statuses, wait_until};
 
 #[test]
 fn a_sweep_measures_and_checks_every_run_and_a_second_call_repeats_none() {
-    let settings = "procedures: [2ata, cost, auto]\nrepetitions: 2\ncheck: true\nlimits: {time: 60s}";
+    let settings =
+        "procedures: [2ata, cost, auto]\nrepetitions: 2\ncheck: true\nlimits: {time: 60s}";
     let sweep = Sweep::new(settings, &["{family: cartwheel, arity: 3}"]);
     let rows = sweep.complete("--workers 2");
     assert_eq!(statuses(&rows), ["ok"; 12]);
@@ -25,11 +26,18 @@ fn a_sweep_measures_and_checks_every_run_and_a_second_call_repeats_none() {
             (measures.omq_arity, measures.omq_class.as_deref(), row.attempt),
             (Some(3), Some("guarded"), Some(1))
         );
-        assert!(measures.seconds > measures.prepare_seconds && measures.cpu_seconds > Some(0.0), "{row:?}");
+        assert!(
+            measures.seconds > measures.prepare_seconds && measures.cpu_seconds > Some(0.0),
+            "{row:?}"
+        );
         assert!(measures.peak_bytes > Some(0) && measures.steps > Some(0), "{row:?}");
     }
     let [two_ata, cost, auto, again] = [0, 1, 2, 3].map(|run| &rows[run].measures);
-    assert!(two_ata.states > Some(0) && two_ata.steps == again.steps && two_ata.peak_bytes == again.peak_bytes);
+    assert!(
+        two_ata.states > Some(0)
+            && two_ata.steps == again.steps
+            && two_ata.peak_bytes == again.peak_bytes
+    );
     let atoms = two_ata.paper_states_log2.unwrap();
     assert!((cost.paper_states_log2.unwrap() - (atoms + 1.0).log2()).abs() < 1e-9);
     assert!(cost.paper_alphabet_log2 > Some(200.0) && auto.paper_alphabet_log2.is_none());
@@ -46,21 +54,39 @@ fn limits_hold_and_a_higher_one_repeats_only_the_runs_that_hit_it() {
 
     let mut rows = Vec::new();
     for (time, seconds, journalled) in [("0.3s", 0.3, 3), ("0.6s", 0.6, 4), ("0.3s", 0.6, 4)] {
-        let settings = format!("procedures: [2ata]\nrepetitions: 1\nlimits: {{time: {time}, memory: 2GiB}}");
+        let settings =
+            format!("procedures: [2ata]\nrepetitions: 1\nlimits: {{time: {time}, memory: 2GiB}}");
         sweep.configure(&settings, &[QUICK, ENDLESS]);
         rows = sweep.complete("");
-        assert_eq!((&rows[0], rows[1].status, sweep.journalled()), (&first[0], Status::Timeout, journalled));
-        assert!((seconds - 0.01..seconds + 0.6).contains(&rows[1].measures.cpu_seconds.unwrap()), "{:?}", rows[1]);
+        assert_eq!(
+            (&rows[0], rows[1].status, sweep.journalled()),
+            (&first[0], Status::Timeout, journalled)
+        );
+        assert!(
+            (seconds - 0.01..seconds + 0.6).contains(&rows[1].measures.cpu_seconds.unwrap()),
+            "{:?}",
+            rows[1]
+        );
     }
     let measures = &rows[1].measures;
-    assert!(measures.steps > Some(0) && measures.goals > Some(0) && measures.paper_states_log2 > Some(0.0));
+    assert!(
+        measures.steps > Some(0)
+            && measures.goals > Some(0)
+            && measures.paper_states_log2 > Some(0.0)
+    );
 }
 
 #[test]
 fn the_table_has_its_columns_and_the_terminal_ends_with_a_summary() {
-    let sweep = Sweep::new("procedures: [2ata, cost]\nrepetitions: 1", &["{family: ring, rules: [1, 2]}"]);
+    let sweep =
+        Sweep::new("procedures: [2ata, cost]\nrepetitions: 1", &["{family: ring, rules: [1, 2]}"]);
     let log = sweep.start("").ends_saying(0, "8/8 runs (8 ok)");
-    assert!(log.contains("2ata solved") && log.contains("out/runs.parquet") && !log.contains(['\r', '\x1b']), "{log}");
+    assert!(
+        log.contains("2ata solved")
+            && log.contains("out/runs.parquet")
+            && !log.contains(['\r', '\x1b']),
+        "{log}"
+    );
     let mut table = csv::Reader::from_path(sweep.path("out/runs.csv")).unwrap();
     let header = table.headers().unwrap().clone();
     let row = table.records().last().unwrap().unwrap();
@@ -68,10 +94,13 @@ fn the_table_has_its_columns_and_the_terminal_ends_with_a_summary() {
                    status verdict expected seconds prepare_seconds solve_seconds cpu_seconds peak_bytes steps goals \
                    productions behaviours states transitions paper_states_log2 paper_alphabet_log2 worker attempt";
     for column in columns.split(' ') {
-        let value = header.iter().zip(&row).find(|(name, _)| *name == column).map(|(_, value)| value);
+        let value =
+            header.iter().zip(&row).find(|(name, _)| *name == column).map(|(_, value)| value);
         assert!(value.is_some_and(|value| !value.is_empty()), "{column} in {header:?} {row:?}");
     }
-    for file in ["runs.parquet", "summary.csv", "report.html", "manifest.json", "config.yaml", "plots"] {
+    for file in
+        ["runs.parquet", "summary.csv", "report.html", "manifest.json", "config.yaml", "plots"]
+    {
         assert!(sweep.path("out").join(file).exists(), "{file}");
     }
 }
@@ -81,7 +110,11 @@ fn a_terminal_shows_a_bar() {
     let sweep = Sweep::plain("time: 0.6s", &[QUICK, ENDLESS]);
     let terminal = nix::pty::openpty(None, None).unwrap();
     let mut command = sweep.command(FOREW, "run sweep.yaml --workers 1");
-    command.env("TERM", "xterm").env_remove("NO_COLOR").stdout(Stdio::null()).stderr(terminal.slave);
+    command
+        .env("TERM", "xterm")
+        .env_remove("NO_COLOR")
+        .stdout(Stdio::null())
+        .stderr(terminal.slave);
     let mut coordinator = command.spawn().unwrap();
     let mut screen = BufReader::new(fs::File::from(terminal.master)).split(b'\r');
     assert!(screen.any(|drawn| {
@@ -94,14 +127,22 @@ fn a_terminal_shows_a_bar() {
 
 #[test]
 fn files_are_read_in_any_encoding_with_their_queries_or_atomic_ones() {
-    let entries = ["{files: ['my rules.dlgp'], queries: [q.dlgp]}", "{files: ['my rules.dlgp'], atomic: true}"];
+    let entries = [
+        "{files: ['my rules.dlgp'], queries: [q.dlgp]}",
+        "{files: ['my rules.dlgp'], atomic: true}",
+    ];
     let sweep = Sweep::plain("time: 60s", &entries);
     let rules = "\u{feff}@prefix x: <http://example.org/>\r\nx:a(X) :- x:r(X,Y), x:a(Y).";
-    fs::write(sweep.path("my rules.dlgp"), rules.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
-        .unwrap();
+    fs::write(
+        sweep.path("my rules.dlgp"),
+        rules.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    )
+    .unwrap();
     fs::write(sweep.path("q.dlgp"), b"[caf\xe9] ? :- x:a(X).\n?(X) :- x:a(X).").unwrap();
     let rows = sweep.complete("");
-    let found = rows.iter().map(|row| format!("{} {}", row.instance.parameters[1].1, row.verdict.unwrap().name()));
+    let found = rows
+        .iter()
+        .map(|row| format!("{} {}", row.instance.parameters[1].1, row.verdict.unwrap().name()));
     let mut found: Vec<_> = found.collect();
     found.sort();
     let atomic = ["http://example.org/a not-rewritable", "http://example.org/r rewritable"];
@@ -126,7 +167,9 @@ fn ctrl_c_leaves_no_process_and_the_same_command_resumes() {
     coordinator.ends_saying(130, "resume");
     assert_eq!(sweep.processes(), []);
     let before = sweep.rows();
-    sweep.forew("status out").ends_saying(0, "1 of 2 done (1 ok) time left about 1 s, at most 1 s, on one core");
+    sweep
+        .forew("status out")
+        .ends_saying(0, "1 of 2 done (1 ok) time left about 1 s, at most 1 s, on one core");
     let rows = sweep.complete("--workers 1");
     assert_eq!((&rows[..1], rows[1].status, sweep.journalled()), (&before[..], Status::Timeout, 2));
 }
@@ -136,8 +179,12 @@ fn a_hang_up_stops_the_sweep_cleanly_unless_under_nohup() {
     let sweep = Sweep::plain("time: 1s", &[ENDLESS]);
     for (wrapper, code) in [("env --default-signal=HUP", 130), ("nohup", 0)] {
         let (program, arguments) = wrapper.split_once(' ').unwrap_or((wrapper, ""));
-        let coordinator =
-            sweep.spawn(sweep.command(program, arguments).args([FOREW, "run", "sweep.yaml", "--out=out"]));
+        let coordinator = sweep.spawn(sweep.command(program, arguments).args([
+            FOREW,
+            "run",
+            "sweep.yaml",
+            "--out=out",
+        ]));
         sweep.timed_job();
         coordinator.signal_group(Signal::SIGHUP);
         coordinator.ends_with(code);
@@ -159,10 +206,16 @@ fn a_crash_costs_one_run_and_can_be_retried() {
 #[test]
 fn a_rule_outside_the_classes_is_refused_with_its_line() {
     let sweep = Sweep::plain("time: 60s", &["{files: [closure.dlgp]}"]);
-    fs::write(sweep.path("closure.dlgp"), "\nr(X,Z) :- r(X,Y), r(Y,Z).\n[one] ?(X,Y) :- r(X,Y).\n[two] ? :- a(X).")
-        .unwrap();
+    fs::write(
+        sweep.path("closure.dlgp"),
+        "\nr(X,Z) :- r(X,Y), r(Y,Z).\n[one] ?(X,Y) :- r(X,Y).\n[two] ? :- a(X).",
+    )
+    .unwrap();
     let rows = sweep.complete("");
-    assert_eq!((statuses(&rows), rows[1].verdict), (vec!["refused", "ok"], Some(Verdict::Rewritable)));
+    assert_eq!(
+        (statuses(&rows), rows[1].verdict),
+        (vec!["refused", "ok"], Some(Verdict::Rewritable))
+    );
     assert!(rows[0].message.as_ref().unwrap().contains("closure.dlgp:2"), "{:?}", rows[0]);
 }
 
@@ -186,6 +239,9 @@ fn a_contradiction_or_failed_check_is_loud_also_on_a_resume() {
         fs::remove_dir_all(sweep.path("out/contradictions")).unwrap();
         sweep.start("").ends_saying(1, words);
         let saved = fs::read_dir(sweep.path("out/contradictions")).unwrap();
-        assert_eq!(saved.map(|file| fs::read(file.unwrap().path()).ok()).collect::<Vec<_>>(), [text]);
+        assert_eq!(
+            saved.map(|file| fs::read(file.unwrap().path()).ok()).collect::<Vec<_>>(),
+            [text]
+        );
     }
 }

@@ -21,9 +21,16 @@ fn a_peer_without_the_token_gets_nothing_and_stalls_nothing() {
     assert!(access.address.starts_with("127.0.0.1:"));
 
     access.token.pop();
-    assert_eq!(Peer::join(&access, 1).err().map(|status| status.code()), Some(Code::Unauthenticated));
-    let fetch = async { access.connect().await.unwrap().fetch(FetchRequest::default()).await.unwrap_err() };
-    assert_eq!(tokio::runtime::Runtime::new().unwrap().block_on(fetch).code(), Code::Unauthenticated);
+    assert_eq!(
+        Peer::join(&access, 1).err().map(|status| status.code()),
+        Some(Code::Unauthenticated)
+    );
+    let fetch =
+        async { access.connect().await.unwrap().fetch(FetchRequest::default()).await.unwrap_err() };
+    assert_eq!(
+        tokio::runtime::Runtime::new().unwrap().block_on(fetch).code(),
+        Code::Unauthenticated
+    );
     fs::write(sweep.path("wrong.json"), serde_json::to_vec(&access).unwrap()).unwrap();
     sweep.forew("worker --access wrong.json").ends_saying(2, "wrong token");
 
@@ -47,10 +54,16 @@ fn the_token_is_only_in_files_that_the_owner_alone_can_read() {
     sweep.timed_job();
     let token = sweep.access().token;
     let shows = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains(&token);
-    assert!(!sweep.processes().iter().any(|&pid| shows(&about(pid, "cmdline")) || shows(&about(pid, "environ"))));
+    assert!(
+        !sweep
+            .processes()
+            .iter()
+            .any(|&pid| shows(&about(pid, "cmdline")) || shows(&about(pid, "environ")))
+    );
     assert!(token.len() == 64 && !coordinator.ends_with(0).contains(&token));
     let files = fs::read_dir(sweep.path("out")).unwrap().map(|entry| entry.unwrap().path());
     let secret = files.filter(|path| fs::read(path).is_ok_and(|bytes| shows(&bytes)));
-    let modes: Vec<u32> = secret.map(|path| path.metadata().unwrap().permissions().mode() & 0o777).collect();
+    let modes: Vec<u32> =
+        secret.map(|path| path.metadata().unwrap().permissions().mode() & 0o777).collect();
     assert_eq!(modes, [0o600; 2]);
 }

@@ -19,16 +19,25 @@ impl Slurm {
     }
 
     fn call(&self, program: &str, arguments: &[&str]) -> String {
-        succeed(Command::new(program).args(arguments).env("SLURM_CONF", self.0.path().join("slurm.conf")))
+        succeed(
+            Command::new(program)
+                .args(arguments)
+                .env("SLURM_CONF", self.0.path().join("slurm.conf")),
+        )
     }
 
     fn jobs(&self, format: &str) -> Vec<String> {
-        self.call("squeue", &["--noheader", "--sort=i", "--format", format]).lines().map(Into::into).collect()
+        self.call("squeue", &["--noheader", "--sort=i", "--format", format])
+            .lines()
+            .map(Into::into)
+            .collect()
     }
 
     fn run(&self, sweep: &Sweep, flags: &str) -> Running {
         let arguments = format!("run sweep.yaml --out out --workers 0 --listen 127.0.0.1 {flags}");
-        sweep.spawn(sweep.command(FOREW, &arguments).env("SLURM_CONF", self.0.path().join("slurm.conf")))
+        sweep.spawn(
+            sweep.command(FOREW, &arguments).env("SLURM_CONF", self.0.path().join("slurm.conf")),
+        )
     }
 }
 
@@ -42,9 +51,13 @@ impl Drop for Slurm {
 #[ignore = "needs Slurm and munge"]
 fn a_sweep_survives_scancel_and_a_killed_coordinator_and_cancels_only_its_own_jobs() {
     let slurm = Slurm::start();
-    let stranger = slurm.call("sbatch", &["--parsable", "--hold", "--output=/dev/null", "--wrap=true"]);
+    let stranger =
+        slurm.call("sbatch", &["--parsable", "--hold", "--output=/dev/null", "--wrap=true"]);
     let block = "slurm: {workers: 1, partition: main, time: 10min, cpus: 2, memory: 1GiB, args: ['--comment=a; b']}";
-    let sweep = Sweep::new(&format!("procedures: [2ata]\nrepetitions: 2\nlimits: {{time: 2s}}\n{block}"), &[ENDLESS]);
+    let sweep = Sweep::new(
+        &format!("procedures: [2ata]\nrepetitions: 2\nlimits: {{time: 2s}}\n{block}"),
+        &[ENDLESS],
+    );
 
     let first = slurm.run(&sweep, "");
     sweep.jobs(2);
@@ -75,20 +88,29 @@ fn a_sweep_survives_scancel_and_a_killed_coordinator_and_cancels_only_its_own_jo
 #[ignore = "needs Slurm and munge"]
 fn slurm_trouble_is_named() {
     let slurm = Slurm::start();
-    let sweeps = ["partition: nowhere", "cpus: 1", "args: [--time=1]", "time: 1min"]
-        .map(|setting| Sweep::new(&format!("limits: {{time: 2min}}\nslurm: {{{setting}}}"), &[QUICK]));
+    let sweeps =
+        ["partition: nowhere", "cpus: 1", "args: [--time=1]", "time: 1min"].map(|setting| {
+            Sweep::new(&format!("limits: {{time: 2min}}\nslurm: {{{setting}}}"), &[QUICK])
+        });
     let refused = slurm.run(&sweeps[0], "--slurm 1");
     // A port that is taken and accepts nothing.
     let closed = tokio::net::TcpSocket::new_v4().unwrap();
     closed.bind(([127, 0, 0, 1], 0).into()).unwrap();
-    let flags = format!("--slurm 1 --advertise {} --patience 4s --worker-timeout 0.5s", closed.local_addr().unwrap());
+    let flags = format!(
+        "--slurm 1 --advertise {} --patience 4s --worker-timeout 0.5s",
+        closed.local_addr().unwrap()
+    );
     let unreachable = slurm.run(&sweeps[1], &flags);
     let cut_short = slurm.run(&sweeps[2], "--slurm 1");
     slurm.run(&sweeps[3], "--slurm 1").ends_saying(2, "`slurm.time` is too short");
     cut_short.ends_saying(2, "its allocation is too short for another run");
     let log = unreachable.ends_saying(2, "Connection refused");
-    assert!(log.contains("is running but has not connected") && log.contains("--advertise"), "{log}");
-    let log = refused.ends_saying(2, "Slurm keeps refusing: sbatch failed: sbatch: error: invalid partition");
+    assert!(
+        log.contains("is running but has not connected") && log.contains("--advertise"),
+        "{log}"
+    );
+    let log = refused
+        .ends_saying(2, "Slurm keeps refusing: sbatch failed: sbatch: error: invalid partition");
     assert!(log.contains("Trying again in 8 s"), "{log}");
     assert_eq!(slurm.jobs("%A"), [""; 0]);
 }

@@ -68,8 +68,11 @@ impl Sweep {
     }
 
     pub fn configure(&self, settings: &str, entries: &[&str]) {
-        fs::write(self.path("sweep.yaml"), format!("name: test\n{settings}\nsweeps: [{}]\n", entries.join(", ")))
-            .unwrap();
+        fs::write(
+            self.path("sweep.yaml"),
+            format!("name: test\n{settings}\nsweeps: [{}]\n", entries.join(", ")),
+        )
+        .unwrap();
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -78,7 +81,10 @@ impl Sweep {
 
     pub fn command(&self, program: impl AsRef<OsStr>, arguments: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(arguments.split_whitespace()).current_dir(&self.root).env(MARK, self.root.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(&self.root)
+            .env(MARK, self.root.path());
         command.env_remove("SLURM_JOB_ID");
         command
     }
@@ -86,7 +92,11 @@ impl Sweep {
     /// In a process group of its own, as a shell starts it.
     pub fn spawn(&self, command: &mut Command) -> Running {
         let (log, path) = tempfile::NamedTempFile::new_in(&self.root).unwrap().keep().unwrap();
-        command.stdin(Stdio::null()).stdout(File::try_clone(&log).unwrap()).stderr(log).process_group(0);
+        command
+            .stdin(Stdio::null())
+            .stdout(File::try_clone(&log).unwrap())
+            .stderr(log)
+            .process_group(0);
         Running { child: command.spawn().unwrap(), log: path }
     }
 
@@ -134,10 +144,16 @@ impl Sweep {
         let results = forew_store::open(self.path("out")).unwrap();
         let mut table = csv::Reader::from_path(self.path("out/runs.csv")).unwrap();
         let header = table.headers().unwrap().clone();
-        let columns = ["instance", "procedure", "repetition"].map(|name| header.iter().position(|it| it == name));
-        let runs: Vec<_> =
-            table.records().map(|row| columns.map(|at| row.as_ref().unwrap()[at.unwrap()].to_string())).collect();
-        assert_eq!([runs.len(), BTreeSet::from_iter(&runs).len(), results.rows.len()], [results.planned as usize; 3]);
+        let columns = ["instance", "procedure", "repetition"]
+            .map(|name| header.iter().position(|it| it == name));
+        let runs: Vec<_> = table
+            .records()
+            .map(|row| columns.map(|at| row.as_ref().unwrap()[at.unwrap()].to_string()))
+            .collect();
+        assert_eq!(
+            [runs.len(), BTreeSet::from_iter(&runs).len(), results.rows.len()],
+            [results.planned as usize; 3]
+        );
         wait_until(|| self.processes().is_empty());
         results.rows
     }
@@ -145,14 +161,21 @@ impl Sweep {
     pub fn processes(&self) -> Vec<Pid> {
         let mark = format!("{MARK}={}\0", self.root.path().display());
         let marked = |pid: &Pid| String::from_utf8_lossy(&about(*pid, "environ")).contains(&mark);
-        let all = fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
+        let all = fs::read_dir("/proc")
+            .unwrap()
+            .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
         all.map(Pid::from_raw).filter(marked).collect()
     }
 
     /// Waits for `count` processes that each run a job.
     #[track_caller]
     pub fn jobs(&self, count: usize) -> Vec<Pid> {
-        let jobs = || self.processes().into_iter().filter(|&pid| about(pid, "comm") == b"forew-job\n").collect();
+        let jobs = || {
+            self.processes()
+                .into_iter()
+                .filter(|&pid| about(pid, "comm") == b"forew-job\n")
+                .collect()
+        };
         wait_for(|| Some(jobs()).filter(|jobs: &Vec<Pid>| jobs.len() == count))
     }
 
@@ -184,7 +207,10 @@ pub fn about(pid: Pid, file: &str) -> Vec<u8> {
 
 /// A field of `/proc/PID/stat`, counted as in its manual.
 pub fn stat(pid: Pid, field: usize) -> i32 {
-    String::from_utf8_lossy(&about(pid, "stat")).split(' ').nth(field - 1).map_or(0, |text| text.parse().unwrap())
+    String::from_utf8_lossy(&about(pid, "stat"))
+        .split(' ')
+        .nth(field - 1)
+        .map_or(0, |text| text.parse().unwrap())
 }
 
 pub struct Running {
@@ -212,8 +238,8 @@ impl Running {
     #[track_caller]
     pub fn wait_for_line(&self, words: &str) {
         wait_until(|| {
-            let ended =
-                about(self.pid(), "environ").is_empty() && about(self.pid(), "stat").windows(3).any(|it| it == b" Z ");
+            let ended = about(self.pid(), "environ").is_empty()
+                && about(self.pid(), "stat").windows(3).any(|it| it == b" Z ");
             let log = self.log();
             assert!(!ended || log.contains(words), "ended without saying {words:?}:\n{log}");
             log.contains(words)
@@ -231,13 +257,15 @@ impl Running {
     #[track_caller]
     pub fn ends_saying(self, code: i32, words: &str) -> String {
         let log = self.ends_with(code);
-        let unwrapped = log.split_whitespace().filter(|word| *word != "│").collect::<Vec<_>>().join(" ");
+        let unwrapped =
+            log.split_whitespace().filter(|word| *word != "│").collect::<Vec<_>>().join(" ");
         assert!(unwrapped.contains(words), "{words:?} is not in:\n{log}");
         log
     }
 
     pub fn made(&self, row: &Row) -> bool {
-        row.status != Status::Skipped && row.machine.as_ref().unwrap().worker.ends_with(&format!(":{}", self.pid()))
+        row.status != Status::Skipped
+            && row.machine.as_ref().unwrap().worker.ends_with(&format!(":{}", self.pid()))
     }
 }
 
@@ -245,7 +273,11 @@ impl Drop for Running {
     fn drop(&mut self) {
         let _ = self.child.kill().and_then(|()| self.child.wait());
         if std::thread::panicking() {
-            eprintln!("--- process {}\n{}", self.pid(), fs::read_to_string(&self.log).unwrap_or_default());
+            eprintln!(
+                "--- process {}\n{}",
+                self.pid(),
+                fs::read_to_string(&self.log).unwrap_or_default()
+            );
         }
     }
 }

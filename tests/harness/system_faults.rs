@@ -19,7 +19,8 @@ impl Drop for Undo {
 fn a_sweep_survives_a_cut_network() {
     let sweep = Sweep::new("procedures: [2ata]\nrepetitions: 2\nlimits: {time: 1s}", &[ENDLESS]);
     let ip = |arguments: String| succeed(&mut sweep.command("ip", &arguments));
-    let [login, node] = ["login", "node"].map(|role| format!("forew-{role}-{}", std::process::id()));
+    let [login, node] =
+        ["login", "node"].map(|role| format!("forew-{role}-{}", std::process::id()));
     let _namespaces = [&login, &node].map(|name| {
         ip(format!("netns add {name}"));
         Undo(sweep.command("ip", &format!("netns delete {name}")))
@@ -30,9 +31,13 @@ fn a_sweep_survives_a_cut_network() {
         ip(format!("-n {name} link set wire up"));
     }
     let forew_in = |name: &str, arguments: &str| {
-        sweep.spawn(sweep.command("ip", "netns exec").args([name, FOREW]).args(arguments.split(' ')))
+        sweep
+            .spawn(sweep.command("ip", "netns exec").args([name, FOREW]).args(arguments.split(' ')))
     };
-    let coordinator = forew_in(&login, "run sweep.yaml --out out --workers 0 --listen 192.0.2.1 --worker-timeout 2s");
+    let coordinator = forew_in(
+        &login,
+        "run sweep.yaml --out out --workers 0 --listen 192.0.2.1 --worker-timeout 2s",
+    );
     coordinator.wait_for_line("listening");
     let worker = forew_in(&node, "worker --access out/access.json --slots 1");
     sweep.timed_job();

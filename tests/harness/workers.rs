@@ -8,12 +8,20 @@ use crate::support::{ENDLESS, QUICK, Sweep, about, statuses, wait_until};
 fn a_large_file_is_fetched_once_for_all_slots_and_jobs() {
     let sweep = Sweep::new("procedures: [2ata, cost]\nrepetitions: 2", &["{files: [large.dlgp]}"]);
     let padding = format!("% {}\n", "x".repeat(1000)).repeat(6000);
-    fs::write(sweep.path("large.dlgp"), format!("a(X) :- r(X,Y), a(Y).\n{padding}[q] ?(X) :- a(X).")).unwrap();
+    fs::write(
+        sweep.path("large.dlgp"),
+        format!("a(X) :- r(X,Y), a(Y).\n{padding}[q] ?(X) :- a(X)."),
+    )
+    .unwrap();
     let coordinator = sweep.listen("--workers 0");
     fs::remove_file(sweep.path("large.dlgp")).unwrap();
     let log = sweep.worker("--slots 2").ends_with(0);
     coordinator.ends_with(0);
-    assert_eq!((log.matches("fetched").count(), statuses(&sweep.whole_table())), (1, vec!["ok"; 4]), "{log}");
+    assert_eq!(
+        (log.matches("fetched").count(), statuses(&sweep.whole_table())),
+        (1, vec!["ok"; 4]),
+        "{log}"
+    );
 }
 
 #[test]
@@ -21,7 +29,10 @@ fn status_shows_a_pinned_worker_and_a_second_coordinator_is_refused() {
     let sweep = Sweep::plain("time: 10min", &[QUICK, ENDLESS]);
     let _coordinator = sweep.listen("--workers 0");
     let worker = sweep.worker("--slots 1 --pin");
-    let words = [format!(":{}  1 of 1 slots busy", worker.pid()), "(running)\nruns       1 of 2 done (1 ok)".into()];
+    let words = [
+        format!(":{}  1 of 1 slots busy", worker.pid()),
+        "(running)\nruns       1 of 2 done (1 ok)".into(),
+    ];
     wait_until(|| {
         let status = sweep.forew("status out").ends_with(0);
         words.iter().all(|words| status.contains(words)) && status.contains("at most 10 min")

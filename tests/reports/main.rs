@@ -26,7 +26,12 @@ impl Desk {
     #[track_caller]
     fn shell(&self, line: &str, code: i32) -> [String; 2] {
         let path = format!("{}:{}", Path::new(FOREW).parent().unwrap().display(), env!("PATH"));
-        let output = Command::new("sh").args(["-c", line]).current_dir(&self.0).env("PATH", path).output().unwrap();
+        let output = Command::new("sh")
+            .args(["-c", line])
+            .current_dir(&self.0)
+            .env("PATH", path)
+            .output()
+            .unwrap();
         let texts = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(output.status.code(), Some(code), "{line}\n{}\n{}", texts[0], texts[1]);
         texts
@@ -35,7 +40,8 @@ impl Desk {
     /// Runs a sweep into the folder `name`, and returns what it printed.
     #[track_caller]
     fn sweep(&self, name: &str, config: &str) -> String {
-        fs::write(self.path("sweep.yaml"), format!("name: {name}\nrepetitions: 1\n{config}")).unwrap();
+        fs::write(self.path("sweep.yaml"), format!("name: {name}\nrepetitions: 1\n{config}"))
+            .unwrap();
         let [table, _] = self.shell(&format!("forew run sweep.yaml --out {name}"), 0);
         table
     }
@@ -43,28 +49,55 @@ impl Desk {
     /// The rows of the page's table, by column.
     fn runs_on_page(&self, name: &str) -> Vec<HashMap<String, Value>> {
         let page = fs::read_to_string(self.path(name).join("report.html")).unwrap();
-        let json = page.split_once(r#"type="application/json">"#).unwrap().1.split_once("</script>").unwrap().0;
-        let (names, _, rows): (Vec<String>, usize, Vec<Vec<Value>>) = serde_json::from_str(json).unwrap();
+        let json = page
+            .split_once(r#"type="application/json">"#)
+            .unwrap()
+            .1
+            .split_once("</script>")
+            .unwrap()
+            .0;
+        let (names, _, rows): (Vec<String>, usize, Vec<Vec<Value>>) =
+            serde_json::from_str(json).unwrap();
         rows.into_iter().map(|row| names.iter().cloned().zip(row).collect()).collect()
     }
 }
 
-const RING: &str = "procedures: [2ata, cost]\nsweeps: [{family: ring, rules: [1, 2, 3], bounded: false}]\n";
+const RING: &str =
+    "procedures: [2ata, cost]\nsweeps: [{family: ring, rules: [1, 2, 3], bounded: false}]\n";
 
 #[test]
 fn the_report_is_rebuilt_from_the_journal_also_of_an_unfinished_sweep() {
     let desk = Desk::new();
     let table = desk.sweep("out", &format!("{RING}plots: [{{name: mine, x: rules, y: goals}}]"));
     assert!(table.contains("PAR-2") && table.contains("out/report.html"), "{table}");
-    let files = ["runs.parquet", "runs.csv", "summary.csv", "fits.csv", "report.html", "tables/summary.tex"];
+    let files = [
+        "runs.parquet",
+        "runs.csv",
+        "summary.csv",
+        "fits.csv",
+        "report.html",
+        "tables/summary.tex",
+    ];
     let plots = ["plots/mine.tex", "plots/ring-rules-time.svg", "plots/ring-rules-states.png"];
-    let contents = || files.iter().chain(&plots).map(|name| fs::read(desk.path("out").join(name)).unwrap()).collect();
+    let contents = || {
+        files
+            .iter()
+            .chain(&plots)
+            .map(|name| fs::read(desk.path("out").join(name)).unwrap())
+            .collect()
+    };
     let before: Vec<_> = contents();
-    let [again, warnings] =
-        desk.shell("rm -r out/*.csv out/*.parquet out/*.html out/plots out/tables; forew report out", 0);
-    assert!(before == contents() && table.contains(&again) && warnings.is_empty(), "{again}{warnings}");
+    let [again, warnings] = desk.shell(
+        "rm -r out/*.csv out/*.parquet out/*.html out/plots out/tables; forew report out",
+        0,
+    );
+    assert!(
+        before == contents() && table.contains(&again) && warnings.is_empty(),
+        "{again}{warnings}"
+    );
 
-    let [_, warnings] = desk.shell("head -n 3 out/journal > part; mv part out/journal; forew report out", 0);
+    let [_, warnings] =
+        desk.shell("head -n 3 out/journal > part; mv part out/journal; forew report out", 0);
     assert!(warnings.contains("3 of 6 runs"), "{warnings}");
     assert_eq!(desk.runs_on_page("out").len(), 3);
     desk.shell(": > out/journal; forew report out", 0);
@@ -74,7 +107,8 @@ fn the_report_is_rebuilt_from_the_journal_also_of_an_unfinished_sweep() {
 #[test]
 fn each_command_on_the_page_reproduces_its_run() {
     let desk = Desk::new();
-    let omq = "a(X) :- r(X,Y), a(Y).\n[it's $HOME] ?(X) :- a(X).\n[-q] ?() :- r(X,Y).\n?() :- a(X).\n";
+    let omq =
+        "a(X) :- r(X,Y), a(Y).\n[it's $HOME] ?(X) :- a(X).\n[-q] ?() :- r(X,Y).\n?() :- a(X).\n";
     for name in ["a b'$(c).dlgp", "-dash.dlgp"] {
         fs::write(desk.path(name), omq).unwrap();
     }
@@ -96,7 +130,8 @@ fn each_command_on_the_page_reproduces_its_run() {
             assert_eq!(again[column], run[column], "{column} of {command}");
         }
     }
-    let [commands, _] = desk.shell(&format!("forew report out --command {}", runs[0]["instance"]), 0);
+    let [commands, _] =
+        desk.shell(&format!("forew report out --command {}", runs[0]["instance"]), 0);
     assert_eq!(commands.lines().collect::<Vec<_>>(), [&runs[0]["command"], &runs[1]["command"]]);
     desk.shell("forew report out --command nothing", 2);
 }
@@ -108,13 +143,19 @@ fn a_comparison_fails_on_a_regression_only_when_asked_to() {
     desk.sweep("b", &RING.replace("[1, 2, 3]", "[2, 3, 4]"));
     let [json, _] = desk.shell("forew compare a b --fail-on-regression --ignore-time --json", 0);
     let comparison: Value = serde_json::from_str(&json).unwrap();
-    assert_eq!(["shared", "only_in_a", "only_in_b", "regressions"].map(|key| &comparison[key]), [4, 2, 2, 0]);
+    assert_eq!(
+        ["shared", "only_in_a", "only_in_b", "regressions"].map(|key| &comparison[key]),
+        [4, 2, 2, 0]
+    );
     assert_eq!(comparison["groups"][0]["steps_ratio"], 1.0);
 
     // As if a later build had changed its mind.
     let journal = fs::read_to_string(desk.path("b/journal")).unwrap();
-    let flipped = journal.lines().map(|line| line.split_once(' ').unwrap().1.replace("not-rewritable", "rewritable"));
-    let lines = flipped.map(|json| format!("\x1e{:08x} {json}\n", crc32fast::hash(json.as_bytes())));
+    let flipped = journal
+        .lines()
+        .map(|line| line.split_once(' ').unwrap().1.replace("not-rewritable", "rewritable"));
+    let lines =
+        flipped.map(|json| format!("\x1e{:08x} {json}\n", crc32fast::hash(json.as_bytes())));
     fs::write(desk.path("b/journal"), lines.collect::<String>()).unwrap();
     let [text, _] = desk.shell("forew compare a b", 0);
     assert!(text.contains("Changed verdicts: 4."), "{text}");

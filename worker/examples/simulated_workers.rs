@@ -13,7 +13,8 @@ type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 /// As large on the wire and in the journal as a real outcome.
 fn outcome(run: u32) -> Outcome {
-    let (seconds, size) = (Some(f64::from(run % 997 + 1) / 7919.0), Some(u64::from(run % 9973 + 1)));
+    let (seconds, size) =
+        (Some(f64::from(run % 997 + 1) / 7919.0), Some(u64::from(run % 9973 + 1)));
     Outcome {
         status: Status::Ok.into(),
         rewritable: Some(true),
@@ -43,9 +44,18 @@ async fn simulate(access: Access, pid: u32) -> Result<u64, Failure> {
     let (outbox, outgoing) = tokio::sync::mpsc::unbounded_channel();
     let (host, cpu_model, build) = ("simulated".into(), "none".into(), access.build.clone());
     outbox.send(
-        from_worker::Message::Hello(Hello { host, pid, cpu_model, build, slots: 1, ..Hello::default() }).into(),
+        from_worker::Message::Hello(Hello {
+            host,
+            pid,
+            cpu_model,
+            build,
+            slots: 1,
+            ..Hello::default()
+        })
+        .into(),
     )?;
-    let mut inbox = access.connect().await?.work(UnboundedReceiverStream::new(outgoing)).await?.into_inner();
+    let mut inbox =
+        access.connect().await?.work(UnboundedReceiverStream::new(outgoing)).await?.into_inner();
     let mut heartbeat = tokio::time::interval(Duration::from_secs(3));
     let mut answered = 0;
     loop {
@@ -72,7 +82,8 @@ async fn main() -> Result<(), Failure> {
     let (_, most_descriptors) = getrlimit(Resource::RLIMIT_NOFILE)?;
     setrlimit(Resource::RLIMIT_NOFILE, most_descriptors, most_descriptors)?;
     let access = Access::read(path.as_ref())?;
-    let workers: tokio::task::JoinSet<_> = (0..count.parse()?).map(|pid| simulate(access.clone(), pid)).collect();
+    let workers: tokio::task::JoinSet<_> =
+        (0..count.parse()?).map(|pid| simulate(access.clone(), pid)).collect();
     let answered = workers.join_all().await.into_iter().collect::<Result<Vec<u64>, _>>()?;
     println!(
         "{} workers answered {} jobs",

@@ -54,8 +54,11 @@ impl Access {
         let failed = |cause: String| Error::Access { path: path.into(), cause };
         let bytes = std::fs::read(path).map_err(|error| failed(error.to_string()))?;
         // Serde's own message could quote the token.
-        serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
-            .map_err(|error| failed(format!("it is damaged or another kind of file (line {})", error.line())))
+        serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)).map_err(
+            |error| {
+                failed(format!("it is damaged or another kind of file (line {})", error.line()))
+            },
+        )
     }
 
     pub async fn connect(&self) -> Result<Client, Box<dyn std::error::Error + Send + Sync>> {

@@ -35,5 +35,6 @@ impl Error {
 /// The innermost cause, which says more than the "transport error" around it.
 pub(crate) fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
-    root.downcast_ref::<tonic::Status>().map_or_else(|| root.to_string(), |status| status.message().into())
+    root.downcast_ref::<tonic::Status>()
+        .map_or_else(|| root.to_string(), |status| status.message().into())
 }

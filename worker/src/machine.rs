@@ -19,18 +19,24 @@ pub const OWN_BINARY: &str = "/proc/self/exe";
 /// The version and a hash of the binary. Nothing less tells that two sets of timings are comparable.
 pub fn build() -> Result<String, Error> {
     let mut hasher = blake3::Hasher::new();
-    File::open(OWN_BINARY).and_then(|file| hasher.update_reader(file)).map_err(Error::cannot("read its own binary"))?;
+    File::open(OWN_BINARY)
+        .and_then(|file| hasher.update_reader(file))
+        .map_err(Error::cannot("read its own binary"))?;
     Ok(format!("{}+{}", env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..12]))
 }
 
 pub fn host() -> String {
-    nix::unistd::gethostname().map_or_else(|_| "localhost".into(), |name| name.to_string_lossy().into())
+    nix::unistd::gethostname()
+        .map_or_else(|_| "localhost".into(), |name| name.to_string_lossy().into())
 }
 
 pub(crate) fn cpu_model() -> String {
     let text = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let field = |name: &str| {
-        text.lines().filter_map(|line| line.split_once(':')).find(|(key, _)| key.trim() == name).map(|(_, value)| value)
+        text.lines()
+            .filter_map(|line| line.split_once(':'))
+            .find(|(key, _)| key.trim() == name)
+            .map(|(_, value)| value)
     };
     match (field("model name").or(field("cpu")), field("CPU part")) {
         (Some(name), _) => name.trim().into(),
@@ -50,10 +56,18 @@ pub fn cores_for(slots: usize, pin: bool) -> Result<Vec<Option<usize>>, Error> {
     if !pin {
         return Ok(vec![None; slots]);
     }
-    let set = sched_getaffinity(Pid::from_raw(0)).map_err(Error::cannot("read its CPU affinity"))?;
-    let cores: Vec<_> =
-        (0..CpuSet::count()).filter(|&core| set.is_set(core) == Ok(true)).take(slots).map(Some).collect();
-    if cores.len() < slots { Err(Error::TooFewCores { slots, cores: cores.len() }) } else { Ok(cores) }
+    let set =
+        sched_getaffinity(Pid::from_raw(0)).map_err(Error::cannot("read its CPU affinity"))?;
+    let cores: Vec<_> = (0..CpuSet::count())
+        .filter(|&core| set.is_set(core) == Ok(true))
+        .take(slots)
+        .map(Some)
+        .collect();
+    if cores.len() < slots {
+        Err(Error::TooFewCores { slots, cores: cores.len() })
+    } else {
+        Ok(cores)
+    }
 }
 
 /// Kills this process when the thread that started it ends, or fails if `parent` is gone already.
@@ -65,7 +79,10 @@ pub(crate) fn die_with(parent: Pid) -> io::Result<()> {
 /// This binary again, on one `core` if given. It dies with the calling thread, so call this from a lasting one.
 pub fn own_command(core: Option<usize>) -> Command {
     let mut command = Command::new(OWN_BINARY);
-    command.arg0(std::env::args_os().next().unwrap_or_default()).stdin(Stdio::null()).stdout(Stdio::null());
+    command
+        .arg0(std::env::args_os().next().unwrap_or_default())
+        .stdin(Stdio::null())
+        .stdout(Stdio::null());
     let parent = Pid::this();
     let prepare = move || {
         if let Some(core) = core {
@@ -84,16 +101,20 @@ pub fn own_command(core: Option<usize>) -> Command {
 pub(crate) fn allocation_left(job: Option<&str>) -> Option<Duration> {
     // Slurm sets this since version 23.02.
     if let Some(end) = std::env::var("SLURM_JOB_END_TIME").ok().and_then(|end| end.parse().ok()) {
-        return Some(Duration::from_secs(end).saturating_sub(SystemTime::UNIX_EPOCH.elapsed().ok()?));
+        return Some(
+            Duration::from_secs(end).saturating_sub(SystemTime::UNIX_EPOCH.elapsed().ok()?),
+        );
     }
-    let output = Command::new("squeue").args(["--noheader", "--format=%L", "--jobs", job?]).output().ok()?;
+    let output =
+        Command::new("squeue").args(["--noheader", "--format=%L", "--jobs", job?]).output().ok()?;
     slurm_time(String::from_utf8_lossy(&output.stdout).lines().next()?.trim())
 }
 
 /// Reads `[days-][hours:]minutes:seconds`, as `squeue` prints it.
 fn slurm_time(text: &str) -> Option<Duration> {
     let (days, clock) = text.split_once('-').unwrap_or(("0", text));
-    let seconds = clock.split(':').try_fold(0, |sum, part| Some(sum * 60 + part.parse::<u64>().ok()?))?;
+    let seconds =
+        clock.split(':').try_fold(0, |sum, part| Some(sum * 60 + part.parse::<u64>().ok()?))?;
     Some(Duration::from_secs(days.parse::<u64>().ok()? * 86_400 + seconds))
 }
 
@@ -102,7 +123,10 @@ mod tests {
     #[test]
     fn reads_the_times_of_squeue() {
         let seconds = |text| super::slurm_time(text).map(|time| time.as_secs());
-        assert_eq!(["0:07", "59:01", "2:00:03", "1-00:00:05"].map(seconds), [7, 3541, 7203, 86_405].map(Some));
+        assert_eq!(
+            ["0:07", "59:01", "2:00:03", "1-00:00:05"].map(seconds),
+            [7, 3541, 7203, 86_405].map(Some)
+        );
         assert_eq!(["UNLIMITED", "NOT_SET", ""].map(seconds), [None; 3]);
     }
 }

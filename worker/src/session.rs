@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use forew_proto::{FromWorker, Goodbye, Heartbeat, Hello, Job, Report, Task, ToWorker, from_worker, to_worker};
+use forew_proto::{
+    FromWorker, Goodbye, Heartbeat, Hello, Job, Report, Task, ToWorker, from_worker, to_worker,
+};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -29,7 +31,9 @@ impl From<Error> for Break {
 impl From<Status> for Break {
     fn from(status: Status) -> Self {
         match status.code() {
-            Code::Unauthenticated | Code::FailedPrecondition => Error::Refused(status.message().into()).into(),
+            Code::Unauthenticated | Code::FailedPrecondition => {
+                Error::Refused(status.message().into()).into()
+            }
             _ => Break::Connection(root_cause(&status)),
         }
     }
@@ -44,7 +48,8 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) async fn open(access: &Access, hello: Hello) -> Result<Self, Break> {
-        let mut client = access.connect().await.map_err(|error| Break::Connection(root_cause(&*error)))?;
+        let mut client =
+            access.connect().await.map_err(|error| Break::Connection(root_cause(&*error)))?;
         let (outbox, outgoing) = mpsc::unbounded_channel();
         let _ = outbox.send(from_worker::Message::Hello(hello).into());
         let inbox = client.work(UnboundedReceiverStream::new(outgoing)).await?.into_inner();
@@ -57,7 +62,11 @@ impl Session {
     }
 
     /// Works until the coordinator dismisses this worker, and returns its reason.
-    pub(crate) async fn serve(&mut self, cores: &[Option<usize>], texts: &mut Texts) -> Result<String, Break> {
+    pub(crate) async fn serve(
+        &mut self,
+        cores: &[Option<usize>],
+        texts: &mut Texts,
+    ) -> Result<String, Break> {
         let mut idle: Vec<Slot> = cores.iter().map(|&core| Slot::new(core)).collect();
         let mut heartbeat = tokio::time::interval(Duration::from_secs(1));
         loop {
@@ -87,8 +96,12 @@ impl Session {
     }
 
     fn start(&mut self, mut slot: Slot, job: Job, texts: &mut Texts) {
-        let large: Vec<_> =
-            job.texts.iter().filter(|text| text.content.is_none()).map(|text| texts.get(&text.hash)).collect();
+        let large: Vec<_> = job
+            .texts
+            .iter()
+            .filter(|text| text.content.is_none())
+            .map(|text| texts.get(&text.hash))
+            .collect();
         let mut client = self.client.clone();
         self.running.spawn(async move {
             let (run, mut paths) = (job.run, Vec::new());

@@ -17,7 +17,8 @@ fn stop_signals() -> impl Iterator<Item = c_int> {
     // SAFETY: all zeros are a valid `sigaction`, and the call only fills it in.
     let hang_up_is_ignored = unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     };
     [libc::SIGINT, libc::SIGTERM].into_iter().chain((!hang_up_is_ignored).then_some(libc::SIGHUP))
 }
@@ -48,9 +49,11 @@ impl Signals {
     }
 
     pub async fn stop_requested(&mut self) {
-        poll_fn(|context| match self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready()) {
-            true => Poll::Ready(()),
-            false => Poll::Pending,
+        poll_fn(|context| {
+            match self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready()) {
+                true => Poll::Ready(()),
+                false => Poll::Pending,
+            }
         })
         .await
     }

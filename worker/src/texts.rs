@@ -26,8 +26,10 @@ pub(crate) struct Texts(VecDeque<Arc<Fetched>>);
 
 impl Texts {
     pub(crate) fn get(&mut self, hash: &[u8]) -> Arc<Fetched> {
-        let known = self.0.iter().position(|text| text.hash == hash).and_then(|index| self.0.remove(index));
-        let text = known.unwrap_or_else(|| Arc::new(Fetched { hash: hash.into(), file: OnceCell::new() }));
+        let known =
+            self.0.iter().position(|text| text.hash == hash).and_then(|index| self.0.remove(index));
+        let text =
+            known.unwrap_or_else(|| Arc::new(Fetched { hash: hash.into(), file: OnceCell::new() }));
         if self.0.len() == KEPT {
             self.0.pop_front();
         }

@@ -62,7 +62,8 @@ async fn keep_working(options: &Options, session: &mut Option<Session>) -> Resul
     let cores = machine::cores_for(options.slots, options.pin)?;
     let started = Instant::now();
     let slurm_job = std::env::var("SLURM_JOB_ID").ok();
-    let lifetime = options.lifetime.into_iter().chain(machine::allocation_left(slurm_job.as_deref())).min();
+    let lifetime =
+        options.lifetime.into_iter().chain(machine::allocation_left(slurm_job.as_deref())).min();
     let mut hello = Hello {
         host: machine::host(),
         pid: std::process::id(),
@@ -78,7 +79,8 @@ async fn keep_working(options: &Options, session: &mut Option<Session>) -> Resul
         if let Some(address) = &options.connect {
             access.address.clone_from(address);
         }
-        hello.seconds_left = lifetime.map(|lifetime| lifetime.saturating_sub(started.elapsed()).as_secs_f64());
+        hello.seconds_left =
+            lifetime.map(|lifetime| lifetime.saturating_sub(started.elapsed()).as_secs_f64());
         let cause = match stay(&access, hello.clone(), session, &cores, &mut texts).await {
             Ok(reason) => return Ok(reason),
             Err(Break::Fatal(error)) => return Err(error),
@@ -89,10 +91,17 @@ async fn keep_working(options: &Options, session: &mut Option<Session>) -> Resul
         }
         if pause == FIRST_PAUSE {
             let patience = humantime::format_duration(options.patience);
-            tracing::warn!("no coordinator at {}: {cause}. Trying again for {patience}", access.address);
+            tracing::warn!(
+                "no coordinator at {}: {cause}. Trying again for {patience}",
+                access.address
+            );
         }
         if alone_since.elapsed() >= options.patience {
-            return Err(Error::GaveUp { address: access.address, patience: options.patience, cause });
+            return Err(Error::GaveUp {
+                address: access.address,
+                patience: options.patience,
+                cause,
+            });
         }
         tokio::time::sleep(pause).await;
         pause = LONGEST_PAUSE.min(pause * 2);

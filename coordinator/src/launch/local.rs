@@ -30,7 +30,8 @@ pub(crate) struct LocalWorkers {
 
 impl LocalWorkers {
     pub(crate) fn new(access: &Path, address: SocketAddr, cores: Vec<Option<usize>>) -> Self {
-        let seats = cores.into_iter().map(|core| Seat { core, worker: None, failures: 0 }).collect();
+        let seats =
+            cores.into_iter().map(|core| Seat { core, worker: None, failures: 0 }).collect();
         LocalWorkers { access: access.into(), address, seats }
     }
 
@@ -44,7 +45,9 @@ impl LocalWorkers {
         for seat in &mut self.seats {
             match seat.worker.as_mut().map(Child::try_wait) {
                 Some(Ok(None)) => continue,
-                Some(Ok(Some(status))) if matches!(status.code(), Some(1..128)) => seat.failures += 1,
+                Some(Ok(Some(status))) if matches!(status.code(), Some(1..128)) => {
+                    seat.failures += 1
+                }
                 _ => {}
             }
             seat.worker = None;
@@ -52,9 +55,20 @@ impl LocalWorkers {
                 return Err(Error::LocalWorkers);
             }
             let mut command = machine::own_command(seat.core);
-            command.args(["worker", "--slots=1", "--quiet", "--connect", &self.address.to_string(), "--access"]);
+            command.args([
+                "worker",
+                "--slots=1",
+                "--quiet",
+                "--connect",
+                &self.address.to_string(),
+                "--access",
+            ]);
             // Within a Slurm job, these workers have as long as the coordinator has.
-            let started = command.arg(&self.access).env_remove("SLURM_JOB_ID").env_remove("SLURM_JOB_END_TIME").spawn();
+            let started = command
+                .arg(&self.access)
+                .env_remove("SLURM_JOB_ID")
+                .env_remove("SLURM_JOB_END_TIME")
+                .spawn();
             seat.worker = Some(started.map_err(forew_worker::Error::cannot("start a worker"))?);
         }
         Ok(())
@@ -62,7 +76,8 @@ impl LocalWorkers {
 
     /// Asks the workers to end, frozen ones too, and waits a moment for that.
     pub(crate) async fn stop(mut self) {
-        let mut workers: Vec<&mut Child> = self.seats.iter_mut().filter_map(|seat| seat.worker.as_mut()).collect();
+        let mut workers: Vec<&mut Child> =
+            self.seats.iter_mut().filter_map(|seat| seat.worker.as_mut()).collect();
         for worker in &workers {
             let pid = Pid::from_raw(worker.id() as i32);
             let _ = kill(pid, Signal::SIGTERM).and_then(|()| kill(pid, Signal::SIGCONT));

@@ -33,10 +33,13 @@ fn call(command: &mut Command) -> Result<String, String> {
     let program = command.get_program().to_string_lossy().into_owned();
     // In a group of its own, Ctrl-C cannot cut a submission in half.
     let output = command.stdin(Stdio::null()).process_group(0).output();
-    let output = output.map_err(|error| format!("cannot run {program}: {error}. Is Slurm on the PATH?"))?;
+    let output =
+        output.map_err(|error| format!("cannot run {program}: {error}. Is Slurm on the PATH?"))?;
     match output.status.success() {
         true => Ok(String::from_utf8_lossy(&output.stdout).into()),
-        false => Err(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim())),
+        false => {
+            Err(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim()))
+        }
     }
 }
 
@@ -60,9 +63,14 @@ impl Queue {
         let (script, binary) = (self.folder.join(SCRIPT), self.folder.join(BINARY));
         fs::create_dir_all(&self.folder).map_err(Error::at(&self.folder))?;
         let draft = binary.with_extension("new");
-        fs::copy(machine::OWN_BINARY, &draft).and_then(|_| fs::rename(&draft, &binary)).map_err(Error::at(&binary))?;
+        fs::copy(machine::OWN_BINARY, &draft)
+            .and_then(|_| fs::rename(&draft, &binary))
+            .map_err(Error::at(&binary))?;
         // `exec` lets Slurm's signals reach the worker. Relative paths keep the user's text out of the script.
-        let text = format!("#!/bin/sh\nexec ./{BINARY} worker --access ../{} {worker_arguments}\n", Access::FILE);
+        let text = format!(
+            "#!/bin/sh\nexec ./{BINARY} worker --access ../{} {worker_arguments}\n",
+            Access::FILE
+        );
         fs::write(&script, text).map_err(Error::at(&script))
     }
 
@@ -84,7 +92,10 @@ impl Queue {
         command.args(["--name", &self.name, "--user", &nix::unistd::getuid().to_string()]);
         // These hold the user's defaults, which could hide jobs or ask questions.
         for (variable, _) in std::env::vars_os() {
-            if ["SQUEUE_", "SCANCEL_"].iter().any(|start| variable.to_string_lossy().starts_with(start)) {
+            if ["SQUEUE_", "SCANCEL_"]
+                .iter()
+                .any(|start| variable.to_string_lossy().starts_with(start))
+            {
                 command.env_remove(variable);
             }
         }
@@ -93,10 +104,14 @@ impl Queue {
 
     /// The jobs that have not ended, by id.
     pub(super) fn list(&self) -> Result<BTreeMap<String, Listing>, String> {
-        let printed = call(self.own_jobs("squeue").args(["--all", "--noheader", "--format=%A %T %r"]))?;
+        let printed =
+            call(self.own_jobs("squeue").args(["--all", "--noheader", "--format=%A %T %r"]))?;
         let job = |line: &str| {
             let mut fields = line.trim().splitn(3, ' ').map(String::from);
-            Some((fields.next()?, Listing { state: fields.next()?, reason: fields.next().unwrap_or_default() }))
+            Some((
+                fields.next()?,
+                Listing { state: fields.next()?, reason: fields.next().unwrap_or_default() },
+            ))
         };
         Ok(printed.lines().filter_map(job).collect())
     }
@@ -105,7 +120,10 @@ impl Queue {
     pub(super) fn last_words(&self, job: &str) -> String {
         let path = self.folder.join(format!("{job}.log"));
         let Ok(log) = fs::read(&path) else {
-            return format!("It wrote no {}, so the nodes may not share that folder", path.display());
+            return format!(
+                "It wrote no {}, so the nodes may not share that folder",
+                path.display()
+            );
         };
         let log = String::from_utf8_lossy(&log);
         let words: Vec<&str> = log.split_whitespace().collect();
@@ -114,7 +132,10 @@ impl Queue {
 
     pub(super) fn cancel(&self) {
         if let Err(message) = call(&mut self.own_jobs("scancel")) {
-            return tracing::warn!("{message}. To end any jobs that are left: scancel --name {}", self.name);
+            return tracing::warn!(
+                "{message}. To end any jobs that are left: scancel --name {}",
+                self.name
+            );
         }
         let asked = Instant::now();
         while self.list().is_ok_and(|jobs| !jobs.is_empty()) && asked.elapsed() < TIME_TO_CANCEL {

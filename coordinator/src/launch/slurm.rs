@@ -41,8 +41,17 @@ pub(crate) struct SlurmWorkers {
 }
 
 impl SlurmWorkers {
-    pub(crate) fn start(dir: &Path, submission: Submission, likely_cause: String, runs_left: usize) -> Self {
-        let news = SharedNews(Arc::new(Mutex::new(News { joined: BTreeSet::new(), runs_left, stopping: false })));
+    pub(crate) fn start(
+        dir: &Path,
+        submission: Submission,
+        likely_cause: String,
+        runs_left: usize,
+    ) -> Self {
+        let news = SharedNews(Arc::new(Mutex::new(News {
+            joined: BTreeSet::new(),
+            runs_left,
+            stopping: false,
+        })));
         let (wake, woken) = mpsc::channel();
         let mut pilots = Pilots {
             queue: Queue::new(dir),
@@ -134,28 +143,40 @@ impl Pilots {
     fn review(&mut self, mut listed: BTreeMap<String, Listing>) -> Result<(), Error> {
         listed.retain(|_, listing| listing.state != "COMPLETING");
         let joined = self.news.get().joined.clone();
-        let ended: Vec<String> =
-            self.jobs.extract_if(.., |job, _| !listed.contains_key(job)).map(|(job, _)| job).collect();
+        let ended: Vec<String> = self
+            .jobs
+            .extract_if(.., |job, _| !listed.contains_key(job))
+            .map(|(job, _)| job)
+            .collect();
         for (job, Listing { state, reason }) in listed {
             if state == "PENDING" && reason != "None" && self.reasons_told.insert(reason.clone()) {
                 tracing::info!("Slurm job {job} is waiting, for the reason {reason}");
             }
             let running_since = self.jobs.entry(job).or_default();
-            *running_since = (state == "RUNNING").then(|| running_since.unwrap_or_else(Instant::now));
+            *running_since =
+                (state == "RUNNING").then(|| running_since.unwrap_or_else(Instant::now));
         }
         let cause = &self.likely_cause;
-        let late = |since: &Option<Instant>| since.is_some_and(|since| since.elapsed() > self.submission.time_to_join);
-        if let Some((job, _)) = self.jobs.iter().find(|(job, since)| late(since) && !joined.contains(*job))
+        let late = |since: &Option<Instant>| {
+            since.is_some_and(|since| since.elapsed() > self.submission.time_to_join)
+        };
+        if let Some((job, _)) =
+            self.jobs.iter().find(|(job, since)| late(since) && !joined.contains(*job))
             && !std::mem::replace(&mut self.warned, true)
         {
-            tracing::warn!("Slurm job {job} is running but has not connected. {cause}. {}", self.queue.last_words(job));
+            tracing::warn!(
+                "Slurm job {job} is running but has not connected. {cause}. {}",
+                self.queue.last_words(job)
+            );
         }
         if ended.iter().any(|job| joined.contains(job)) {
             self.fruitless_rounds = 0;
         } else if let Some(job) = ended.last() {
             self.fruitless_rounds += 1;
             let last_words = self.queue.last_words(job);
-            if self.fruitless_rounds >= FRUITLESS_ROUNDS && !self.jobs.keys().any(|job| joined.contains(job)) {
+            if self.fruitless_rounds >= FRUITLESS_ROUNDS
+                && !self.jobs.keys().any(|job| joined.contains(job))
+            {
                 return Err(Error::SlurmWorkers { last_words, cause: cause.clone() });
             }
             tracing::warn!("Slurm job {job} ended without joining the sweep. {last_words}");
@@ -165,7 +186,8 @@ impl Pilots {
 
     /// Returns the number of new jobs.
     fn submit(&mut self) -> Result<usize, String> {
-        let wanted = self.submission.workers.min(self.news.get().runs_left.div_ceil(self.submission.slots));
+        let wanted =
+            self.submission.workers.min(self.news.get().runs_left.div_ceil(self.submission.slots));
         let before = self.jobs.len();
         while self.jobs.len() < wanted && !self.news.get().stopping {
             let job = self.queue.submit(&self.submission.sbatch_arguments)?;

@@ -20,7 +20,11 @@ pub(crate) struct Submission {
 
 impl Submission {
     /// `None` where the sweep has no workers on Slurm.
-    pub(crate) fn new(config: &Config, options: &Options, longest_job: Duration) -> Result<Option<Self>, Error> {
+    pub(crate) fn new(
+        config: &Config,
+        options: &Options,
+        longest_job: Duration,
+    ) -> Result<Option<Self>, Error> {
         let in_config = config.slurm.as_ref().map(|slurm| slurm.workers.unwrap_or(1) as usize);
         let Some(workers @ 1..) = options.slurm.or(in_config) else { return Ok(None) };
         let slurm = config.slurm.clone().unwrap_or_default();
@@ -31,7 +35,10 @@ impl Submission {
             return Err(Error::AllocationTooShort { needed });
         }
         let slots = slurm.cpus.unwrap_or(1);
-        if slurm.memory.is_some_and(|memory| memory < config.limits.memory.saturating_mul(slots.into())) {
+        if slurm
+            .memory
+            .is_some_and(|memory| memory < config.limits.memory.saturating_mul(slots.into()))
+        {
             tracing::warn!(
                 "`slurm.memory` is less than `limits.memory` for each of a worker's CPUs, so Slurm may kill a run \
                  before it reaches its limit, which then counts as a crash"

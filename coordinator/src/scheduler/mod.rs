@@ -161,7 +161,10 @@ impl Scheduler {
             let last_start = allocation.map_or(Duration::MAX, |left| {
                 now.saturating_add(left).checked_sub(self.timing.longest_job).unwrap_or_default()
             });
-            self.workers.insert(id, Worker { slots: slots as usize, running: Vec::new(), heard: now, last_start });
+            self.workers.insert(
+                id,
+                Worker { slots: slots as usize, running: Vec::new(), heard: now, last_start },
+            );
             self.offer(id);
         }
         let Some(worker) = self.workers.get_mut(&id) else { return };
@@ -278,13 +281,19 @@ impl Scheduler {
 
     fn dispatch(&mut self) {
         while let Some(&(load, id)) = self.free.first() {
-            let Some(worker) = self.workers.get_mut(&id).filter(|worker| self.now < worker.last_start) else {
+            let Some(worker) =
+                self.workers.get_mut(&id).filter(|worker| self.now < worker.last_start)
+            else {
                 self.offer(id);
                 continue;
             };
             // A suspect holds back all other runs until some worker has emptied.
             let alone = !self.suspects.is_empty();
-            let next = if alone { self.suspects.pop_if(|_| load == 0) } else { self.ready.pop().map(|run| run.0) };
+            let next = if alone {
+                self.suspects.pop_if(|_| load == 0)
+            } else {
+                self.ready.pop().map(|run| run.0)
+            };
             let Some(run) = next else { return };
             worker.running.push(run);
             self.free.pop_first();

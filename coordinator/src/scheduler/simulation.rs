@@ -7,7 +7,8 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 
 const SCHEDULES: u64 = 3000;
-const TIMING: Timing = Timing { silence: Duration::from_secs(10), longest_job: Duration::from_secs(5) };
+const TIMING: Timing =
+    Timing { silence: Duration::from_secs(10), longest_job: Duration::from_secs(5) };
 
 /// A grid of two size parameters with draws. Each run has a fixed status; `Crash` kills every worker that takes it.
 struct Sweep {
@@ -21,8 +22,10 @@ impl Sweep {
         let [rows, columns, draws] = [3, 5, 2].map(|most| random.random_range(1..=most));
         let [repetitions, procedures] = [2, 2].map(|most| random.random_range(1..=most));
         let shape = Shape { instances: rows * columns * draws, repetitions, procedures };
-        let along_rows = (0..rows).map(|row| (0..columns).map(|column| row * columns + column).collect());
-        let along_columns = (0..columns).map(|column| (0..rows).map(|row| row * columns + column).collect());
+        let along_rows =
+            (0..rows).map(|row| (0..columns).map(|column| row * columns + column).collect());
+        let along_columns =
+            (0..columns).map(|column| (0..rows).map(|row| row * columns + column).collect());
         let rule = random.random_bool(0.7).then(|| GiveUpRule {
             after: random.random_range(1..=2),
             cells: (0..shape.instances).map(|instance| instance / draws).collect(),
@@ -50,11 +53,19 @@ impl Sweep {
             let mut hit = Vec::new();
             for cell in 0..=*rule.cells.last().unwrap() {
                 let skipped = rule.series.iter().any(|series| {
-                    let smaller = &series[..series.iter().position(|&other| other == cell).unwrap_or(0)];
-                    smaller.windows(rule.after as usize).any(|sizes| sizes.iter().all(|&size| hit[size as usize]))
+                    let smaller =
+                        &series[..series.iter().position(|&other| other == cell).unwrap_or(0)];
+                    smaller
+                        .windows(rule.after as usize)
+                        .any(|sizes| sizes.iter().all(|&size| hit[size as usize]))
                 });
-                runs_of(cell, procedure).filter(|_| skipped).for_each(|run| statuses[run] = Status::Skipped);
-                hit.push(runs_of(cell, procedure).all(|run| !matches!(statuses[run], Status::Ok | Status::Crash)));
+                runs_of(cell, procedure)
+                    .filter(|_| skipped)
+                    .for_each(|run| statuses[run] = Status::Skipped);
+                hit.push(
+                    runs_of(cell, procedure)
+                        .all(|run| !matches!(statuses[run], Status::Ok | Status::Crash)),
+                );
             }
         }
         statuses
@@ -88,10 +99,20 @@ impl<'a> World<'a> {
         let runs = sweep.statuses.len();
         let mut table = vec![None; runs];
         journal.iter().for_each(|&(run, status)| table[run as usize] = Some(status));
-        let scheduler = Scheduler::new(sweep.shape, sweep.rule.clone(), |run| table[run as usize], TIMING);
+        let scheduler =
+            Scheduler::new(sweep.shape, sweep.rule.clone(), |run| table[run as usize], TIMING);
         let (attempts, accidents, peers) = (vec![0; runs], vec![0; runs], BTreeMap::new());
-        let mut world =
-            World { sweep, scheduler, now: Duration::ZERO, peers, joined: 0, journal, table, attempts, accidents };
+        let mut world = World {
+            sweep,
+            scheduler,
+            now: Duration::ZERO,
+            peers,
+            joined: 0,
+            journal,
+            table,
+            attempts,
+            accidents,
+        };
         world.act();
         world
     }
@@ -112,14 +133,18 @@ impl<'a> World<'a> {
             match action {
                 Action::Assign { worker, run } => {
                     assert_eq!(self.table[run as usize], None);
-                    assert!(!self.peers.values().any(|peer| peer.listed && peer.jobs.contains(&run)));
+                    assert!(
+                        !self.peers.values().any(|peer| peer.listed && peer.jobs.contains(&run))
+                    );
                     let peer = self.peers.get_mut(&worker).unwrap();
                     assert!(peer.listed && peer.jobs.len() < peer.slots as usize);
                     assert!(peer.end.is_none_or(|end| self.now + TIMING.longest_job <= end));
                     peer.jobs.push(run);
                     self.attempts[run as usize] += 1;
                 }
-                Action::Record { run, attempt, .. } => self.settle(run, self.sweep.statuses[run as usize], attempt),
+                Action::Record { run, attempt, .. } => {
+                    self.settle(run, self.sweep.statuses[run as usize], attempt)
+                }
                 Action::Crash { run, attempt, .. } => {
                     let accidents = self.accidents[run as usize];
                     let guilty = self.sweep.statuses[run as usize] == Status::Crash;
@@ -134,7 +159,9 @@ impl<'a> World<'a> {
                         peer.listed = false;
                     }
                 }
-                Action::Dismiss { worker } => assert!(self.peers.remove(&worker).unwrap().jobs.is_empty()),
+                Action::Dismiss { worker } => {
+                    assert!(self.peers.remove(&worker).unwrap().jobs.is_empty())
+                }
             }
         }
     }
@@ -142,7 +169,10 @@ impl<'a> World<'a> {
     fn join(&mut self, slots: u32, allocation: Option<Duration>) {
         self.joined += 1;
         let end = allocation.map(|left| self.now + left);
-        self.peers.insert(self.joined, Peer { slots, end, jobs: Vec::new(), frozen: false, listed: true });
+        self.peers.insert(
+            self.joined,
+            Peer { slots, end, jobs: Vec::new(), frozen: false, listed: true },
+        );
         self.tell(self.joined, Event::Joined { slots, allocation });
     }
 
@@ -166,7 +196,9 @@ impl<'a> World<'a> {
     }
 
     fn step(&mut self, random: &mut ChaCha8Rng, faults: u32) {
-        let Some(worker) = self.peers.keys().copied().choose(random) else { return self.join(2, None) };
+        let Some(worker) = self.peers.keys().copied().choose(random) else {
+            return self.join(2, None);
+        };
         let crowded = self.peers.len() > 4;
         let peer = self.peers.get_mut(&worker).unwrap();
         if random.random_range(0..100) < faults {
@@ -175,22 +207,32 @@ impl<'a> World<'a> {
                 0 => self.leave(worker, Departure::Died),
                 1 => self.leave(worker, Departure::Goodbye),
                 2 => peer.frozen = true,
-                3 => peer.jobs.pop().into_iter().for_each(|run| self.tell(worker, Event::Killed { run })),
+                3 => peer
+                    .jobs
+                    .pop()
+                    .into_iter()
+                    .for_each(|run| self.tell(worker, Event::Killed { run })),
                 _ => self.pass_time(60),
             }
             return;
         }
         match (random.random_range(0..10), (0..peer.jobs.len()).choose(random)) {
             (0, _) if !crowded => {
-                let allocation = random.random_bool(0.5).then(|| Duration::from_secs(random.random_range(0..30)));
+                let allocation = random
+                    .random_bool(0.5)
+                    .then(|| Duration::from_secs(random.random_range(0..30)));
                 self.join(random.random_range(1..=4), allocation);
             }
             (0..3, _) => self.pass_time(random.random_range(1..=4)),
             (3, _) if peer.frozen => peer.frozen = false,
             _ if peer.frozen => {}
             (_, Some(index)) => match (peer.jobs.swap_remove(index), &self.sweep.statuses) {
-                (run, statuses) if statuses[run as usize] == Status::Crash => self.leave(worker, Departure::Died),
-                (run, statuses) => self.tell(worker, Event::Finished { run, status: statuses[run as usize] }),
+                (run, statuses) if statuses[run as usize] == Status::Crash => {
+                    self.leave(worker, Departure::Died)
+                }
+                (run, statuses) => {
+                    self.tell(worker, Event::Finished { run, status: statuses[run as usize] })
+                }
             },
             _ if !peer.listed => self.leave(worker, Departure::Died),
             _ => {}
@@ -214,14 +256,20 @@ fn every_run_counts_once_and_the_table_is_the_same_under_any_faults() {
             world.step(&mut random, faults);
             if faults > 0 && random.random_bool(0.01) {
                 // The coordinator dies, and what it had not flushed is lost.
-                world.journal.truncate(world.journal.len().saturating_sub(random.random_range(0..4)));
+                world
+                    .journal
+                    .truncate(world.journal.len().saturating_sub(random.random_range(0..4)));
                 world = World::start(&sweep, world.journal);
                 restarts += 1;
             }
         }
-        let table: Vec<Status> = world.table.iter().map(|status| status.expect("a run without a row")).collect();
+        let table: Vec<Status> =
+            world.table.iter().map(|status| status.expect("a run without a row")).collect();
         // Accidents can make a crash of any run.
-        let made = table.iter().zip(&sweep.statuses).map(|(&got, &own)| if got == Status::Crash { got } else { own });
+        let made = table
+            .iter()
+            .zip(&sweep.statuses)
+            .map(|(&got, &own)| if got == Status::Crash { got } else { own });
         assert_eq!(table, sweep.table(made.collect()), "seed {seed}");
         let reread = World::start(&sweep, world.journal);
         assert_eq!(reread.table, world.table, "seed {seed}");
@@ -240,5 +288,8 @@ fn a_pause_of_the_coordinator_loses_no_worker_but_silence_does() {
     assert_eq!(scheduler.take_actions(), [Action::Assign { worker: 7, run: 0 }]);
     scheduler.tick(Duration::from_secs(611));
     scheduler.handle(Duration::from_secs(612), 7, Event::Finished { run: 0, status: Status::Ok });
-    assert_eq!(scheduler.take_actions(), [Action::Forget { worker: 7, departure: Departure::Silent }]);
+    assert_eq!(
+        scheduler.take_actions(),
+        [Action::Forget { worker: 7, departure: Departure::Silent }]
+    );
 }

@@ -6,7 +6,11 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "cartwheel",
     about: "spokes round a hub; arity 3 is the paper's Example 1",
-    parameters: &[Parameter::size("arity", "the arity of a spoke", 2, 256), Parameter::BOUNDED, Parameter::QUERY],
+    parameters: &[
+        Parameter::size("arity", "the arity of a spoke", 2, 256),
+        Parameter::BOUNDED,
+        Parameter::QUERY,
+    ],
     build,
 };
 

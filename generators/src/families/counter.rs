@@ -6,7 +6,11 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "counter",
     about: "a binary counter along a path, with witnesses of 2^bits facts",
-    parameters: &[Parameter::size("bits", "the width of the counter", 1, 128), Parameter::BOUNDED, Parameter::QUERY],
+    parameters: &[
+        Parameter::size("bits", "the width of the counter", 1, 128),
+        Parameter::BOUNDED,
+        Parameter::QUERY,
+    ],
     build,
 };
 
@@ -17,11 +21,15 @@ fn build(member: &Member) -> Draft {
         .rules((0..bits).map(|i| format!("zero{i}(X) :- b(X)")));
     for i in 0..bits {
         let carry = joined(0..i, "", |j| format!(", one{j}(X)"));
-        let keep = |j| ["zero", "one"].map(|bit| format!("{bit}{i}(Y) :- r(X,Y), {bit}{i}(X), zero{j}(X)"));
+        let keep = |j| {
+            ["zero", "one"].map(|bit| format!("{bit}{i}(Y) :- r(X,Y), {bit}{i}(X), zero{j}(X)"))
+        };
         draft = draft
             .rule(format!("one{i}(Y) :- r(X,Y), zero{i}(X){carry}"))
             .rule(format!("zero{i}(Y) :- r(X,Y), one{i}(X){carry}"))
             .rules((0..i).flat_map(keep));
     }
-    draft.cq("a(X), b(X)").cq(joined(0..bits, ", ", |i| format!("one{i}(X)")) + when(unbounded, ", c(X)"))
+    draft
+        .cq("a(X), b(X)")
+        .cq(joined(0..bits, ", ", |i| format!("one{i}(X)")) + when(unbounded, ", c(X)"))
 }

@@ -6,7 +6,10 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "cycle",
     about: "a cyclic query, which needs treeification",
-    parameters: &[Parameter::size("query_size", "the length of the cycle", 3, 1024), Parameter::BOUNDED],
+    parameters: &[
+        Parameter::size("query_size", "the length of the cycle", 3, 1024),
+        Parameter::BOUNDED,
+    ],
     build,
 };
 

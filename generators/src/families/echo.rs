@@ -6,7 +6,11 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "echo",
     about: "reachability whose every step is a round trip through nested nulls",
-    parameters: &[Parameter::size("depth", "the levels of nulls", 1, 16384), Parameter::BOUNDED, Parameter::QUERY],
+    parameters: &[
+        Parameter::size("depth", "the levels of nulls", 1, 16384),
+        Parameter::BOUNDED,
+        Parameter::QUERY,
+    ],
     build,
 };
 

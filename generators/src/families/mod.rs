@@ -7,11 +7,15 @@ mod counter;
 mod cycle;
 mod echo;
 mod frontier;
+mod ladder;
 mod path;
+mod pigeon;
 mod random;
 mod ring;
 mod shuffle;
+mod sieve;
 mod strip;
+mod tower;
 mod wheel;
 mod zigzag;
 
@@ -30,5 +34,9 @@ pub static FAMILIES: &[crate::Family] = &[
     zigzag::FAMILY,
     frontier::FAMILY,
     containment::FAMILY,
+    pigeon::FAMILY,
+    sieve::FAMILY,
+    tower::FAMILY,
+    ladder::FAMILY,
     random::FAMILY,
 ];

@@ -6,7 +6,10 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "path",
     about: "an acyclic query",
-    parameters: &[Parameter::size("query_size", "the length of the walk", 1, 4000), Parameter::BOUNDED],
+    parameters: &[
+        Parameter::size("query_size", "the length of the walk", 1, 4000),
+        Parameter::BOUNDED,
+    ],
     build,
 };
 

@@ -6,7 +6,10 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "ring",
     about: "reachability whose edge labels run round a cycle",
-    parameters: &[Parameter::size("rules", "the number of labels, each with its rule", 1, 4000), Parameter::BOUNDED],
+    parameters: &[
+        Parameter::size("rules", "the number of labels, each with its rule", 1, 4000),
+        Parameter::BOUNDED,
+    ],
     build,
 };
 

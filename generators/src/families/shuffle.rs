@@ -6,7 +6,11 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "shuffle",
     about: "all permutations of a guard",
-    parameters: &[Parameter::size("arity", "the arity of the guard", 2, 64), Parameter::BOUNDED, Parameter::QUERY],
+    parameters: &[
+        Parameter::size("arity", "the arity of the guard", 2, 64),
+        Parameter::BOUNDED,
+        Parameter::QUERY,
+    ],
     build,
 };
 

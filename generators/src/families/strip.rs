@@ -22,5 +22,9 @@ fn build(member: &Member) -> Draft {
         .rule("skip(X,Z) :- t(X,Y,Z)")
         .rule("last(Y,Z) :- t(X,Y,Z)")
         .cq("b(X), a(X,Y)")
-        .cq(format!("b(X0), first(X0,X1), {skips}, last(X{},X{last}){}", last - 1, when(unbounded, ", c(X0)")))
+        .cq(format!(
+            "b(X0), first(X0,X1), {skips}, last(X{},X{last}){}",
+            last - 1,
+            when(unbounded, ", c(X0)")
+        ))
 }

@@ -6,7 +6,11 @@ use crate::{Family, Member, Parameter};
 pub(super) const FAMILY: Family = Family {
     name: "zigzag",
     about: "passes to and fro between two marks on one path",
-    parameters: &[Parameter::size("passes", "the number of passes", 1, 4096), Parameter::BOUNDED, Parameter::QUERY],
+    parameters: &[
+        Parameter::size("passes", "the number of passes", 1, 4096),
+        Parameter::BOUNDED,
+        Parameter::QUERY,
+    ],
     build,
 };
 

@@ -10,7 +10,9 @@ fn each_size_is_readable_at_both_ends_of_its_range_and_refused_beyond() {
             let Kind::Size { least, most } = parameter.kind else { continue };
             let set = |size: i64| format!("{}={size}", parameter.name);
             for size in [least, most] {
-                assert!(omq(family.name, &set(size)).ontology.class() <= RuleClass::FrontierGuarded);
+                assert!(
+                    omq(family.name, &set(size)).ontology.class() <= RuleClass::FrontierGuarded
+                );
             }
             for size in [least - 1, most + 1] {
                 let error = generate(family.name, &set(size)).unwrap_err().to_string();
@@ -35,6 +37,7 @@ fn mistakes_name_the_remedy() {
         ("random", "existential=NaN"),
         ("random", "draw=-1"),
     ];
-    let errors = calls.map(|(family, parameters)| generate(family, parameters).unwrap_err().to_string());
+    let errors =
+        calls.map(|(family, parameters)| generate(family, parameters).unwrap_err().to_string());
     insta::assert_snapshot!(errors.join("\n"));
 }

@@ -71,13 +71,16 @@ impl Document {
         }
         (written.head, written.body) = (head.atoms, body.atoms);
         if !body.equalities.is_empty() {
-            let Some(mut substitution) = Substitution::solve(&body.equalities, written.variable_names.len()) else {
+            let Some(mut substitution) =
+                Substitution::solve(&body.equalities, written.variable_names.len())
+            else {
                 return;
             };
             substitution.apply(&mut written.body, terms_mut(&mut written.head));
             renumber_rule(&mut written);
         }
-        if head.equalities.is_empty() { &mut self.rules } else { &mut self.equality_rules }.push(written);
+        if head.equalities.is_empty() { &mut self.rules } else { &mut self.equality_rules }
+            .push(written);
     }
 
     pub fn add_query(
@@ -89,11 +92,21 @@ impl Document {
         location: Location,
     ) -> Result<(), Error> {
         let in_atoms = body.atoms.iter().flat_map(|atom| &atom.terms);
-        let in_body = in_atoms.chain(body.equalities.iter().flatten()).filter_map(|term| term.variable());
+        let in_body =
+            in_atoms.chain(body.equalities.iter().flatten()).filter_map(|term| term.variable());
         let in_body: FixedBitSet = in_body.map(|variable| variable.index()).collect();
-        if let Some(free) = answer.iter().filter_map(|term| term.variable()).find(|free| !in_body[free.index()]) {
-            let cause = format!("the answer variable `{}` does not occur in the query's body", names[free.index()]);
-            return Err(Error::new(Some(&location), cause, "use it in an atom, or take it out of `?(…)`"));
+        if let Some(free) =
+            answer.iter().filter_map(|term| term.variable()).find(|free| !in_body[free.index()])
+        {
+            let cause = format!(
+                "the answer variable `{}` does not occur in the query's body",
+                names[free.index()]
+            );
+            return Err(Error::new(
+                Some(&location),
+                cause,
+                "use it in an atom, or take it out of `?(…)`",
+            ));
         }
         let arity = answer.len();
         let cq = Substitution::solve(&body.equalities, names.len()).map(|mut substitution| {
@@ -126,7 +139,8 @@ pub(super) fn terms_mut(atoms: &mut [Atom]) -> impl Iterator<Item = &mut Term> {
 
 pub(super) fn renumber_rule(rule: &mut Rule) {
     let old = renumber(terms_mut(&mut rule.head).chain(terms_mut(&mut rule.body)));
-    rule.variable_names = old.iter().map(|variable| rule.variable_names[variable.index()].clone()).collect();
+    rule.variable_names =
+        old.iter().map(|variable| rule.variable_names[variable.index()].clone()).collect();
 }
 
 pub(super) fn renumber_cq(cq: &mut Cq) {

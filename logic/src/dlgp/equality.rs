@@ -26,7 +26,8 @@ impl Substitution {
     /// `None` where two different constants would have to be equal.
     pub fn solve(equalities: &[[Term; 2]], variables: usize) -> Option<Self> {
         let parents = (0..variables as u32).map(|index| Term::Variable(Variable(index))).collect();
-        let mut substitution = Substitution { parents, equated: equalities.iter().map(|pair| pair[0]).collect() };
+        let mut substitution =
+            Substitution { parents, equated: equalities.iter().map(|pair| pair[0]).collect() };
         for pair in equalities {
             // The variable that was written first keeps its name.
             match pair.map(|term| substitution.root(term)) {
@@ -70,7 +71,9 @@ impl Substitution {
 }
 
 /// Numbers the variables from 0 in the order given, and returns the old number of each.
-pub(super) fn renumber<'a>(terms: impl Iterator<Item = &'a mut Term>) -> IndexSet<Variable, FxBuildHasher> {
+pub(super) fn renumber<'a>(
+    terms: impl Iterator<Item = &'a mut Term>,
+) -> IndexSet<Variable, FxBuildHasher> {
     let mut old = IndexSet::default();
     for term in terms {
         if let Term::Variable(variable) = term {
@@ -89,7 +92,9 @@ pub(super) fn refuse_if_one_can_fire(
     if equality_rules.is_empty() {
         return Ok(());
     }
-    let is_missing = |holds: &FixedBitSet, predicate: Predicate| predicate != ANY_TERM && !holds[predicate.index()];
+    let is_missing = |holds: &FixedBitSet, predicate: Predicate| {
+        predicate != ANY_TERM && !holds[predicate.index()]
+    };
     let mut waiting = vec![Vec::new(); holds.len()];
     let mut missing = vec![0usize; rules.len()];
     for (index, rule) in rules.iter().enumerate() {
@@ -110,7 +115,10 @@ pub(super) fn refuse_if_one_can_fire(
             }
         }
     }
-    match equality_rules.iter().find(|rule| !rule.body.iter().any(|atom| is_missing(&holds, atom.predicate))) {
+    match equality_rules
+        .iter()
+        .find(|rule| !rule.body.iter().any(|atom| is_missing(&holds, atom.predicate)))
+    {
         None => Ok(()),
         Some(rule) => Err(Error::new(
             rule.location.as_ref(),

@@ -6,12 +6,24 @@ use std::fmt::Write;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// Each character that has a short escape in strings, with its letter.
-const SHORT: [(char, char); 8] =
-    [('\t', 't'), ('\u{8}', 'b'), ('\n', 'n'), ('\r', 'r'), ('\u{c}', 'f'), ('"', '"'), ('\\', '\\'), ('\'', '\'')];
+const SHORT: [(char, char); 8] = [
+    ('\t', 't'),
+    ('\u{8}', 'b'),
+    ('\n', 'n'),
+    ('\r', 'r'),
+    ('\u{c}', 'f'),
+    ('"', '"'),
+    ('\\', '\\'),
+    ('\'', '\''),
+];
 
 /// One spelling for a name, whether an editor saved `é` as one character or as two.
 pub(super) fn composed(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() || is_nfc(name) { Cow::Borrowed(name) } else { Cow::Owned(name.nfc().collect()) }
+    if name.is_ascii() || is_nfc(name) {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(name.nfc().collect())
+    }
 }
 
 /// The text of a string between its quotes.
@@ -23,7 +35,11 @@ pub(super) fn read_string(raw: &str) -> String {
 /// The text of an IRI or a label between its brackets.
 pub(super) fn read_bracketed(raw: &str) -> Cow<'_, str> {
     let name = composed(raw);
-    if memchr::memchr(b'\\', name.as_bytes()).is_some() { Cow::Owned(unescape(&name, |_| None)) } else { name }
+    if memchr::memchr(b'\\', name.as_bytes()).is_some() {
+        Cow::Owned(unescape(&name, |_| None))
+    } else {
+        name
+    }
 }
 
 /// An escape that is neither `\u`, `\U` nor known to `short` stays as it stands.
@@ -46,7 +62,9 @@ fn unescape(raw: &str, short: impl Fn(char) -> Option<char>) -> String {
 
 /// The number that follows the first letter of `text`.
 fn hex(text: &str, digits: usize) -> Option<u32> {
-    text.get(1..=digits)?.chars().try_fold(0, |number, digit| Some(number << 4 | digit.to_digit(16)?))
+    text.get(1..=digits)?
+        .chars()
+        .try_fold(0, |number, digit| Some(number << 4 | digit.to_digit(16)?))
 }
 
 /// `uXXXX`, or the pair of them that Java writes for a character beyond the basic plane.

@@ -4,7 +4,8 @@ use super::lexer::{Kind, Lexer};
 use super::message::{Error, Places};
 
 const CONVERT_OWL: &str = "translate it to DLGP rules first, for instance with Graal's owl2dlgp";
-const CONVERT_RULES: &str = "write `b(?X) -> h(?X,?Y) .` as `h(X,Y) :- b(X).`, and a query as `?(X) :- h(X,Y).`";
+const CONVERT_RULES: &str =
+    "write `b(?X) -> h(?X,?Y) .` as `h(X,Y) :- b(X).`, and a query as `?(X) :- h(X,Y).`";
 
 /// Says what a text seems to be, given that its first statement, at `start`, is not DLGP.
 #[cold]
@@ -15,7 +16,11 @@ pub(super) fn recognise(places: &Places, start: usize) -> Option<Error> {
 }
 
 fn format_of(text: &str) -> Option<(&'static str, &'static str)> {
-    let lines = || text.lines().map(str::trim_start).filter(|line| !line.is_empty() && !line.starts_with(['#', '%']));
+    let lines = || {
+        text.lines()
+            .map(str::trim_start)
+            .filter(|line| !line.is_empty() && !line.starts_with(['#', '%']))
+    };
     let first = lines().next()?;
     let starts = |starts: &[&str]| starts.iter().any(|start| first.starts_with(start));
     let any_line_starts = |start: &str| lines().any(|line| line.starts_with(start));
@@ -39,14 +44,19 @@ fn format_of(text: &str) -> Option<(&'static str, &'static str)> {
     } else if has_marked_variable && (text.contains("->") || text.contains("<-")) {
         ("a ChaseBench file", CONVERT_RULES)
     } else if has_marked_variable {
-        ("a Rulewerk or Nemo file", "write variables with a capital and without `?` or `!`, as in `h(X,Y) :- b(X).`")
+        (
+            "a Rulewerk or Nemo file",
+            "write variables with a capital and without `?` or `!`, as in `h(X,Y) :- b(X).`",
+        )
     } else if tokens[0].text != "{" && tokens[1].text == "{" {
         ("a ChaseBench schema", "give the rules as DLGP, and the data schema as `--data 'p/1,r/2'`")
     } else if starts(&["{"]) {
         ("JSON", "give a file of DLGP rules")
     } else if any_line_starts("sweeps:") {
         ("a sweep", "run it with `forew run`")
-    } else if starts(&["PREFIX ", "BASE ", "@prefix"]) && text.starts_with(['#', 'P', 'B']) && !text.contains(":-")
+    } else if starts(&["PREFIX ", "BASE ", "@prefix"])
+        && text.starts_with(['#', 'P', 'B'])
+        && !text.contains(":-")
         || starts(&["[ ", "[]"]) && first.contains(':') && !text.contains(":-")
         || matches!(tokens[0].kind, Kind::Iri | Kind::Prefixed)
             && (tokens[1].text == "a" || matches!(tokens[1].kind, Kind::Iri | Kind::Prefixed))

@@ -62,7 +62,8 @@ pub(super) fn sole_token(text: &str) -> Option<Kind> {
 
 /// White space, with the invisible marks that editors, web pages and joined files leave behind.
 pub(super) fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}')
+    character.is_whitespace()
+        || matches!(character, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}')
 }
 
 pub(super) struct Lexer<'a> {
@@ -90,7 +91,8 @@ impl<'a> Lexer<'a> {
             let rest = &self.text[self.offset..];
             match rest.chars().next() {
                 Some('%') => {
-                    let comment = &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
+                    let comment = &rest
+                        [..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
                     self.offset += comment.len();
                     if let Some(list) = data_list(comment) {
                         self.data_comments.push(self.offset - list.len()..self.offset);
@@ -104,7 +106,8 @@ impl<'a> Lexer<'a> {
 }
 
 fn data_list(comment: &str) -> Option<&str> {
-    let rest = comment.trim_start_matches('%').trim_start_matches(is_blank).strip_prefix("@data")?;
+    let rest =
+        comment.trim_start_matches('%').trim_start_matches(is_blank).strip_prefix("@data")?;
     let list = rest.strip_prefix(':').unwrap_or(rest);
     list.chars().next().is_none_or(is_blank).then_some(list)
 }
@@ -183,7 +186,9 @@ fn number(bytes: &[u8]) -> Option<(Kind, usize)> {
 /// The length of the run of letters, digits, `_` and `also` that `text` starts with.
 fn word_length(text: &str, also: &[u8]) -> usize {
     let continues = |character: char| match u8::try_from(character) {
-        Ok(byte) if byte.is_ascii() => byte.is_ascii_alphanumeric() || byte == b'_' || also.contains(&byte),
+        Ok(byte) if byte.is_ascii() => {
+            byte.is_ascii_alphanumeric() || byte == b'_' || also.contains(&byte)
+        }
         _ => unicode_ident::is_xid_continue(character),
     };
     text.find(|character| !continues(character)).unwrap_or(text.len())
@@ -222,7 +227,11 @@ fn local_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     let mut end = 0;
     loop {
-        let dots = if end == 0 { 0 } else { bytes[end..].iter().take_while(|&&byte| byte == b'.').count() };
+        let dots = if end == 0 {
+            0
+        } else {
+            bytes[end..].iter().take_while(|&&byte| byte == b'.').count()
+        };
         let part = match &bytes[end + dots..] {
             [b':', b'-', ..] => 0,
             [b':', ..] => 1,

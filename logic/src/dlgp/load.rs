@@ -53,17 +53,26 @@ pub fn load(sources: &[Source], options: &Options, budget: &mut Budget) -> Resul
     let declared = schema.map(|entries| schema::resolve(&entries, &mut document)).transpose()?;
     let data = declared.clone().unwrap_or_else(|| (0..in_statements).collect());
     let tops = top::declared(&document);
-    equality::refuse_if_one_can_fire(&document.equality_rules, &document.rules, with(data.clone(), &tops))?;
+    equality::refuse_if_one_can_fire(
+        &document.equality_rules,
+        &document.rules,
+        with(data.clone(), &tops),
+    )?;
 
     let statements = std::mem::take(&mut document.queries);
-    let mut queries = if options.atomic { queries::atomic(&document) } else { queries::group(statements)? };
+    let mut queries =
+        if options.atomic { queries::atomic(&document) } else { queries::group(statements)? };
     queries::select(&mut queries, &options.labels, options.atomic.then_some(&document.symbols))?;
 
     let mut messages = remarks::ignored_statements(&document);
     messages.extend(remarks::several_arities(&document));
     messages.extend(remarks::named_like_equality(&document));
     messages.extend(remarks::unknown_in_schema(&document, in_statements));
-    messages.extend(remarks::unknown_in_queries(&document, &queries, with(declared.unwrap_or_default(), &tops)));
+    messages.extend(remarks::unknown_in_queries(
+        &document,
+        &queries,
+        with(declared.unwrap_or_default(), &tops),
+    ));
 
     top::compile(&mut document, &mut queries, &data, budget)?;
     let Document { symbols, rules, facts, .. } = document;
@@ -89,12 +98,18 @@ fn read(
     for source in sources {
         let mut places = Places::new(source.name, source.text);
         if source.text.len() > limits::FILE_BYTES {
-            let cause = format!("the file is larger than the limit of {} GiB", limits::FILE_BYTES >> 30);
+            let cause =
+                format!("the file is larger than the limit of {} GiB", limits::FILE_BYTES >> 30);
             return Err(places.error(0, cause, "leave out its facts, on which no verdict depends"));
         }
         let lists = parse(places.clone(), Mode::File, document, budget)?;
         for list in lists.into_iter().filter(|_| options.data.is_none()) {
-            schema.get_or_insert_default().extend(schema::read_list(&mut places, list, &document.scope, budget)?);
+            schema.get_or_insert_default().extend(schema::read_list(
+                &mut places,
+                list,
+                &document.scope,
+                budget,
+            )?);
         }
         last_base = document.scope.base.take().or(last_base);
     }
@@ -106,7 +121,12 @@ fn read(
         parse(Places::new("--query", query), Mode::QueryOption, document, budget)?;
     }
     if let Some(list) = &options.data {
-        schema = Some(schema::read_list(&mut Places::new("--data", list), 0..list.len(), &document.scope, budget)?);
+        schema = Some(schema::read_list(
+            &mut Places::new("--data", list),
+            0..list.len(),
+            &document.scope,
+            budget,
+        )?);
     }
     document.symbols.prefixes = std::mem::take(&mut document.scope.prefixes).into_iter().collect();
     Ok(schema)
@@ -114,7 +134,8 @@ fn read(
 
 /// Reads a text that has exactly one query, which may be a union under one label.
 pub fn parse_omq(text: &str) -> Result<Omq, Error> {
-    let loaded = load(&[Source { name: "input", text }], &Options::default(), &mut Budget::unlimited())?;
+    let loaded =
+        load(&[Source { name: "input", text }], &Options::default(), &mut Budget::unlimited())?;
     match <[Query; 1]>::try_from(loaded.queries) {
         Ok([query]) => Ok(Omq { ontology: loaded.ontology, query }),
         Err(queries) => Err(Error::new(

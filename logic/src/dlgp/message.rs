@@ -36,8 +36,18 @@ pub struct Message {
 }
 
 impl Message {
-    pub(super) fn new(severity: Severity, location: Option<&Location>, cause: impl Into<String>) -> Self {
-        Message { severity, location: location.cloned(), cause: cause.into(), remedy: None, excerpt: None }
+    pub(super) fn new(
+        severity: Severity,
+        location: Option<&Location>,
+        cause: impl Into<String>,
+    ) -> Self {
+        Message {
+            severity,
+            location: location.cloned(),
+            cause: cause.into(),
+            remedy: None,
+            excerpt: None,
+        }
     }
 
     pub(super) fn with_remedy(mut self, remedy: impl Into<String>) -> Self {
@@ -85,7 +95,11 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn new(location: Option<&Location>, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    pub(super) fn new(
+        location: Option<&Location>,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
         Error::Invalid(Box::new(Message::new(Severity::Error, location, cause).with_remedy(remedy)))
     }
 }
@@ -110,7 +124,9 @@ impl<'a> Places<'a> {
         }
         let bytes = self.text.as_bytes();
         let from = self.offset;
-        for line_end in memchr::memchr2_iter(b'\n', b'\r', &bytes[from..offset]).map(|index| from + index) {
+        for line_end in
+            memchr::memchr2_iter(b'\n', b'\r', &bytes[from..offset]).map(|index| from + index)
+        {
             if !bytes[line_end..].starts_with(b"\r\n") {
                 (self.offset, self.location.column) = (line_end + 1, 1);
                 self.location.line += 1;
@@ -123,17 +139,25 @@ impl<'a> Places<'a> {
 
     /// An error that shows the text around `offset`.
     #[cold]
-    pub fn error(&self, offset: usize, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+    pub fn error(
+        &self,
+        offset: usize,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
         const CONTEXT: usize = 60;
         let in_line = |character: &char| !matches!(character, '\n' | '\r');
-        let mut before: Vec<char> = self.text[..offset].chars().rev().take_while(in_line).take(CONTEXT + 1).collect();
-        let mut after: Vec<char> = self.text[offset..].chars().take_while(in_line).take(CONTEXT + 1).collect();
+        let mut before: Vec<char> =
+            self.text[..offset].chars().rev().take_while(in_line).take(CONTEXT + 1).collect();
+        let mut after: Vec<char> =
+            self.text[offset..].chars().take_while(in_line).take(CONTEXT + 1).collect();
         for side in [&mut before, &mut after] {
             if let Some(last) = side.get_mut(CONTEXT) {
                 *last = '…';
             }
         }
-        let mut message = Message::new(Severity::Error, Some(&self.clone().locate(offset)), cause).with_remedy(remedy);
+        let mut message = Message::new(Severity::Error, Some(&self.clone().locate(offset)), cause)
+            .with_remedy(remedy);
         message.excerpt = Some((before.iter().rev().chain(&after).collect(), before.len()));
         Error::Invalid(Box::new(message))
     }

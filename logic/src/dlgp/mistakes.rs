@@ -1,8 +1,9 @@
 //! What to say about a token that the parser cannot use: where possible, what its writer meant.
 
+use forew_words::nearest;
+
 use super::lexer::{Kind, Lexer, Token};
 use super::message::{Error, Places, quoted};
-use super::names::nearest;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Expected {
@@ -23,22 +24,33 @@ pub(super) enum Expected {
 impl Expected {
     /// What should have stood there, and how to write it.
     fn words(self) -> (&'static str, &'static str) {
-        const STATEMENTS: &str = "a rule is `h(X) :- b(X,Y), c(Y).`, and a query is `?(X) :- h(X).`";
-        const TERMS: &str =
-            "a term is a variable `X`, a constant `a`, `ex:a` or `<iri>`, or a literal `\"text\"` or `42`";
+        const STATEMENTS: &str =
+            "a rule is `h(X) :- b(X,Y), c(Y).`, and a query is `?(X) :- h(X).`";
+        const TERMS: &str = "a term is a variable `X`, a constant `a`, `ex:a` or `<iri>`, or a literal `\"text\"` or `42`";
         match self {
-            Expected::AfterBodyAtom => ("`,` or `.`", "put `,` between atoms, and end each statement with `.`"),
-            Expected::AfterHead => ("`,`, `:-` or `.`", STATEMENTS),
-            Expected::AfterTerm => {
-                ("`,` or `)`", "put `,` between terms, and other characters inside `<…>` or `\"…\"`")
+            Expected::AfterBodyAtom => {
+                ("`,` or `.`", "put `,` between atoms, and end each statement with `.`")
             }
+            Expected::AfterHead => ("`,`, `:-` or `.`", STATEMENTS),
+            Expected::AfterTerm => (
+                "`,` or `)`",
+                "put `,` between terms, and other characters inside `<…>` or `\"…\"`",
+            ),
             Expected::Atom => ("an atom", STATEMENTS),
             Expected::Datatype => ("a datatype", "write a typed literal as `\"1\"^^xsd:int`"),
-            Expected::Equals => ("`=`", "an atom starts with its predicate, as in `p(X)`; an equality is `X = a`"),
-            Expected::If => ("`:-`", "a query is `?(X) :- p(X).`, and a constraint is `! :- p(X).`"),
+            Expected::Equals => {
+                ("`=`", "an atom starts with its predicate, as in `p(X)`; an equality is `X = a`")
+            }
+            Expected::If => {
+                ("`:-`", "a query is `?(X) :- p(X).`, and a constraint is `! :- p(X).`")
+            }
             Expected::Iri => ("an IRI in angle brackets", "write it as `<http://example.org/>`"),
-            Expected::Prefix => ("a prefix with its colon", "write `@prefix ex: <http://example.org/>`"),
-            Expected::Query => ("a query", "write it as `?(X) :- p(X)`, or as `? :- p(X)` for a Boolean one"),
+            Expected::Prefix => {
+                ("a prefix with its colon", "write `@prefix ex: <http://example.org/>`")
+            }
+            Expected::Query => {
+                ("a query", "write it as `?(X) :- p(X)`, or as `? :- p(X)` for a Boolean one")
+            }
             Expected::Term => ("a term", TERMS),
             Expected::TopName => ("the name of a predicate", "write `@top top`"),
         }
@@ -47,26 +59,41 @@ impl Expected {
 
 type Advice = (&'static str, &'static str);
 
-const NEGATION: Advice =
-    ("negation is not supported", "remove the negated atom: rules and queries are conjunctions of positive atoms");
+const NEGATION: Advice = (
+    "negation is not supported",
+    "remove the negated atom: rules and queries are conjunctions of positive atoms",
+);
 const DISJUNCTION: Advice = (
     "disjunction is not supported",
     "`,` joins atoms; for a choice of bodies, write one rule for each, or several queries with one label",
 );
-const COMPARISON: Advice = ("comparisons other than `=` are not supported", "remove it, or make it a data predicate");
+const COMPARISON: Advice =
+    ("comparisons other than `=` are not supported", "remove it, or make it a data predicate");
 
 /// Signs from other languages. The first that fits counts.
 const SIGNS: &[(&[&str], Advice)] = &[
-    (&["!=", "\\=", "<>", "≠"], ("inequality is a form of negation, which is not supported", "remove the inequality")),
-    (&["->", "=>", "<-", "→", "←", "⇒", ":–", ":−", ":="], ("this is not DLGP's arrow", "write `head :- body.`")),
+    (
+        &["!=", "\\=", "<>", "≠"],
+        ("inequality is a form of negation, which is not supported", "remove the inequality"),
+    ),
+    (
+        &["->", "=>", "<-", "→", "←", "⇒", ":–", ":−", ":="],
+        ("this is not DLGP's arrow", "write `head :- body.`"),
+    ),
     (&["\\+", "~", "¬"], NEGATION),
     (&[";", "|", "∨"], DISJUNCTION),
     (&["&", "∧"], ("this is not DLGP's conjunction", "put `,` between atoms")),
-    (&["∃", "∀"], ("DLGP has no quantifiers", "a head variable that is not in the body is existential")),
+    (
+        &["∃", "∀"],
+        ("DLGP has no quantifiers", "a head variable that is not in the body is existential"),
+    ),
     (&["\u{1b}["], ("this is a terminal's colour code", "save the text without colours")),
     (&["//", "/*", "#"], ("this is not a DLGP comment", "start a comment with `%`")),
     (&["<=", "< ", ">", "≤", "≥"], COMPARISON),
-    (&["“", "”", "„", "‘", "’"], ("typographic quotes do not make a string", "write plain quotes: `\"text\"`")),
+    (
+        &["“", "”", "„", "‘", "’"],
+        ("typographic quotes do not make a string", "write plain quotes: `\"text\"`"),
+    ),
 ];
 
 fn is_negation(token: Token) -> bool {
@@ -79,13 +106,24 @@ pub(super) fn negated_call(places: &Places, name: Token) -> Option<Error> {
 }
 
 #[cold]
-pub(super) fn unexpected(places: &Places, previous: Token, found: Token, expected: Expected) -> Error {
+pub(super) fn unexpected(
+    places: &Places,
+    previous: Token,
+    found: Token,
+    expected: Expected,
+) -> Error {
     if let Some((offset, (cause, remedy))) = known_mistake(places.text, previous, found, expected) {
         return places.error(offset, cause, remedy);
     }
     if expected == Expected::Equals && previous.kind == Kind::Variable && found.kind == Kind::Open {
-        let cause = format!("{} starts like a variable, so it cannot be a predicate", quoted(previous.text));
-        let remedy = format!("start it with a small letter, or write {}", quoted(&format!("<{}>", previous.text)));
+        let cause = format!(
+            "{} starts like a variable, so it cannot be a predicate",
+            quoted(previous.text)
+        );
+        let remedy = format!(
+            "start it with a small letter, or write {}",
+            quoted(&format!("<{}>", previous.text))
+        );
         return places.error(previous.start, cause, remedy);
     }
     let (wanted, remedy) = expected.words();
@@ -98,53 +136,75 @@ pub(super) fn unexpected(places: &Places, previous: Token, found: Token, expecte
     };
     // What is missing at the end of a line belongs to that line, not to the next statement.
     let between = places.text.get(previous.end()..found.start).unwrap_or_default();
-    let ends_line = found.kind == Kind::End || (found.kind != Kind::Other && between.contains(['\n', '\r']));
+    let ends_line =
+        found.kind == Kind::End || (found.kind != Kind::Other && between.contains(['\n', '\r']));
     let offset = if ends_line && previous.kind != Kind::Dot { previous.end() } else { found.start };
     places.error(offset, format!("expected {wanted}, but found {what}"), remedy)
 }
 
-fn known_mistake(text: &str, previous: Token, found: Token, expected: Expected) -> Option<(usize, Advice)> {
+fn known_mistake(
+    text: &str,
+    previous: Token,
+    found: Token,
+    expected: Expected,
+) -> Option<(usize, Advice)> {
     let rest = &text[found.start..];
-    if let Some((_, advice)) = SIGNS.iter().find(|(signs, _)| signs.iter().any(|sign| rest.starts_with(sign))) {
+    if let Some((_, advice)) =
+        SIGNS.iter().find(|(signs, _)| signs.iter().any(|sign| rest.starts_with(sign)))
+    {
         return Some((found.start, *advice));
     }
     let next = Lexer::new(&text[found.end()..]).next_token();
-    let after_atom = matches!(expected, Expected::AfterHead | Expected::AfterBodyAtom | Expected::Equals);
-    if (after_atom && is_negation(previous) && found.kind != Kind::End) || (previous.text == "!" && found.is_name()) {
+    let after_atom =
+        matches!(expected, Expected::AfterHead | Expected::AfterBodyAtom | Expected::Equals);
+    if (after_atom && is_negation(previous) && found.kind != Kind::End)
+        || (previous.text == "!" && found.is_name())
+    {
         return Some((previous.start, NEGATION));
     }
     let advice = match (found.kind, found.text, expected) {
         (_, "-" | "!", Expected::Atom) => NEGATION,
         (_, "or" | "OR" | "v", _) if after_atom => DISJUNCTION,
-        (Kind::If, _, Expected::Atom) if previous.kind == Kind::Label && previous.text.contains('(') => {
+        (Kind::If, _, Expected::Atom)
+            if previous.kind == Kind::Label && previous.text.contains('(') =>
+        {
             return Some((previous.start, DISJUNCTION));
         }
         (Kind::If, _, Expected::Atom)
-            if found.start == previous.start || !matches!(previous.kind, Kind::Comma | Kind::If) =>
+            if found.start == previous.start
+                || !matches!(previous.kind, Kind::Comma | Kind::If) =>
         {
-            ("this statement has no head", "write a constraint as `! :- body.`, and a Boolean query as `? :- body.`")
+            (
+                "this statement has no head",
+                "write a constraint as `! :- body.`, and a Boolean query as `? :- body.`",
+            )
         }
         (Kind::Question, _, Expected::Term) if matches!(next.kind, Kind::Word | Kind::Variable) => {
             ("DLGP variables have no `?`", "start a variable with a capital letter, as in `p(X)`")
         }
-        (Kind::Open, _, Expected::AfterTerm) => {
-            ("function terms are not supported", "use an existential variable, or close the atom before it with `)`")
-        }
+        (Kind::Open, _, Expected::AfterTerm) => (
+            "function terms are not supported",
+            "use an existential variable, or close the atom before it with `)`",
+        ),
         (Kind::Other | Kind::Iri, _, Expected::Equals) if rest.starts_with('<') => COMPARISON,
         (Kind::Other, "<", _) => ("this IRI is not closed", "end it with `>` on the same line"),
         (Kind::Other, "[", _) => ("this label is not closed", "end it with `]` on the same line"),
-        (Kind::Other, "\"" | "'", _) => {
-            ("this string is not closed", "end it on the same line, or put a string of several lines in `\"\"\"`")
-        }
+        (Kind::Other, "\"" | "'", _) => (
+            "this string is not closed",
+            "end it on the same line, or put a string of several lines in `\"\"\"`",
+        ),
         _ => return None,
     };
     Some((found.start, advice))
 }
 
 pub(super) fn unknown_directive(places: &Places, directive: Token) -> Error {
-    const KNOWN: [&str; 8] = ["@base", "@prefix", "@top", "@una", "@facts", "@rules", "@constraints", "@queries"];
+    const KNOWN: [&str; 8] =
+        ["@base", "@prefix", "@top", "@una", "@facts", "@rules", "@constraints", "@queries"];
     let remedy = match nearest(&directive.text[1..], KNOWN.map(|known| (&known[1..], known))) {
-        _ if directive.text == "@data" => "the data schema stands in a comment: `% @data p/1 r/2`".to_owned(),
+        _ if directive.text == "@data" => {
+            "the data schema stands in a comment: `% @data p/1 r/2`".to_owned()
+        }
         Some(known) => format!("did you mean `{known}`?"),
         None => format!("the directives are {}", KNOWN.join(", ")),
     };

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use forew_words::nearest;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -39,7 +40,8 @@ impl Scope {
             _ => self.against_base(composed(token.text)),
         };
         if name.len() > limits::NAME_BYTES {
-            let cause = format!("this name is longer than the limit of {} bytes", limits::NAME_BYTES);
+            let cause =
+                format!("this name is longer than the limit of {} bytes", limits::NAME_BYTES);
             return Err(places.error(token.start, cause, "use a shorter name"));
         }
         Ok(name)
@@ -56,16 +58,29 @@ impl Scope {
     fn expand(&self, token: Token, places: &Places) -> Result<String, Error> {
         let written = composed(token.text);
         let (prefix, local) = written.split_once(':').unwrap_or_default();
-        let Some(iri) = self.prefixes.get(prefix).map(String::as_str).or((prefix == "xsd").then_some(XSD)) else {
-            let remedy = match nearest(prefix, self.prefixes.keys().map(|known| (known.as_str(), known))) {
-                _ if places.text[token.end()..].starts_with("//") => "write a full IRI in angle brackets".to_owned(),
-                Some(known) => format!("did you mean `{known}:`? Else declare it first, with `@prefix name: <iri>`"),
-                None => "declare it before its first use, with `@prefix name: <iri>`".to_owned(),
-            };
+        let Some(iri) =
+            self.prefixes.get(prefix).map(String::as_str).or((prefix == "xsd").then_some(XSD))
+        else {
+            let remedy =
+                match nearest(prefix, self.prefixes.keys().map(|known| (known.as_str(), known))) {
+                    _ if places.text[token.end()..].starts_with("//") => {
+                        "write a full IRI in angle brackets".to_owned()
+                    }
+                    Some(known) => format!(
+                        "did you mean `{known}:`? Else declare it first, with `@prefix name: <iri>`"
+                    ),
+                    None => {
+                        "declare it before its first use, with `@prefix name: <iri>`".to_owned()
+                    }
+                };
             let cause = format!("the prefix {} is not declared", quoted(&format!("{prefix}:")));
             return Err(places.error(token.start, cause, remedy));
         };
-        Ok(if local.contains('\\') { [iri, &local.replace('\\', "")].concat() } else { [iri, local].concat() })
+        Ok(if local.contains('\\') {
+            [iri, &local.replace('\\', "")].concat()
+        } else {
+            [iri, local].concat()
+        })
     }
 }
 
@@ -79,25 +94,4 @@ fn has_scheme(name: &str) -> bool {
 /// What follows the last `#`, `/` or `:`.
 pub(super) fn local_name(name: &str) -> &str {
     name.rsplit(['#', '/', ':']).find(|part| !part.is_empty()).unwrap_or(name)
-}
-
-/// The item whose name is most like `wanted`, unless none is at all alike. Letter case does not count.
-pub(super) fn nearest<'a, T>(wanted: &str, candidates: impl IntoIterator<Item = (&'a str, T)>) -> Option<T> {
-    // The distance takes quadratic time.
-    let comparable = |name: &str| name[..name.floor_char_boundary(48)].to_lowercase();
-    let wanted = comparable(wanted);
-    let mut best = None;
-    let mut to_beat = 0.3;
-    for (name, item) in candidates {
-        let name = comparable(name);
-        let lengths = [&wanted, &name].map(|text| text.chars().count());
-        let likeness_at = |distance: usize| 1.0 - distance as f64 / lengths[0].max(lengths[1]).max(1) as f64;
-        if likeness_at(lengths[0].abs_diff(lengths[1])) > to_beat
-            && let likeness = likeness_at(strsim::osa_distance(&wanted, &name))
-            && likeness > to_beat
-        {
-            (best, to_beat) = (Some(item), likeness);
-        }
-    }
-    best
 }

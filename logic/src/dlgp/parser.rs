@@ -149,7 +149,8 @@ impl<'a> Parser<'a, '_> {
                 self.document.tops.push(name);
             }
             "@prefix" => {
-                let Some((prefix, "")) = self.token.text.split_once(':').filter(|_| self.token.kind == Kind::Prefixed)
+                let Some((prefix, "")) =
+                    self.token.text.split_once(':').filter(|_| self.token.kind == Kind::Prefixed)
                 else {
                     return Err(self.unexpected(Expected::Prefix));
                 };
@@ -166,12 +167,21 @@ impl<'a> Parser<'a, '_> {
     fn statement(&mut self) -> Result<(), Error> {
         self.location = self.places.locate(self.token.start);
         self.variables.names.clear();
-        let label = self.take(Kind::Label).map(|token| read_bracketed(token.text[1..token.text.len() - 1].trim()));
+        let label = self
+            .take(Kind::Label)
+            .map(|token| read_bracketed(token.text[1..token.text.len() - 1].trim()));
         let label = label.filter(|label| !label.is_empty()).map(Box::from);
         if self.take(Kind::Question).is_some() {
-            let answer = if self.token.kind == Kind::Open { self.terms()?.into_vec() } else { Vec::new() };
+            let answer =
+                if self.token.kind == Kind::Open { self.terms()?.into_vec() } else { Vec::new() };
             let body = self.body(Expected::If)?;
-            return self.document.add_query(label, answer, body, &self.variables.names, self.location.clone());
+            return self.document.add_query(
+                label,
+                answer,
+                body,
+                &self.variables.names,
+                self.location.clone(),
+            );
         }
         if self.mode == Mode::QueryOption {
             return Err(self.unexpected(Expected::Query));
@@ -202,7 +212,11 @@ impl<'a> Parser<'a, '_> {
     /// From `:-` to the final dot.
     fn body(&mut self, expected: Expected) -> Result<Conjunction, Error> {
         self.expect(Kind::If, expected)?;
-        let body = if self.token.kind == Kind::Dot { Conjunction::default() } else { self.conjunction(limits::ATOMS)? };
+        let body = if self.token.kind == Kind::Dot {
+            Conjunction::default()
+        } else {
+            self.conjunction(limits::ATOMS)?
+        };
         if !(self.mode == Mode::QueryOption && self.token.kind == Kind::End) {
             self.expect(Kind::Dot, Expected::AfterBodyAtom)?;
         }
@@ -210,7 +224,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn too_many_atoms(&self, offset: usize) -> Error {
-        let cause = format!("this is past the limit of {} atoms in one body or head", limits::ATOMS);
+        let cause =
+            format!("this is past the limit of {} atoms in one body or head", limits::ATOMS);
         self.places.error(offset, cause, "check that each statement ends with `.`, or split it")
     }
 
@@ -249,15 +264,21 @@ impl<'a> Parser<'a, '_> {
     fn atom(&mut self, name: Token) -> Result<Atom, Error> {
         let full_name = self.document.scope.resolve(name, &self.places)?;
         let terms = match self.token.kind {
-            Kind::Open => self.terms().map_err(|error| mistakes::negated_call(&self.places, name).unwrap_or(error))?,
+            Kind::Open => self
+                .terms()
+                .map_err(|error| mistakes::negated_call(&self.places, name).unwrap_or(error))?,
             _ if bare_datatype(name.kind, name.text).is_some() => {
                 let cause = format!("{} is a literal, not an atom", quoted(name.text));
-                let remedy = "write a body that always holds as `:- .`, and a constraint as `! :- body.`";
+                let remedy =
+                    "write a body that always holds as `:- .`, and a constraint as `! :- body.`";
                 return Err(self.places.error(name.start, cause, remedy));
             }
             _ => SmallVec::new(),
         };
-        Ok(Atom { predicate: self.document.predicate(&full_name, terms.len(), &self.location), terms })
+        Ok(Atom {
+            predicate: self.document.predicate(&full_name, terms.len(), &self.location),
+            terms,
+        })
     }
 
     /// From `(` to `)`.
@@ -270,7 +291,11 @@ impl<'a> Parser<'a, '_> {
         loop {
             if terms.len() == limits::ARITY {
                 let cause = format!("this is past the limit of {} on arity", limits::ARITY);
-                return Err(self.places.error(self.token.start, cause, "split the predicate into narrower ones"));
+                return Err(self.places.error(
+                    self.token.start,
+                    cause,
+                    "split the predicate into narrower ones",
+                ));
             }
             terms.push(self.term()?);
             if self.take(Kind::Comma).is_none() {
@@ -290,7 +315,9 @@ impl<'a> Parser<'a, '_> {
 
     fn term_from(&mut self, first: Token) -> Result<Term, Error> {
         let name = match first.kind {
-            Kind::Variable => return Ok(Term::Variable(self.variables.named(&composed(first.text)))),
+            Kind::Variable => {
+                return Ok(Term::Variable(self.variables.named(&composed(first.text))));
+            }
             Kind::String => self.string_literal(first)?,
             kind => match bare_datatype(kind, first.text) {
                 Some(datatype) => {
@@ -319,5 +346,8 @@ impl<'a> Parser<'a, '_> {
 
 fn starts_term(token: Token) -> bool {
     token.is_name()
-        || matches!(token.kind, Kind::Variable | Kind::String | Kind::Integer | Kind::Decimal | Kind::Double)
+        || matches!(
+            token.kind,
+            Kind::Variable | Kind::String | Kind::Integer | Kind::Decimal | Kind::Double
+        )
 }

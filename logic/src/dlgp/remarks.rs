@@ -1,37 +1,51 @@
 //! Notes and warnings about input that was read, and the refusal of a rule that is not frontier-guarded.
 
 use fixedbitset::FixedBitSet;
+use forew_words::{counted, nearest};
 use rustc_hash::FxHashMap;
 
 use super::document::Document;
 use super::message::{Message, Severity, quoted};
-use super::names::{local_name, nearest};
+use super::names::local_name;
 use super::write::Writer;
 use crate::{Cq, Location, Ontology, Predicate, Query, Rule, RuleClass, Symbols};
 
 /// Of each kind of warning. It also bounds the searches for a nearest name.
 const MOST_WARNINGS: usize = 10;
 
-fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
 pub(super) fn ignored_statements(document: &Document) -> Vec<Message> {
     let mut messages = Vec::new();
     let mut add = |severity, count, first: Option<&Location>, [one, many, rest]: [&str; 3]| {
         if count > 0 {
-            messages.push(Message::new(severity, first, format!("{} ignored: {rest}", counted(count, one, many))));
+            messages.push(Message::new(
+                severity,
+                first,
+                format!("{} ignored: {rest}", counted(count, one, many)),
+            ));
         }
     };
     let Document { fact_tally: facts, equality_facts, constraints, equality_rules, .. } = document;
     let words = ["fact is", "facts are", "rewritability does not depend on the data"];
     add(Severity::Note, facts.count, facts.first.as_ref(), words);
-    let words = ["equality among the facts is", "equalities among the facts are", "different constants stay different"];
+    let words = [
+        "equality among the facts is",
+        "equalities among the facts are",
+        "different constants stay different",
+    ];
     add(Severity::Warning, equality_facts.count, equality_facts.first.as_ref(), words);
     let words = ["constraint is", "constraints are", "the verdict is about the rules alone"];
     add(Severity::Warning, constraints.count, constraints.first.as_ref(), words);
-    let words = ["rule with equality in its head is", "rules with equality in their head are", "no data makes it fire"];
-    add(Severity::Note, equality_rules.len(), equality_rules.first().and_then(|rule| rule.location.as_ref()), words);
+    let words = [
+        "rule with equality in its head is",
+        "rules with equality in their head are",
+        "no data makes it fire",
+    ];
+    add(
+        Severity::Note,
+        equality_rules.len(),
+        equality_rules.first().and_then(|rule| rule.location.as_ref()),
+        words,
+    );
     messages
 }
 
@@ -43,7 +57,11 @@ fn with_arity(symbols: &Symbols, predicate: Predicate) -> String {
 fn capped<T>(mut cases: impl Iterator<Item = T>, warn: impl FnMut(T) -> Message) -> Vec<Message> {
     let mut messages: Vec<Message> = cases.by_ref().take(MOST_WARNINGS).map(warn).collect();
     if let more @ 1.. = cases.count() {
-        messages.push(Message::new(Severity::Warning, None, format!("and {more} more of that kind")));
+        messages.push(Message::new(
+            Severity::Warning,
+            None,
+            format!("and {more} more of that kind"),
+        ));
     }
     messages
 }
@@ -71,7 +89,10 @@ pub(super) fn named_like_equality(document: &Document) -> impl Iterator<Item = M
     let names = ["=", "http://www.w3.org/2002/07/owl#sameAs"];
     let predicates = names.into_iter().filter_map(|name| document.symbols.find_predicate(name, 2));
     predicates.filter(|predicate| document.in_rules[predicate.index()]).map(|predicate| {
-        let cause = format!("{} is an ordinary predicate here, not equality", with_arity(&document.symbols, predicate));
+        let cause = format!(
+            "{} is an ordinary predicate here, not equality",
+            with_arity(&document.symbols, predicate)
+        );
         Message::new(Severity::Warning, Some(&document.first_uses[predicate.index()]), cause)
             .with_remedy("write equality as `X = Y`")
     })
@@ -80,34 +101,52 @@ pub(super) fn named_like_equality(document: &Document) -> impl Iterator<Item = M
 fn with_nearest(message: Message, document: &Document, predicate: Predicate) -> Message {
     let symbols = &document.symbols;
     let known = document.in_rules.ones().map(|index| Predicate(index as u32));
-    match nearest(local_name(symbols.name(predicate)), known.map(|known| (local_name(symbols.name(known)), known))) {
-        Some(near) => message.with_remedy(format!("the nearest name in the rules is {}", with_arity(symbols, near))),
+    match nearest(
+        local_name(symbols.name(predicate)),
+        known.map(|known| (local_name(symbols.name(known)), known)),
+    ) {
+        Some(near) => message
+            .with_remedy(format!("the nearest name in the rules is {}", with_arity(symbols, near))),
         None => message,
     }
 }
 
 /// Warns of each predicate of `queries` that is neither in a rule nor in `declared`.
-pub(super) fn unknown_in_queries(document: &Document, queries: &[Query], mut declared: FixedBitSet) -> Vec<Message> {
+pub(super) fn unknown_in_queries(
+    document: &Document,
+    queries: &[Query],
+    mut declared: FixedBitSet,
+) -> Vec<Message> {
     if document.in_rules.is_clear() {
         return Vec::new();
     }
     declared.grow(document.symbols.predicates().len());
     declared.union_with(&document.in_rules);
-    let uses = queries.iter().flat_map(|query| query.cqs.iter().flat_map(|cq| &cq.body).map(move |atom| (query, atom)));
-    let unknown =
-        uses.filter(|(_, atom)| atom.predicate.index() < declared.len() && !declared.put(atom.predicate.index()));
+    let uses = queries
+        .iter()
+        .flat_map(|query| query.cqs.iter().flat_map(|cq| &cq.body).map(move |atom| (query, atom)));
+    let unknown = uses.filter(|(_, atom)| {
+        atom.predicate.index() < declared.len() && !declared.put(atom.predicate.index())
+    });
     capped(unknown, |(query, atom)| {
         let name = with_arity(&document.symbols, atom.predicate);
-        let cause = format!("no rule mentions {name}, which the query {} uses", quoted(&query.label));
-        with_nearest(Message::new(Severity::Warning, query.location.as_ref(), cause), document, atom.predicate)
+        let cause =
+            format!("no rule mentions {name}, which the query {} uses", quoted(&query.label));
+        with_nearest(
+            Message::new(Severity::Warning, query.location.as_ref(), cause),
+            document,
+            atom.predicate,
+        )
     })
 }
 
 /// Warns of the predicates from number `first` on, which only the data schema names.
 pub(super) fn unknown_in_schema(document: &Document, first: usize) -> Vec<Message> {
     capped(document.symbols.predicates().skip(first), |predicate| {
-        let cause =
-            format!("no rule or query mentions the data predicate {}", with_arity(&document.symbols, predicate));
+        let cause = format!(
+            "no rule or query mentions the data predicate {}",
+            with_arity(&document.symbols, predicate)
+        );
         let location = &document.first_uses[predicate.index()];
         with_nearest(Message::new(Severity::Warning, Some(location), cause), document, predicate)
     })
@@ -124,8 +163,11 @@ pub(super) fn unguarded_but_unused(ontology: &Ontology, queries: &[Query]) -> Op
         unguarded.retain(|index| used.binary_search(index).is_err());
     }
     let first = &rules[*unguarded.first()?];
-    let rules =
-        counted(unguarded.len(), "rule that is not frontier-guarded is", "rules that are not frontier-guarded are");
+    let rules = counted(
+        unguarded.len(),
+        "rule that is not frontier-guarded is",
+        "rules that are not frontier-guarded are",
+    );
     Some(Message::new(
         Severity::Note,
         first.location.as_ref(),
@@ -135,7 +177,8 @@ pub(super) fn unguarded_but_unused(ontology: &Ontology, queries: &[Query]) -> Op
 
 /// The refusal of `query`, which depends on `rule`, a rule that is not frontier-guarded.
 pub fn not_frontier_guarded(rule: &Rule, query: &Query) -> Message {
-    let names: Vec<String> = rule.frontier().into_iter().map(|variable| Writer::variable(rule, variable)).collect();
+    let names: Vec<String> =
+        rule.frontier().into_iter().map(|variable| Writer::variable(rule, variable)).collect();
     let cause = format!(
         "the query {} depends on a rule that is not frontier-guarded: no body atom holds all of {}",
         quoted(&query.label),

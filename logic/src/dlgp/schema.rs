@@ -35,8 +35,10 @@ pub(super) fn read_list(
         if rest.is_empty() || rest.starts_with('%') {
             return Ok(entries);
         }
-        let bracketed = if rest.starts_with('<') { rest.find('>').unwrap_or(rest.len()) } else { 0 };
-        let length = bracketed + rest[bracketed..].find(separates).unwrap_or(rest.len() - bracketed);
+        let bracketed =
+            if rest.starts_with('<') { rest.find('>').unwrap_or(rest.len()) } else { 0 };
+        let length =
+            bracketed + rest[bracketed..].find(separates).unwrap_or(rest.len() - bracketed);
         entries.push(entry(places, &rest[..length], range.end - rest.len(), scope)?);
         rest = &rest[length..];
         if entries.len() % 4096 == 0 {
@@ -61,7 +63,10 @@ fn entry(places: &mut Places, written: &str, start: usize, scope: &Scope) -> Res
         None => Err(places.error(
             start,
             format!("{} is not a predicate with its arity", quoted(written)),
-            format!("list the data schema as `p/1 ex:r/2 <iri>/3`, with arities up to {}", limits::ARITY),
+            format!(
+                "list the data schema as `p/1 ex:r/2 <iri>/3`, with arities up to {}",
+                limits::ARITY
+            ),
         )),
     }
 }
@@ -77,8 +82,15 @@ pub(super) fn resolve(entries: &[Entry], document: &mut Document) -> Result<Fixe
     }
     for entry in entries.iter().filter(|entry| entry.arity.is_none()) {
         let Some(predicates) = by_name.get(entry.name.as_str()) else {
-            let cause = format!("the data schema names {}, which no rule or query has", quoted(&entry.name));
-            return Err(Error::new(Some(&entry.location), cause, "check its spelling, or give its arity, as in `p/1`"));
+            let cause = format!(
+                "the data schema names {}, which no rule or query has",
+                quoted(&entry.name)
+            );
+            return Err(Error::new(
+                Some(&entry.location),
+                cause,
+                "check its spelling, or give its arity, as in `p/1`",
+            ));
         };
         data.extend(predicates.iter().map(|predicate| predicate.index()));
     }

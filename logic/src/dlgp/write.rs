@@ -60,7 +60,9 @@ impl<'a> Writer<'a> {
             return name.to_owned();
         }
         let prefixed = self.symbols.prefixes.iter().filter_map(|(prefix, iri)| {
-            let local = name.strip_prefix(iri.as_str()).filter(|local| !local.is_empty() && !local.contains('\\'))?;
+            let local = name
+                .strip_prefix(iri.as_str())
+                .filter(|local| !local.is_empty() && !local.contains('\\'))?;
             Some(format!("{prefix}:{local}")).filter(|text| reads_as(text, Kind::Prefixed))
         });
         prefixed.min_by_key(String::len).unwrap_or_else(|| {
@@ -76,7 +78,9 @@ impl<'a> Writer<'a> {
             ConstantName::Literal { text, datatype, language } => (text, datatype, language),
         };
         let bare = sole_token(text).and_then(|kind| bare_datatype(kind, text));
-        if bare.is_some() && bare == datatype.as_ref().and_then(|datatype| datatype.strip_prefix(XSD)) {
+        if bare.is_some()
+            && bare == datatype.as_ref().and_then(|datatype| datatype.strip_prefix(XSD))
+        {
             return text.to_string();
         }
         let mut out = String::new();
@@ -106,24 +110,38 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn variable(rule: &Rule, variable: Variable) -> String {
-        rule.variable_names.get(variable.index()).map_or_else(|| numbered(variable), |name| name.to_string())
+        rule.variable_names
+            .get(variable.index())
+            .map_or_else(|| numbered(variable), |name| name.to_string())
     }
 
     /// A rule, without a line end.
     pub fn rule(&self, rule: &Rule) -> String {
         let atoms = |atoms| self.atoms(atoms, |variable| Self::variable(rule, variable));
-        format!("{}{} :- {}.", label(rule.label.as_deref().unwrap_or_default()), atoms(&rule.head), atoms(&rule.body))
+        format!(
+            "{}{} :- {}.",
+            label(rule.label.as_deref().unwrap_or_default()),
+            atoms(&rule.head),
+            atoms(&rule.body)
+        )
     }
 
     /// One line per CQ. DLGP has no empty union, so that is written as a CQ that never holds.
     pub fn query(&self, query: &Query) -> String {
         let label = label(&query.label);
         if query.cqs.is_empty() {
-            return format!("{label}?({}) :- 0 = 1. % the empty union\n", vec!["0"; query.arity].join(","));
+            return format!(
+                "{label}?({}) :- 0 = 1. % the empty union\n",
+                vec!["0"; query.arity].join(",")
+            );
         }
         let mut out = String::new();
         for cq in &query.cqs {
-            out += &format!("{label}?{} :- {}.\n", self.terms(&cq.answer, numbered), self.atoms(&cq.body, numbered));
+            out += &format!(
+                "{label}?{} :- {}.\n",
+                self.terms(&cq.answer, numbered),
+                self.atoms(&cq.body, numbered)
+            );
         }
         out
     }

@@ -19,11 +19,15 @@ pub enum ExportError {
          use `--format sql` or `--format dlgp`"
     )]
     Arity { name: String, arity: usize },
-    #[error("the rewriting uses {name}/{arity}, which is not in the data schema and so has no table")]
+    #[error(
+        "the rewriting uses {name}/{arity}, which is not in the data schema and so has no table"
+    )]
     NoTable { name: String, arity: usize },
     #[error("the constant {0:?} holds a NUL character, which SQL text cannot; use `--format dlgp`")]
     Nul(String),
-    #[error("the rewriting needs {columns} columns in one select, and SQL engines allow {limit}; use `--format dlgp`")]
+    #[error(
+        "the rewriting needs {columns} columns in one select, and SQL engines allow {limit}; use `--format dlgp`"
+    )]
     TooWide { columns: usize, limit: usize },
 }
 
@@ -43,7 +47,12 @@ fn one_line(text: &str) -> String {
 /// Joins `parts` by `separator`, at most `limit` at a time, with `nest` around each run that is joined again.
 ///
 /// Engines limit the length of such lists, or recurse along them.
-fn join_nested(mut parts: Vec<String>, separator: &str, limit: usize, nest: impl Fn(String) -> String) -> String {
+fn join_nested(
+    mut parts: Vec<String>,
+    separator: &str,
+    limit: usize,
+    nest: impl Fn(String) -> String,
+) -> String {
     while parts.len() > limit {
         parts = parts.chunks(limit).map(|run| nest(run.join(separator))).collect();
     }

@@ -12,7 +12,8 @@ const MAX_UNION: usize = 32;
 /// A `SELECT` of `?c1`…`?cn`, or an `ASK` for a Boolean query.
 pub fn sparql(symbols: &Symbols, arity: usize, cqs: &[Cq]) -> Result<String, ExportError> {
     let mut writer = Writer { symbols, used_prefixes: BTreeMap::new(), has_relative_iri: false };
-    let groups = cqs.iter().map(|cq| writer.group(&normalise(cq.clone()))).collect::<Result<Vec<_>, _>>()?;
+    let groups =
+        cqs.iter().map(|cq| writer.group(&normalise(cq.clone()))).collect::<Result<Vec<_>, _>>()?;
     let pattern = match groups.len() {
         0 => "FILTER (1 = 0)".to_owned(),
         _ => join_nested(groups, "\n  UNION\n  ", MAX_UNION, |run| format!("{{\n  {run}\n  }}")),
@@ -43,8 +44,15 @@ impl Writer<'_> {
             let predicate = self.iri(name);
             parts.push(match atom.terms[..] {
                 [subject] => format!("{} a {predicate} .", self.term(subject, cq)),
-                [subject, object] => format!("{} {predicate} {} .", self.term(subject, cq), self.term(object, cq)),
-                _ => return Err(ExportError::Arity { name: name.to_owned(), arity: atom.terms.len() }),
+                [subject, object] => {
+                    format!("{} {predicate} {} .", self.term(subject, cq), self.term(object, cq))
+                }
+                _ => {
+                    return Err(ExportError::Arity {
+                        name: name.to_owned(),
+                        arity: atom.terms.len(),
+                    });
+                }
             });
         }
         for (number, &term) in (1..).zip(&cq.answer) {
@@ -65,8 +73,12 @@ impl Writer<'_> {
     fn constant(&mut self, constant: Constant) -> String {
         match self.symbols.constant_name(constant) {
             ConstantName::Iri(iri) => self.iri(iri),
-            ConstantName::Literal { text, language: Some(language), .. } => format!("{}@{language}", string(text)),
-            ConstantName::Literal { text, datatype: Some(iri), .. } => format!("{}^^{}", string(text), self.iri(iri)),
+            ConstantName::Literal { text, language: Some(language), .. } => {
+                format!("{}@{language}", string(text))
+            }
+            ConstantName::Literal { text, datatype: Some(iri), .. } => {
+                format!("{}^^{}", string(text), self.iri(iri))
+            }
             ConstantName::Literal { text, .. } => string(text),
         }
     }
@@ -91,7 +103,9 @@ impl Writer<'_> {
 /// A name that needs no escape, as a prefix or after one.
 fn is_simple(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.chars().all(|character| character.is_ascii_alphanumeric() || "_-".contains(character))
+        && name
+            .chars()
+            .all(|character| character.is_ascii_alphanumeric() || "_-".contains(character))
 }
 
 /// Percent-encodes what an IRI cannot hold.
@@ -99,7 +113,9 @@ fn bracketed(iri: &str) -> String {
     let mut text = "<".to_owned();
     for character in iri.chars() {
         if character.is_control() || " <>\"{}|^`\\".contains(character) {
-            text.extend(character.encode_utf8(&mut [0; 4]).bytes().map(|byte| format!("%{byte:02X}")));
+            text.extend(
+                character.encode_utf8(&mut [0; 4]).bytes().map(|byte| format!("%{byte:02X}")),
+            );
         } else {
             text.push(character);
         }
@@ -116,7 +132,9 @@ fn string(value: &str) -> String {
             '\r' => text.push_str("\\r"),
             '\t' => text.push_str("\\t"),
             // SPARQL replaces `\u…` before it parses, even where that backslash is itself escaped.
-            'u' | 'U' if text.ends_with('\\') => text.push_str(&format!("\\U{:08X}", character as u32)),
+            'u' | 'U' if text.ends_with('\\') => {
+                text.push_str(&format!("\\U{:08X}", character as u32))
+            }
             _ => text.push(character),
         }
     }

@@ -22,23 +22,38 @@ const MAX_COLUMNS: usize = 1664;
 const MAX_SQLITE_REFERENCES: usize = 65_534;
 
 /// One statement, which ends in `;` and a newline. Its columns are `c1`…`cn`. A Boolean query gives one row or none.
-pub fn sql(symbols: &Symbols, tables: &Tables, arity: usize, cqs: &[Cq]) -> Result<String, ExportError> {
+pub fn sql(
+    symbols: &Symbols,
+    tables: &Tables,
+    arity: usize,
+    cqs: &[Cq],
+) -> Result<String, ExportError> {
     let writer = Writer { symbols, tables };
-    let mut selects = cqs.iter().map(|cq| writer.select(&normalise(cq.clone()))).collect::<Result<Vec<_>, _>>()?;
+    let mut selects = cqs
+        .iter()
+        .map(|cq| writer.select(&normalise(cq.clone())))
+        .collect::<Result<Vec<_>, _>>()?;
     if selects.is_empty() {
-        selects.push(format!("SELECT {} WHERE 1 = 0", select_list(vec!["NULL".to_owned(); arity])?));
+        selects
+            .push(format!("SELECT {} WHERE 1 = 0", select_list(vec!["NULL".to_owned(); arity])?));
     }
-    let union = join_nested(selects, "\nUNION\n", MAX_LIST, |run| format!("SELECT * FROM (\n{run}\n) AS u"));
+    let union = join_nested(selects, "\nUNION\n", MAX_LIST, |run| {
+        format!("SELECT * FROM (\n{run}\n) AS u")
+    });
     Ok(format!("{}{union};\n", writer.header(cqs)?))
 }
 
 fn select_list(values: Vec<String>) -> Result<String, ExportError> {
     match values.len() {
         0 => Ok("1 AS holds".to_owned()),
-        columns if columns > MAX_COLUMNS => Err(ExportError::TooWide { columns, limit: MAX_COLUMNS }),
-        _ => {
-            Ok((1..).zip(values).map(|(number, value)| format!("{value} AS c{number}")).collect::<Vec<_>>().join(", "))
+        columns if columns > MAX_COLUMNS => {
+            Err(ExportError::TooWide { columns, limit: MAX_COLUMNS })
         }
+        _ => Ok((1..)
+            .zip(values)
+            .map(|(number, value)| format!("{value} AS c{number}"))
+            .collect::<Vec<_>>()
+            .join(", ")),
     }
 }
 
@@ -87,11 +102,15 @@ impl Writer<'_> {
             }
         }
         let mut meanings = FxHashMap::default();
-        for &term in atoms().flat_map(|atom| &atom.terms).chain(cqs.iter().flat_map(|cq| &cq.answer)) {
+        for &term in
+            atoms().flat_map(|atom| &atom.terms).chain(cqs.iter().flat_map(|cq| &cq.answer))
+        {
             if let Term::Constant(constant) = term {
                 let value = self.constant(constant)?;
                 if *meanings.entry(value.clone()).or_insert(constant) != constant {
-                    lines.insert(format!("Warning: {value} stands for constants that the rules tell apart."));
+                    lines.insert(format!(
+                        "Warning: {value} stands for constants that the rules tell apart."
+                    ));
                 }
             }
         }
@@ -107,7 +126,8 @@ impl Writer<'_> {
 
     /// A string, which both engines convert to the type of the column that it is compared with.
     fn constant(&self, constant: Constant) -> Result<String, ExportError> {
-        let (ConstantName::Iri(text) | ConstantName::Literal { text, .. }) = self.symbols.constant_name(constant);
+        let (ConstantName::Iri(text) | ConstantName::Literal { text, .. }) =
+            self.symbols.constant_name(constant);
         if text.contains('\0') {
             return Err(ExportError::Nul(text.to_string()));
         }
@@ -118,13 +138,19 @@ impl Writer<'_> {
         let table = self.table(atom.predicate)?;
         Ok(Source {
             from: table.quoted_name(),
-            columns: atom.terms.iter().enumerate().map(|(position, &term)| (table.column(position), term)).collect(),
+            columns: atom
+                .terms
+                .iter()
+                .enumerate()
+                .map(|(position, &term)| (table.column(position), term))
+                .collect(),
             may_hold_null: matches!(table, Table::Own { .. }),
         })
     }
 
     fn select(&self, cq: &Cq) -> Result<String, ExportError> {
-        let mut sources = cq.body.iter().map(|atom| self.source(atom)).collect::<Result<Vec<_>, _>>()?;
+        let mut sources =
+            cq.body.iter().map(|atom| self.source(atom)).collect::<Result<Vec<_>, _>>()?;
         while sources.len() > MAX_JOIN {
             sources = self.group(sources, &cq.answer)?;
         }
@@ -150,23 +176,34 @@ impl Writer<'_> {
             for (column, term) in &source.columns {
                 let column = format!("t{number}.{column}");
                 match *term {
-                    Term::Constant(constant) => conditions.push(format!("{column} = {}", self.constant(constant)?)),
+                    Term::Constant(constant) => {
+                        conditions.push(format!("{column} = {}", self.constant(constant)?))
+                    }
                     Term::Variable(variable) if let Some(first) = columns.get(&variable) => {
                         conditions.push(format!("{column} = {first}"));
                         untested.remove(&variable);
                     }
                     Term::Variable(variable) => {
-                        untested.extend(source.may_hold_null.then(|| (variable, format!("{column} IS NOT NULL"))));
+                        untested.extend(
+                            source
+                                .may_hold_null
+                                .then(|| (variable, format!("{column} IS NOT NULL"))),
+                        );
                         columns.insert(variable, column);
                     }
                 }
             }
         }
         conditions.extend(untested.into_values());
-        let tables: Vec<String> = (1..).zip(sources).map(|(number, at)| format!("{} AS t{number}", at.from)).collect();
-        let mut text = if tables.is_empty() { String::new() } else { format!(" FROM {}", tables.join(", ")) };
+        let tables: Vec<String> =
+            (1..).zip(sources).map(|(number, at)| format!("{} AS t{number}", at.from)).collect();
+        let mut text =
+            if tables.is_empty() { String::new() } else { format!(" FROM {}", tables.join(", ")) };
         if !conditions.is_empty() {
-            text = format!("{text} WHERE {}", join_nested(conditions, " AND ", MAX_LIST, |run| format!("({run})")));
+            text = format!(
+                "{text} WHERE {}",
+                join_nested(conditions, " AND ", MAX_LIST, |run| format!("({run})"))
+            );
         }
         Ok(Join { text, columns })
     }
@@ -174,16 +211,25 @@ impl Writer<'_> {
     /// Turns runs of sources into subqueries. `DISTINCT` keeps SQLite from flattening them into one join again.
     fn group(&self, sources: Vec<Source>, answer: &[Term]) -> Result<Vec<Source>, ExportError> {
         let mut uses: FxHashMap<Variable, usize> = FxHashMap::default();
-        for variable in sources.iter().flat_map(Source::variables).chain(answer.iter().filter_map(|at| at.variable())) {
+        for variable in sources
+            .iter()
+            .flat_map(Source::variables)
+            .chain(answer.iter().filter_map(|at| at.variable()))
+        {
             *uses.entry(variable).or_default() += 1;
         }
         let subquery = |run: &[Source]| {
             let mut inside: IndexMap<Variable, usize> = IndexMap::new();
-            run.iter().flat_map(Source::variables).for_each(|variable| *inside.entry(variable).or_default() += 1);
+            run.iter()
+                .flat_map(Source::variables)
+                .for_each(|variable| *inside.entry(variable).or_default() += 1);
             inside.retain(|variable, count| *count < uses[variable]);
             let Join { text, columns } = self.join(run)?;
-            let list = select_list(inside.keys().map(|variable| columns[variable].clone()).collect())?;
-            let columns = (1..).zip(inside.keys()).map(|(number, &at)| (format!("c{number}"), Term::Variable(at)));
+            let list =
+                select_list(inside.keys().map(|variable| columns[variable].clone()).collect())?;
+            let columns = (1..)
+                .zip(inside.keys())
+                .map(|(number, &at)| (format!("c{number}"), Term::Variable(at)));
             Ok(Source {
                 from: format!("(SELECT DISTINCT {list}{text})"),
                 columns: columns.collect(),

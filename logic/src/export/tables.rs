@@ -29,7 +29,8 @@ impl Tables {
     pub(super) fn around(ontology: &Ontology, mut tables: FxHashMap<Predicate, Table>) -> Self {
         let symbols = ontology.symbols();
         let unnamed = ontology.data().filter(|predicate| !tables.contains_key(predicate));
-        let mut wishes: Vec<(Predicate, String)> = unnamed.map(|at| (at, usable(local_name(symbols, at)))).collect();
+        let mut wishes: Vec<(Predicate, String)> =
+            unnamed.map(|at| (at, usable(local_name(symbols, at)))).collect();
         let own = tables.values().filter_map(|table| match table {
             Table::Own { path, .. } => path.last(),
             Table::Standard { .. } => None,
@@ -41,18 +42,24 @@ impl Tables {
         let mut taken: FxHashSet<String> = claims.keys().cloned().collect();
         let mut last_suffix: FxHashMap<String, usize> = FxHashMap::default();
         // Suffixes go by name, so that the order of the rules does not change them.
-        wishes.sort_unstable_by_key(|&(predicate, _)| (symbols.name(predicate), symbols.arity(predicate)));
+        wishes.sort_unstable_by_key(|&(predicate, _)| {
+            (symbols.name(predicate), symbols.arity(predicate))
+        });
         for (predicate, wish) in wishes {
             let mut name = wish.clone();
             if claims[&identity(&wish)] > 1 {
-                let number = last_suffix.entry(identity(cut(&wish, MAX_NAME_BYTES - 8))).or_default();
+                let number =
+                    last_suffix.entry(identity(cut(&wish, MAX_NAME_BYTES - 8))).or_default();
                 while !taken.insert(identity(&name)) {
                     *number += 1;
                     let suffix = format!("_{number}");
                     name = format!("{}{suffix}", cut(&wish, MAX_NAME_BYTES - suffix.len()));
                 }
             }
-            tables.insert(predicate, Table::Standard { renamed: name != local_name(symbols, predicate), name });
+            tables.insert(
+                predicate,
+                Table::Standard { renamed: name != local_name(symbols, predicate), name },
+            );
         }
         Tables(tables)
     }
@@ -71,7 +78,9 @@ impl Table {
     pub fn quoted_name(&self) -> String {
         match self {
             Table::Standard { name, .. } => quoted(name),
-            Table::Own { path, .. } => path.iter().map(|part| quoted(part)).collect::<Vec<_>>().join("."),
+            Table::Own { path, .. } => {
+                path.iter().map(|part| quoted(part)).collect::<Vec<_>>().join(".")
+            }
         }
     }
 
@@ -98,7 +107,8 @@ pub(super) fn local_name(symbols: &Symbols, predicate: Predicate) -> &str {
 /// SQL has no empty names, and SQLite keeps those that start with `sqlite_` to itself.
 fn usable(name: &str) -> String {
     let name = name.replace(char::is_control, "_");
-    let is_reserved = name.is_empty() || name.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("sqlite_"));
+    let is_reserved =
+        name.is_empty() || name.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("sqlite_"));
     if is_reserved { format!("t_{name}") } else { name }
 }
 

@@ -32,7 +32,9 @@ impl Tables {
             let (predicate, table) = cursor.entry(&names).map_err(fault)?;
             if let Some(first) = lines.insert(predicate, line) {
                 let name = names.describe(predicate);
-                return Err(fault(format!("{name} already has a table, on line {first}; remove one of the two lines")));
+                return Err(fault(format!(
+                    "{name} already has a table, on line {first}; remove one of the two lines"
+                )));
             }
             tables.insert(predicate, table);
         }
@@ -65,17 +67,29 @@ impl<'a> Names<'a> {
     fn describe(&self, predicate: Predicate) -> String {
         let symbols = self.ontology.symbols();
         let (name, arity) = (symbols.name(predicate), symbols.arity(predicate));
-        if name.contains([':', '/', '#', ' ']) { format!("`<{name}>/{arity}`") } else { format!("`{name}/{arity}`") }
+        if name.contains([':', '/', '#', ' ']) {
+            format!("`<{name}>/{arity}`")
+        } else {
+            format!("`{name}/{arity}`")
+        }
     }
 
     fn resolve(&self, name: &str, arity: Option<usize>) -> Result<Predicate, String> {
         let symbols = self.ontology.symbols();
         let expanded = name.split_once(':').and_then(|(prefix, local)| {
-            symbols.prefixes.iter().rfind(|(known, _)| known == prefix).map(|(_, iri)| format!("{iri}{local}"))
+            symbols
+                .prefixes
+                .iter()
+                .rfind(|(known, _)| known == prefix)
+                .map(|(_, iri)| format!("{iri}{local}"))
         });
         let full = expanded.and_then(|iri| self.full.get(&*iri)).or_else(|| self.full.get(name));
-        let Some(named) = full.or_else(|| self.local.get(name)) else { return Err(self.unknown(name)) };
-        let list = |found: &[Predicate]| found.iter().map(|&at| self.describe(at)).collect::<Vec<_>>().join(" or ");
+        let Some(named) = full.or_else(|| self.local.get(name)) else {
+            return Err(self.unknown(name));
+        };
+        let list = |found: &[Predicate]| {
+            found.iter().map(|&at| self.describe(at)).collect::<Vec<_>>().join(" or ")
+        };
         let mut fitting = named.clone();
         fitting.retain(|&predicate| arity.is_none_or(|arity| arity == symbols.arity(predicate)));
         if let (Some(arity), []) = (arity, &fitting[..]) {
@@ -87,21 +101,31 @@ impl<'a> Names<'a> {
         fitting.retain(|&predicate| self.ontology.is_data(predicate));
         match fitting[..] {
             [predicate] => Ok(predicate),
-            [] => {
-                Err(format!("`{name}` is not in the data schema, so it has no table; remove the line, or add it there"))
-            }
+            [] => Err(format!(
+                "`{name}` is not in the data schema, so it has no table; remove the line, or add it there"
+            )),
             _ => Err(format!("`{name}` is ambiguous; write {}", list(&fitting))),
         }
     }
 
     fn unknown(&self, name: &str) -> String {
-        let local = name.rsplit(['#', '/', ':']).next().unwrap_or(name).to_lowercase();
+        let local = name.rsplit(['#', '/', ':']).next().unwrap_or(name);
         let symbols = self.ontology.symbols();
-        let likeness = |predicate| strsim::jaro_winkler(&local, &local_name(symbols, predicate).to_lowercase());
-        let scored = self.ontology.data().map(|predicate| (likeness(predicate), predicate));
-        match scored.filter(|&(score, _)| score > 0.8).max_by(|left, right| left.0.total_cmp(&right.0)) {
-            Some((_, near)) => format!("no rule or query mentions `{name}`; did you mean {}?", self.describe(near)),
-            None => format!("no rule or query mentions `{name}`; correct the name, or remove the line"),
+        let names: Vec<_> = self
+            .ontology
+            .data()
+            .map(|predicate| (local_name(symbols, predicate), predicate))
+            .collect();
+        match forew_words::nearest(
+            local,
+            names.iter().map(|(name, predicate)| (&name[..], *predicate)),
+        ) {
+            Some(near) => {
+                format!("no rule or query mentions `{name}`; did you mean {}?", self.describe(near))
+            }
+            None => {
+                format!("no rule or query mentions `{name}`; correct the name, or remove the line")
+            }
         }
     }
 }
@@ -121,7 +145,8 @@ impl<'a> Cursor<'a> {
 
     fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
         let rest = self.0.trim_start();
-        let (taken, rest) = rest.split_at(rest.find(|character| !test(character)).unwrap_or(rest.len()));
+        let (taken, rest) =
+            rest.split_at(rest.find(|character| !test(character)).unwrap_or(rest.len()));
         self.0 = rest;
         taken
     }
@@ -130,7 +155,10 @@ impl<'a> Cursor<'a> {
         match self.0.trim() {
             "" => format!("expected {what}, but the line ends; {EXAMPLE}"),
             rest => {
-                format!("expected {what} at `{}`; {EXAMPLE}", super::one_line(&rest[..rest.floor_char_boundary(30)]))
+                format!(
+                    "expected {what} at `{}`; {EXAMPLE}",
+                    super::one_line(&rest[..rest.floor_char_boundary(30)])
+                )
             }
         }
     }
@@ -147,7 +175,8 @@ impl<'a> Cursor<'a> {
         }
         let predicate = names.resolve(name, arity.or(columns.as_ref().map(Vec::len)))?;
         let arity = names.ontology.symbols().arity(predicate);
-        let columns = columns.unwrap_or_else(|| (1..=arity).map(|number| format!("c{number}")).collect());
+        let columns =
+            columns.unwrap_or_else(|| (1..=arity).map(|number| format!("c{number}")).collect());
         if columns.len() != arity {
             return Err(format!(
                 "{} needs one column per argument, and has {}",
@@ -167,7 +196,8 @@ impl<'a> Cursor<'a> {
             }
             iri
         } else {
-            let name = self.take_while(|character| !character.is_whitespace() && !"=/(,".contains(character));
+            let name = self
+                .take_while(|character| !character.is_whitespace() && !"=/(,".contains(character));
             if let Some(name) = name.strip_suffix(':').filter(|_| !self.0.starts_with('/')) {
                 return Ok((name, None));
             }
@@ -179,7 +209,11 @@ impl<'a> Cursor<'a> {
         let mut arity = None;
         if self.eat('/') {
             let digits = self.take_while(|character| character.is_ascii_digit());
-            arity = Some(digits.parse().map_err(|_| self.expected("an arity (a full IRI goes in `<` and `>`)"))?);
+            arity = Some(
+                digits
+                    .parse()
+                    .map_err(|_| self.expected("an arity (a full IRI goes in `<` and `>`)"))?,
+            );
         }
         if self.eat('=') || self.eat(':') { Ok((name, arity)) } else { Err(self.expected("`=`")) }
     }
@@ -198,12 +232,20 @@ impl<'a> Cursor<'a> {
     /// As in SQL: a name in double quotes is exact, and any other is read in lower case.
     fn identifier(&mut self, what: &str) -> Result<String, String> {
         if !self.eat('"') {
-            let name = self.take_while(|character| character.is_alphanumeric() || "_$".contains(character));
-            return if name.is_empty() { Err(self.expected(what)) } else { Ok(name.to_ascii_lowercase()) };
+            let name = self
+                .take_while(|character| character.is_alphanumeric() || "_$".contains(character));
+            return if name.is_empty() {
+                Err(self.expected(what))
+            } else {
+                Ok(name.to_ascii_lowercase())
+            };
         }
         let mut name = String::new();
         loop {
-            let (part, rest) = self.0.split_once('"').ok_or_else(|| self.expected("a closing `\"` for the name"))?;
+            let (part, rest) = self
+                .0
+                .split_once('"')
+                .ok_or_else(|| self.expected("a closing `\"` for the name"))?;
             name.push_str(part);
             self.0 = rest.strip_prefix('"').unwrap_or(rest);
             if !rest.starts_with('"') {

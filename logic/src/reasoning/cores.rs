@@ -42,9 +42,17 @@ pub(super) fn core_modulo(
         let allowed = |other: usize| other != index && !dropped[other];
         if matcher.search(1, |_| atom, &target, allowed, preorder, budget)? {
             let occurrences = occurrences.get_or_insert_with(|| Occurrences::new(atoms, count));
-            let part = occurrences.walk(atoms, smallvec![index as u32], pinned.clone(), dropped.clone());
+            let part =
+                occurrences.walk(atoms, smallvec![index as u32], pinned.clone(), dropped.clone());
             budget.charge(part.len() + atoms.len() / 256)?;
-            if matcher.search(part.len(), |level| &atoms[part[level] as usize], &target, allowed, preorder, budget)? {
+            if matcher.search(
+                part.len(),
+                |level| &atoms[part[level] as usize],
+                &target,
+                allowed,
+                preorder,
+                budget,
+            )? {
                 part.iter().for_each(|&moved| dropped[moved as usize] = true);
                 matcher.images().for_each(|image| dropped[image] = false);
                 continue;

@@ -53,7 +53,10 @@ impl Positions {
 fn is_plain(atom: &Atom) -> bool {
     let terms = &atom.terms[..];
     terms.len() <= MAX_ARITY
-        && terms.iter().enumerate().all(|(index, term)| term.variable().is_some() && !terms[..index].contains(term))
+        && terms
+            .iter()
+            .enumerate()
+            .all(|(index, term)| term.variable().is_some() && !terms[..index].contains(term))
 }
 
 /// Which atoms follow from one atom alone.
@@ -120,9 +123,15 @@ impl Hierarchy {
             }
         }
         Hierarchy {
-            arities: symbols.predicates().map(|predicate| symbols.arity(predicate) as u32).collect(),
+            arities: symbols
+                .predicates()
+                .map(|predicate| symbols.arity(predicate) as u32)
+                .collect(),
             up: Edges::new(count, inclusions.iter().copied()),
-            down: Edges::new(count, inclusions.iter().map(|&(body, head, positions)| (head, body, positions))),
+            down: Edges::new(
+                count,
+                inclusions.iter().map(|&(body, head, positions)| (head, body, positions)),
+            ),
             closures: std::iter::repeat_with(OnceLock::new).take(count).collect(),
         }
     }
@@ -137,12 +146,19 @@ impl Hierarchy {
 
     pub fn with_all_above(&self, predicates: impl Iterator<Item = Predicate>) -> FixedBitSet {
         let mut found = FixedBitSet::with_capacity(self.arities.len());
-        let mut todo: Vec<Predicate> = predicates.inspect(|predicate| found.insert(predicate.index())).collect();
+        let mut todo: Vec<Predicate> =
+            predicates.inspect(|predicate| found.insert(predicate.index())).collect();
         if found.is_full() {
             return found;
         }
         while let Some(predicate) = todo.pop() {
-            todo.extend(self.up.from(predicate).iter().map(|edge| edge.0).filter(|above| !found.put(above.index())));
+            todo.extend(
+                self.up
+                    .from(predicate)
+                    .iter()
+                    .map(|edge| edge.0)
+                    .filter(|above| !found.put(above.index())),
+            );
         }
         found
     }
@@ -158,7 +174,11 @@ impl Hierarchy {
         edges: &Edges,
         extend: impl Fn(Positions, Positions, usize) -> Positions,
     ) -> Vec<Relative> {
-        let first = Relative { predicate: start, arity: self.arities[start.index()], positions: Positions::SAME };
+        let first = Relative {
+            predicate: start,
+            arity: self.arities[start.index()],
+            positions: Positions::SAME,
+        };
         let mut found = vec![first];
         let mut seen = FxHashSet::default();
         let mut next = 0;
@@ -166,7 +186,11 @@ impl Hierarchy {
             next += 1;
             for &(predicate, edge) in edges.from(path.predicate) {
                 let arity = self.arities[predicate.index()];
-                let relative = Relative { predicate, arity, positions: extend(path.positions, edge, arity as usize) };
+                let relative = Relative {
+                    predicate,
+                    arity,
+                    positions: extend(path.positions, edge, arity as usize),
+                };
                 if relative != first && seen.insert((predicate, relative.positions)) {
                     found.push(relative);
                 }
@@ -180,20 +204,26 @@ impl Preorder for Hierarchy {
     /// Looks down from `general`. Few predicates are asked about in that role, and whole hierarchies in the other.
     fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions] {
         let below = self.closures(general).below_sorted.get_or_init(|| {
-            let mut found: Vec<_> = self.below(general).iter().map(|at| (at.predicate, at.positions)).collect();
+            let mut found: Vec<_> =
+                self.below(general).iter().map(|at| (at.predicate, at.positions)).collect();
             found.sort_unstable();
             let (predicates, positions) = found.into_iter().unzip();
             Sorted { predicates, positions }
         });
         let start = below.predicates.partition_point(|&predicate| predicate < specific);
-        let count = below.predicates[start..].iter().take_while(|&&predicate| predicate == specific).count();
+        let count = below.predicates[start..]
+            .iter()
+            .take_while(|&&predicate| predicate == specific)
+            .count();
         &below.positions[start..start + count]
     }
 
     fn implied(&self, atom: &Atom) -> impl Iterator<Item = (Predicate, usize, Positions)> {
         let above = &self.closures(atom.predicate).above;
         let above = above.get_or_init(|| self.closure(atom.predicate, &self.up, Positions::then));
-        above.iter().map(|relative| (relative.predicate, relative.arity as usize, relative.positions))
+        above
+            .iter()
+            .map(|relative| (relative.predicate, relative.arity as usize, relative.positions))
     }
 }
 
@@ -204,7 +234,10 @@ struct Edges {
 }
 
 impl Edges {
-    fn new(count: usize, edges: impl DoubleEndedIterator<Item = (Predicate, Predicate, Positions)> + Clone) -> Self {
+    fn new(
+        count: usize,
+        edges: impl DoubleEndedIterator<Item = (Predicate, Predicate, Positions)> + Clone,
+    ) -> Self {
         let mut starts = vec![0; count + 1];
         edges.clone().for_each(|(from, ..)| starts[from.index()] += 1);
         for index in 0..count {
@@ -219,6 +252,7 @@ impl Edges {
     }
 
     fn from(&self, predicate: Predicate) -> &[(Predicate, Positions)] {
-        &self.targets[self.starts[predicate.index()] as usize..self.starts[predicate.index() + 1] as usize]
+        &self.targets
+            [self.starts[predicate.index()] as usize..self.starts[predicate.index() + 1] as usize]
     }
 }

@@ -14,7 +14,12 @@ use crate::{Atom, Budget, Cq, Stop, Term, Variable};
 pub fn maps_to(general: &Cq, specific: &Cq, budget: &mut Budget) -> Result<bool, Stop> {
     budget.charge(4 + general.body.len() + specific.body.len())?;
     let specific = normalise(specific.clone());
-    Matcher::default().maps_to(&normalise(general.clone()), &Target::new(&specific), &Equality, budget)
+    Matcher::default().maps_to(
+        &normalise(general.clone()),
+        &Target::new(&specific),
+        &Equality,
+        budget,
+    )
 }
 
 /// A target up to this size is scanned, and a larger one is indexed.
@@ -29,7 +34,8 @@ pub(super) struct Target<'a> {
 
 impl<'a> Target<'a> {
     pub fn new(cq: &'a Cq) -> Self {
-        let occurrences = (cq.body.len() > SCANNED_ATOMS).then(|| Occurrences::new(&cq.body, variable_count(cq)));
+        let occurrences =
+            (cq.body.len() > SCANNED_ATOMS).then(|| Occurrences::new(&cq.body, variable_count(cq)));
         Target { cq, occurrences }
     }
 }
@@ -79,7 +85,14 @@ impl Matcher {
         {
             return Ok(false);
         }
-        self.search(general.body.len(), |level| &general.body[level], target, |_| true, preorder, budget)
+        self.search(
+            general.body.len(),
+            |level| &general.body[level],
+            target,
+            |_| true,
+            preorder,
+            budget,
+        )
     }
 
     pub fn reset(&mut self, variable_count: usize) {
@@ -90,7 +103,8 @@ impl Matcher {
 
     /// Maps `variable` to itself in all later searches.
     pub fn pin(&mut self, variable: Variable) {
-        self.bindings[variable.index()] = Some(Binding { term: Term::Variable(variable), level: None });
+        self.bindings[variable.index()] =
+            Some(Binding { term: Term::Variable(variable), level: None });
     }
 
     /// After a search that succeeded, the target atom of each atom.
@@ -122,7 +136,9 @@ impl Matcher {
             }
             let depth = self.levels.len() - 1;
             let atom = atom(depth);
-            let hopeless = descending && !self.failed.is_empty() && self.failed.contains(&(depth, self.known(atom)));
+            let hopeless = descending
+                && !self.failed.is_empty()
+                && self.failed.contains(&(depth, self.known(atom)));
             descending = !hopeless && self.advance(atom, target, &allowed, preorder, budget)?;
             if descending {
                 continue;
@@ -147,20 +163,32 @@ impl Matcher {
         let depth = self.levels.len() - 1;
         let Level { candidate: first, mut implication, trail_length, .. } = self.levels[depth];
         let neighbours = target.occurrences.as_ref().and_then(|occurrences| {
-            let images = atom.variables().filter_map(|variable| self.bindings[variable.index()]?.term.variable());
+            let images = atom
+                .variables()
+                .filter_map(|variable| self.bindings[variable.index()]?.term.variable());
             images.map(|image| occurrences.of(image)).min_by_key(|atoms| atoms.len())
         });
         let end = neighbours.map_or(target.cq.body.len(), <[u32]>::len);
         for candidate in first..end {
             let image = neighbours.map_or(candidate, |atoms| atoms[candidate] as usize);
             let found = &target.cq.body[image];
-            let ways = if allowed(image) { preorder.implications(found.predicate, atom.predicate) } else { &[] };
+            let ways = if allowed(image) {
+                preorder.implications(found.predicate, atom.predicate)
+            } else {
+                &[]
+            };
             while let Some(positions) = ways.get(implication) {
                 implication += 1;
                 let terms = positions.pick(&found.terms, atom.terms.len());
-                if atom.terms.iter().zip(terms).all(|(&from, to)| self.bind(from, to, Some(depth as u32))) {
+                if atom
+                    .terms
+                    .iter()
+                    .zip(terms)
+                    .all(|(&from, to)| self.bind(from, to, Some(depth as u32)))
+                {
                     let level = &mut self.levels[depth];
-                    (level.candidate, level.implication, level.image) = (candidate, implication, image);
+                    (level.candidate, level.implication, level.image) =
+                        (candidate, implication, image);
                     budget.charge(1 + (candidate - first) / 4)?;
                     return Ok(true);
                 }
@@ -175,17 +203,23 @@ impl Matcher {
     /// Gives up the last level, and goes to the latest one that can be to blame. `false` if there is none.
     fn jump_back(&mut self, atom: &Atom, remember: bool) -> bool {
         let Some(Level { mut blamed, .. }) = self.levels.pop() else { return false };
-        if remember && blamed.iter().all(|&variable| atom.terms.contains(&Term::Variable(variable))) {
+        if remember && blamed.iter().all(|&variable| atom.terms.contains(&Term::Variable(variable)))
+        {
             self.failed.insert((self.levels.len(), self.known(atom)));
         }
         blamed.extend(atom.variables());
         let bindings = &self.bindings;
-        let level_of = |variable: Variable| bindings[variable.index()].and_then(|binding| binding.level);
-        let Some(latest) = blamed.iter().filter_map(|&variable| level_of(variable)).max() else { return false };
+        let level_of =
+            |variable: Variable| bindings[variable.index()].and_then(|binding| binding.level);
+        let Some(latest) = blamed.iter().filter_map(|&variable| level_of(variable)).max() else {
+            return false;
+        };
         self.levels.truncate(latest as usize + 1);
         let level = &mut self.levels[latest as usize];
         for variable in blamed {
-            if level_of(variable).is_some_and(|own| own < latest) && !level.blamed.contains(&variable) {
+            if level_of(variable).is_some_and(|own| own < latest)
+                && !level.blamed.contains(&variable)
+            {
                 level.blamed.push(variable);
             }
         }
@@ -196,7 +230,9 @@ impl Matcher {
 
     /// The images of those variables of `atom` that have one.
     fn known(&self, atom: &Atom) -> SmallVec<[Term; 2]> {
-        atom.variables().filter_map(|variable| Some(self.bindings[variable.index()]?.term)).collect()
+        atom.variables()
+            .filter_map(|variable| Some(self.bindings[variable.index()]?.term))
+            .collect()
     }
 
     fn bind(&mut self, from: Term, to: Term, level: Option<u32>) -> bool {

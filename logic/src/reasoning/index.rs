@@ -42,7 +42,8 @@ pub(super) fn required_features(cq: &Cq) -> SmallVec<[Feature; 16]> {
 /// Visits the features of all that `cq` implies, with repeats.
 pub(super) fn offered_features(cq: &Cq, preorder: &impl Preorder, mut visit: impl FnMut(Feature)) {
     for atom in &cq.body {
-        let is_anchored = atom.terms.iter().any(|term| term.variable().is_none() || cq.answer.contains(term));
+        let is_anchored =
+            atom.terms.iter().any(|term| term.variable().is_none() || cq.answer.contains(term));
         for (predicate, arity, positions) in preorder.implied(atom) {
             visit(Feature::from(predicate.0));
             if !is_anchored {
@@ -103,7 +104,12 @@ impl Index {
     }
 
     /// Adds the core of `cq`, unless a member maps to it.
-    pub fn insert(&mut self, cq: &Cq, preorder: &impl Preorder, budget: &mut Budget) -> Result<bool, Stop> {
+    pub fn insert(
+        &mut self,
+        cq: &Cq,
+        preorder: &impl Preorder,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         if self.subsumes(cq, 0, preorder, budget)? {
             return Ok(false);
         }
@@ -195,9 +201,12 @@ impl Index {
             if (node.newest as usize) < first {
                 continue;
             }
-            for &member in node.members.iter().rev().take_while(|&&member| member as usize >= first) {
+            for &member in node.members.iter().rev().take_while(|&&member| member as usize >= first)
+            {
                 match &members[member as usize] {
-                    Some(general) if matcher.maps_to(general, &target, preorder, budget)? => return Ok(true),
+                    Some(general) if matcher.maps_to(general, &target, preorder, budget)? => {
+                        return Ok(true);
+                    }
                     _ => budget.charge(1)?,
                 }
             }
@@ -205,7 +214,9 @@ impl Index {
             budget.charge(1 + rest.len().min(node.children.len()) / 2)?;
             if node.children.len() <= rest.len() {
                 for &(number, child) in &node.children {
-                    stack.extend(rest.binary_search(&number).ok().map(|at| (child, passed + at + 1)));
+                    stack.extend(
+                        rest.binary_search(&number).ok().map(|at| (child, passed + at + 1)),
+                    );
                 }
             } else {
                 for (at, number) in rest.iter().enumerate() {

@@ -8,7 +8,10 @@ pub(super) type Indices = SmallVec<[u32; 24]>;
 pub(super) type Flags = SmallVec<[bool; 32]>;
 
 fn variables(cq: &Cq) -> impl Iterator<Item = Variable> {
-    cq.answer.iter().filter_map(|term| term.variable()).chain(cq.body.iter().flat_map(Atom::variables))
+    cq.answer
+        .iter()
+        .filter_map(|term| term.variable())
+        .chain(cq.body.iter().flat_map(Atom::variables))
 }
 
 /// One more than the largest variable.
@@ -18,7 +21,10 @@ pub(super) fn variable_count(cq: &Cq) -> usize {
 
 pub(super) fn answer_flags(cq: &Cq, variable_count: usize) -> Flags {
     let mut flags: Flags = smallvec![false; variable_count];
-    cq.answer.iter().filter_map(|term| term.variable()).for_each(|variable| flags[variable.index()] = true);
+    cq.answer
+        .iter()
+        .filter_map(|term| term.variable())
+        .for_each(|variable| flags[variable.index()] = true);
     flags
 }
 
@@ -54,13 +60,20 @@ impl Occurrences {
     }
 
     pub fn of(&self, variable: Variable) -> &[u32] {
-        &self.atoms[self.starts[variable.index()] as usize..self.starts[variable.index() + 1] as usize]
+        &self.atoms
+            [self.starts[variable.index()] as usize..self.starts[variable.index() + 1] as usize]
     }
 
     /// The atoms not yet `taken` that are reached from `stack`, top first, through variables not yet `bound`.
     ///
     /// The walk is depth-first, and an atom comes as soon as its last variable is bound.
-    pub fn walk(&self, atoms: &[Atom], mut stack: Indices, mut bound: Flags, mut taken: Flags) -> Indices {
+    pub fn walk(
+        &self,
+        atoms: &[Atom],
+        mut stack: Indices,
+        mut bound: Flags,
+        mut taken: Flags,
+    ) -> Indices {
         let mut order = Indices::new();
         while let Some(next) = stack.pop() {
             if std::mem::replace(&mut taken[next as usize], true) {
@@ -99,8 +112,15 @@ pub(crate) fn normalise(mut cq: Cq) -> Cq {
     if cq.body.len() > 1 {
         let bound = answer_flags(&cq, count);
         let mut stack: Indices = (0..cq.body.len() as u32).rev().collect();
-        stack.sort_by_key(|&index| cq.body[index as usize].variables().any(|variable| bound[variable.index()]));
-        let order = Occurrences::new(&cq.body, count).walk(&cq.body, stack, bound, smallvec![false; cq.body.len()]);
+        stack.sort_by_key(|&index| {
+            cq.body[index as usize].variables().any(|variable| bound[variable.index()])
+        });
+        let order = Occurrences::new(&cq.body, count).walk(
+            &cq.body,
+            stack,
+            bound,
+            smallvec![false; cq.body.len()],
+        );
         if !order.is_sorted() {
             cq.body = order.iter().map(|&index| cq.body[index as usize].clone()).collect();
         }

@@ -60,11 +60,18 @@ impl MinimalUnion {
         Ok(true)
     }
 
-    fn more_specific(&self, cq: &Cq, matcher: &mut Matcher, budget: &mut Budget) -> Result<Vec<usize>, Stop> {
+    fn more_specific(
+        &self,
+        cq: &Cq,
+        matcher: &mut Matcher,
+        budget: &mut Budget,
+    ) -> Result<Vec<usize>, Stop> {
         let features = required_features(cq);
         let signature = features.iter().fold(0, |signature, &feature| signature | bit(feature));
-        let everyone: Vec<u32> = if features.is_empty() { (0..self.index.end() as u32).collect() } else { Vec::new() };
-        let holders = features.iter().map(|feature| self.holders.get(feature).map_or(&[][..], Vec::as_slice));
+        let everyone: Vec<u32> =
+            if features.is_empty() { (0..self.index.end() as u32).collect() } else { Vec::new() };
+        let holders =
+            features.iter().map(|feature| self.holders.get(feature).map_or(&[][..], Vec::as_slice));
         let candidates = holders.min_by_key(|holders| holders.len()).unwrap_or(&everyone);
         budget.charge(2 * features.len() + candidates.len() / 16)?;
         let mut found = Vec::new();

@@ -28,7 +28,9 @@ fn unicode_encodings_need_no_guess() {
 
 #[test]
 fn a_legacy_code_page_is_a_guess_that_names_its_line() {
-    let decoded = decode(b"a(X) :- b(X).\n% \x93quoted\x94\ncaf\xe9(X) :- \xc3\xa9(X).\n\xc3\xa9(a).").unwrap();
+    let decoded =
+        decode(b"a(X) :- b(X).\n% \x93quoted\x94\ncaf\xe9(X) :- \xc3\xa9(X).\n\xc3\xa9(a).")
+            .unwrap();
     assert_eq!(decoded.text, "a(X) :- b(X).\n% “quoted”\ncafé(X) :- Ã©(X).\né(a).");
     assert_eq!(decoded.guess.unwrap().line, 2);
 }
@@ -55,6 +57,10 @@ fn blanks_and_line_ends_change_nothing() {
         TEXT.to_owned() + "\u{1a}",
     ] {
         let loaded = read(&text);
-        assert_eq!((statements(&loaded), data(&loaded)), (statements(&clean), data(&clean)), "{text:?}");
+        assert_eq!(
+            (statements(&loaded), data(&loaded)),
+            (statements(&clean), data(&clean)),
+            "{text:?}"
+        );
     }
 }

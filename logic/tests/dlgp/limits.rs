@@ -21,7 +21,10 @@ fn each_limit_is_exact() {
     for (limit, text) in texts {
         read(&text(limit));
         let message = refusal(&text(limit + 1));
-        assert!(message.starts_with("in.dlgp:1:") && message.contains(&format!("limit of {limit}")), "{message}");
+        assert!(
+            message.starts_with("in.dlgp:1:") && message.contains(&format!("limit of {limit}")),
+            "{message}"
+        );
         assert!(message.len() < 600, "the message shows only the text around the place");
     }
 }
@@ -33,7 +36,10 @@ fn no_input_needs_a_deep_stack() {
         for piece in ["(", "p(", "[", "<", "\"", "not ", "@base ", "a:"] {
             assert!(read_with(&piece.repeat(100_000), &Options::default()).is_err(), "{piece}");
         }
-        assert_eq!(read(&format!("h(X20000) :- p(X0){chain}.")).ontology.rules()[0].frontier().len(), 1);
+        assert_eq!(
+            read(&format!("h(X20000) :- p(X0){chain}.")).ontology.rules()[0].frontier().len(),
+            1
+        );
     };
     std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
 }
@@ -41,7 +47,9 @@ fn no_input_needs_a_deep_stack() {
 #[test]
 fn reading_obeys_its_budget() {
     let text = "a(X) :- b(X).\n".repeat(10_000);
-    let stop = |mut budget| load(&[Source { name: "big", text: &text }], &Options::default(), &mut budget).err();
+    let stop = |mut budget| {
+        load(&[Source { name: "big", text: &text }], &Options::default(), &mut budget).err()
+    };
     assert_eq!(stop(Budget::unlimited().with_time(Duration::ZERO)), Some(Error::Limit(Stop::Time)));
     assert_eq!(stop(Budget::unlimited().with_memory(1, || 2)), Some(Error::Limit(Stop::Memory)));
 }

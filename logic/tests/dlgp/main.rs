@@ -34,7 +34,13 @@ fn options(change: impl FnOnce(&mut Options)) -> Options {
 fn statements(loaded: &Loaded) -> Vec<String> {
     let writer = Writer::new(loaded.ontology.symbols());
     let queries: String = loaded.queries.iter().map(|query| writer.query(query)).collect();
-    loaded.ontology.rules().iter().map(|rule| writer.rule(rule)).chain(queries.lines().map(String::from)).collect()
+    loaded
+        .ontology
+        .rules()
+        .iter()
+        .map(|rule| writer.rule(rule))
+        .chain(queries.lines().map(String::from))
+        .collect()
 }
 
 /// The data schema, with full names.

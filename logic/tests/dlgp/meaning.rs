@@ -15,17 +15,26 @@ fn answers(text: &str) -> Vec<String> {
         Term::Constant(constant) => Writer::new(omq.ontology.symbols()).constant(constant),
         Term::Variable(_) => "_".to_owned(),
     };
-    let mut tuples: Vec<String> =
-        found.tuples.iter().map(|tuple| tuple.iter().map(name).collect::<Vec<_>>().join(" ")).collect();
+    let mut tuples: Vec<String> = found
+        .tuples
+        .iter()
+        .map(|tuple| tuple.iter().map(name).collect::<Vec<_>>().join(" "))
+        .collect();
     tuples.sort();
     tuples
 }
 
 #[test]
 fn equality_in_a_body_is_substituted() {
-    assert_eq!(statements(&read("h(X,Z) :- r(X,Y), Y = Z, Z = W, s(W).")), ["h(X,Z) :- r(X,Z), s(Z)."]);
+    assert_eq!(
+        statements(&read("h(X,Z) :- r(X,Y), Y = Z, Z = W, s(W).")),
+        ["h(X,Z) :- r(X,Z), s(Z)."]
+    );
     assert_eq!(answers("r(a,a). r(a,b). r(c,d). ?(X) :- r(X,Y), X = Y."), ["a"]);
-    assert_eq!(answers("r(a,b). r(c,d). h(X,Y) :- r(X,Z), b = Z, Y = k. ?(X,Y) :- h(X,Y)."), ["a k"]);
+    assert_eq!(
+        answers("r(a,b). r(c,d). h(X,Y) :- r(X,Z), b = Z, Y = k. ?(X,Y) :- h(X,Y)."),
+        ["a k"]
+    );
 }
 
 #[test]
@@ -57,7 +66,10 @@ fn top_holds_of_data_and_of_nulls() {
 
 #[test]
 fn top_costs_nothing_where_another_atom_binds_its_variable() {
-    assert_eq!(statements(&read("@top t h(X), t(Y) :- r(X,Y), t(Y). t(X) :- p(X).")), ["h(X) :- r(X,Y)."]);
+    assert_eq!(
+        statements(&read("@top t h(X), t(Y) :- r(X,Y), t(Y). t(X) :- p(X).")),
+        ["h(X) :- r(X,Y)."]
+    );
 }
 
 #[test]

@@ -6,7 +6,11 @@ use crate::{options, read, read_with};
 
 fn said(text: &str, options: &Options) -> String {
     let messages = match read_with(text, options) {
-        Ok(loaded) => loaded.messages.iter().map(|message| format!("{}: {message}\n", message.severity)).collect(),
+        Ok(loaded) => loaded
+            .messages
+            .iter()
+            .map(|message| format!("{}: {message}\n", message.severity))
+            .collect(),
         Err(error) => format!("error: {error}\n"),
     };
     assert!(!messages.is_empty(), "nothing is said about {text}");

@@ -10,7 +10,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
-const PREFIXES: [(&str, &str); 3] = [("", "http://e/"), ("ex", "http://e/x#"), ("xsd", "urn:not-xsd:")];
+const PREFIXES: [(&str, &str); 3] =
+    [("", "http://e/"), ("ex", "http://e/x#"), ("xsd", "urn:not-xsd:")];
 
 /// An OMQ by its names, so that it does not depend on how they are interned.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,9 +33,9 @@ enum NamedTerm {
 
 fn text() -> impl Strategy<Value = String> {
     const PIECES: &[&str] = &[
-        "a", "b", "A", "_", "1", "e", "-", ".", ":", ":-", "%", "%41", "#", "/", "/1", ",", " ", "<", ">", "[", "]",
-        "(", ")", "\"", "'", "\\", "\\u0041", "\\N", "\n", "\r", "\t", "\0", "é", "\u{301}", "\u{a0}", "\u{feff}",
-        "人", "😀", "true", "not", "top", "@data",
+        "a", "b", "A", "_", "1", "e", "-", ".", ":", ":-", "%", "%41", "#", "/", "/1", ",", " ",
+        "<", ">", "[", "]", "(", ")", "\"", "'", "\\", "\\u0041", "\\N", "\n", "\r", "\t", "\0",
+        "é", "\u{301}", "\u{a0}", "\u{feff}", "人", "😀", "true", "not", "top", "@data",
     ];
     let piece = prop_oneof![9 => prop::sample::select(PIECES).prop_map(String::from), 1 => any::<char>().prop_map(String::from)];
     vec(piece, 0..4).prop_map(|pieces| pieces.concat())
@@ -46,23 +47,32 @@ fn name() -> impl Strategy<Value = String> {
 }
 
 fn constant() -> impl Strategy<Value = ConstantName> {
-    let literal = |text: String, datatype: Option<String>, language: Option<&str>| ConstantName::Literal {
-        text: text.into(),
-        datatype: datatype.map(Box::from),
-        language: language.map(Box::from),
-    };
+    let literal =
+        |text: String, datatype: Option<String>, language: Option<&str>| ConstantName::Literal {
+            text: text.into(),
+            datatype: datatype.map(Box::from),
+            language: language.map(Box::from),
+        };
     let number = prop::sample::select(&["1", "-01", "+.5", "1.", "1e3", "true", "x"][..]);
     let kind = prop::sample::select(&["integer", "decimal", "double", "boolean", "int"][..]);
     prop_oneof![
         name().prop_map(|name| ConstantName::Iri(name.into())),
-        (text(), prop::option::of(name())).prop_map(move |(text, datatype)| literal(text, datatype, None)),
+        (text(), prop::option::of(name()))
+            .prop_map(move |(text, datatype)| literal(text, datatype, None)),
         text().prop_map(move |text| literal(text, None, Some("en-gb"))),
-        (number, kind).prop_map(move |(text, kind)| literal(text.into(), Some(format!("{XSD}{kind}")), None)),
+        (number, kind).prop_map(move |(text, kind)| literal(
+            text.into(),
+            Some(format!("{XSD}{kind}")),
+            None
+        )),
     ]
 }
 
 fn atoms(least: usize) -> impl Strategy<Value = Vec<NamedAtom>> {
-    let term = prop_oneof![(0..4usize).prop_map(NamedTerm::Variable), constant().prop_map(NamedTerm::Constant)];
+    let term = prop_oneof![
+        (0..4usize).prop_map(NamedTerm::Variable),
+        constant().prop_map(NamedTerm::Constant)
+    ];
     vec((name(), vec(term, 0..4)), least..3)
 }
 
@@ -70,13 +80,21 @@ fn named() -> impl Strategy<Value = Named> {
     let label = || text().prop_filter("a label is not empty", |label| !label.is_empty());
     let rules = vec((prop::option::of(label()), atoms(1), atoms(0)), 0..3);
     let data = prop::collection::btree_set((name(), 0..3usize), 0..3);
-    (data, rules, label(), 0..3usize, vec((atoms(0), constant()), 0..3)).prop_map(|(data, rules, label, arity, cqs)| {
-        let with_answer = |(body, spare): (Vec<NamedAtom>, ConstantName)| {
-            let terms = body.iter().flat_map(|atom| atom.1.clone()).rev();
-            (terms.chain(std::iter::repeat(NamedTerm::Constant(spare))).take(arity).collect(), body)
-        };
-        Named { data, rules, label, arity, cqs: cqs.into_iter().map(with_answer).collect() }
-    })
+    (data, rules, label(), 0..3usize, vec((atoms(0), constant()), 0..3)).prop_map(
+        |(data, rules, label, arity, cqs)| {
+            let with_answer = |(body, spare): (Vec<NamedAtom>, ConstantName)| {
+                let terms = body.iter().flat_map(|atom| atom.1.clone()).rev();
+                (
+                    terms
+                        .chain(std::iter::repeat(NamedTerm::Constant(spare)))
+                        .take(arity)
+                        .collect(),
+                    body,
+                )
+            };
+            Named { data, rules, label, arity, cqs: cqs.into_iter().map(with_answer).collect() }
+        },
+    )
 }
 
 fn intern_terms(symbols: &mut Symbols, terms: &[NamedTerm]) -> Vec<Term> {
@@ -88,18 +106,21 @@ fn intern_terms(symbols: &mut Symbols, terms: &[NamedTerm]) -> Vec<Term> {
 }
 
 fn intern_atoms(symbols: &mut Symbols, atoms: &[NamedAtom]) -> Vec<Atom> {
-    let intern =
-        |(name, terms): &NamedAtom| Atom::new(symbols.predicate(name, terms.len()), intern_terms(symbols, terms));
+    let intern = |(name, terms): &NamedAtom| {
+        Atom::new(symbols.predicate(name, terms.len()), intern_terms(symbols, terms))
+    };
     atoms.iter().map(intern).collect()
 }
 
 fn intern(named: &Named) -> Omq {
     let mut symbols = Symbols::default();
     symbols.prefixes = PREFIXES.map(|(prefix, iri)| (prefix.to_owned(), iri.to_owned())).to_vec();
-    let data: Vec<_> = named.data.iter().map(|(name, arity)| symbols.predicate(name, *arity)).collect();
+    let data: Vec<_> =
+        named.data.iter().map(|(name, arity)| symbols.predicate(name, *arity)).collect();
     let mut rules = Vec::new();
     for (label, head, body) in &named.rules {
-        let mut rule = Rule::new(intern_atoms(&mut symbols, body), intern_atoms(&mut symbols, head));
+        let mut rule =
+            Rule::new(intern_atoms(&mut symbols, body), intern_atoms(&mut symbols, head));
         rule.label = label.as_deref().map(Box::from);
         rules.push(rule);
     }
@@ -127,7 +148,10 @@ impl Namer<'_> {
     }
 
     fn atoms(&mut self, atoms: &[Atom]) -> Vec<NamedAtom> {
-        atoms.iter().map(|atom| (self.0.name(atom.predicate).to_owned(), self.terms(&atom.terms))).collect()
+        atoms
+            .iter()
+            .map(|atom| (self.0.name(atom.predicate).to_owned(), self.terms(&atom.terms)))
+            .collect()
     }
 }
 

@@ -1,5 +1,3 @@
 mod sparql;
 mod sql;
-#[path = "../evidence_support/mod.rs"]
-mod support;
 mod tables;

@@ -5,9 +5,9 @@ use forew_logic::export::{ExportError, sparql};
 use forew_logic::{Atom, ConstantName, Omq, Term};
 use serde_json::{Value, json};
 
-use crate::support::engines::{Rows, Sqlite, sql_answers, value};
-use crate::support::omq;
-use crate::support::random::{Class, random_database, random_omq_text, seeded};
+use forew_testing::engines::{Rows, Sqlite, sql_answers, value};
+use forew_testing::omq;
+use forew_testing::random::{Class, random_database, random_omq_text, seeded};
 
 /// Reads a list of (triples, query), and prints the rows of each query.
 const RDFLIB: &str = r#"
@@ -46,26 +46,40 @@ SELECT DISTINCT ?c1 ?c2 WHERE {
 
 #[test]
 fn a_boolean_query_asks_and_an_empty_union_is_false() {
-    assert!(written("?() :- a(X).").unwrap().ends_with("add a BASE line.\nASK {\n  { ?v0 a <a> . }\n}\n"));
-    assert_eq!(sparql(&Default::default(), 1, &[]).unwrap(), "SELECT DISTINCT ?c1 WHERE {\n  FILTER (1 = 0)\n}\n");
+    assert!(
+        written("?() :- a(X).")
+            .unwrap()
+            .ends_with("add a BASE line.\nASK {\n  { ?v0 a <a> . }\n}\n")
+    );
+    assert_eq!(
+        sparql(&Default::default(), 1, &[]).unwrap(),
+        "SELECT DISTINCT ?c1 WHERE {\n  FILTER (1 = 0)\n}\n"
+    );
 }
 
 #[test]
 fn other_arities_are_refused() {
-    assert_eq!(written("?() :- t(X,Y,Z)."), Err(ExportError::Arity { name: "t".to_owned(), arity: 3 }));
+    assert_eq!(
+        written("?() :- t(X,Y,Z)."),
+        Err(ExportError::Arity { name: "t".to_owned(), arity: 3 })
+    );
     assert_eq!(written("?() :- z()."), Err(ExportError::Arity { name: "z".to_owned(), arity: 0 }));
 }
 
 fn triple(omq: &Omq, fact: &Atom) -> Value {
     let symbols = omq.ontology.symbols();
     let node = |term| match term {
-        Term::Constant(at) if let ConstantName::Literal { text, language, .. } = symbols.constant_name(at) => {
+        Term::Constant(at)
+            if let ConstantName::Literal { text, language, .. } = symbols.constant_name(at) =>
+        {
             json!([text, language])
         }
         _ => json!(value(omq, term)),
     };
     let (subject, name) = (node(fact.terms[0]), symbols.name(fact.predicate));
-    fact.terms.get(1).map_or(json!([subject, null, name]), |&object| json!([subject, name, node(object)]))
+    fact.terms
+        .get(1)
+        .map_or(json!([subject, null, name]), |&object| json!([subject, name, node(object)]))
 }
 
 #[test]
@@ -85,11 +99,19 @@ fn rdflib_returns_the_same_rows_as_sqlite() {
         jobs.push(json!([facts.iter().map(|fact| triple(&omq, fact)).collect::<Vec<_>>(), query]));
         expected.push(sql_answers(&Sqlite, &omq, cqs, &facts));
     }
-    let mut python =
-        Command::new("python3").args(["-c", RDFLIB]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut python = Command::new("python3")
+        .args(["-c", RDFLIB])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     python.stdin.take().unwrap().write_all(json!(jobs).to_string().as_bytes()).unwrap();
-    let returned: Vec<Rows> = serde_json::from_slice(&python.wait_with_output().unwrap().stdout).unwrap();
-    assert!(returned.len() == jobs.len() && returned.iter().filter(|rows| !rows.is_empty()).count() > 100);
+    let returned: Vec<Rows> =
+        serde_json::from_slice(&python.wait_with_output().unwrap().stdout).unwrap();
+    assert!(
+        returned.len() == jobs.len()
+            && returned.iter().filter(|rows| !rows.is_empty()).count() > 100
+    );
     for ((returned, expected), job) in returned.iter().zip(&expected).zip(&jobs) {
         assert_eq!(returned, expected, "{job}");
     }

@@ -1,8 +1,7 @@
 use forew_logic::export::{ExportError, Tables, sql};
 use forew_logic::{Atom, Omq, Term, Variable};
-
-use crate::support::engines::{Engine, Postgres, Sqlite, assert_sql_matches_chase, sql_answers};
-use crate::support::omq;
+use forew_testing::engines::{Engine, Postgres, Sqlite, assert_sql_matches_chase, sql_answers};
+use forew_testing::omq;
 
 fn text_of(omq: &Omq) -> Result<String, ExportError> {
     sql(omq.ontology.symbols(), &Tables::new(&omq.ontology), omq.query.arity, &omq.query.cqs)
@@ -37,10 +36,22 @@ fn runs_every_form(engine: &impl Engine) {
 
 fn passes_the_limits_of_sqlite(engine: &impl Engine) {
     assert_finds_itself(engine, &listed(1200, "\n", |at| format!("[q] ?(X) :- r(X,k{at}).")));
-    assert_finds_itself(engine, &format!("?(X0,X90) :- {}.", listed(200, ", ", |at| format!("r(X{at},X{})", at + 1))));
-    assert_finds_itself(engine, &format!("?() :- {}.", listed(130, ", ", |at| format!("r(X{at},k{at})"))));
-    assert_finds_itself(engine, &format!("?(X) :- {}.", listed(130, ", ", |at| format!("r(X,Y{at}), a{at}(Y{at})"))));
-    assert_finds_itself(engine, &format!("?(X) :- {}.", listed(12, ", ", |at| format!("w({}k{at})", "X,".repeat(99)))));
+    assert_finds_itself(
+        engine,
+        &format!("?(X0,X90) :- {}.", listed(200, ", ", |at| format!("r(X{at},X{})", at + 1))),
+    );
+    assert_finds_itself(
+        engine,
+        &format!("?() :- {}.", listed(130, ", ", |at| format!("r(X{at},k{at})"))),
+    );
+    assert_finds_itself(
+        engine,
+        &format!("?(X) :- {}.", listed(130, ", ", |at| format!("r(X,Y{at}), a{at}(Y{at})"))),
+    );
+    assert_finds_itself(
+        engine,
+        &format!("?(X) :- {}.", listed(12, ", ", |at| format!("w({}k{at})", "X,".repeat(99)))),
+    );
 }
 
 fn keeps_hostile_names_apart(engine: &impl Engine) {
@@ -60,7 +71,8 @@ fn reads_the_users_own_tables(engine: &impl Engine) {
     let tables = Tables::parse(&omq.ontology, "tables", file).unwrap();
     let setup = "CREATE TABLE Staff (Id INTEGER, \"Reports To\" INTEGER, Grade INTEGER);
         INSERT INTO Staff VALUES (1, NULL, 9), (2, 1, 3), (3, NULL, 7), (NULL, 1, 7);";
-    let mut rows = engine.rows(setup, &sql(omq.ontology.symbols(), &tables, 1, &omq.query.cqs).unwrap());
+    let mut rows =
+        engine.rows(setup, &sql(omq.ontology.symbols(), &tables, 1, &omq.query.cqs).unwrap());
     rows.sort();
     assert_eq!(rows, [["2"], ["3"]]);
 }
@@ -99,9 +111,16 @@ SELECT DISTINCT 'k' AS c1 FROM "p_2" AS t1 WHERE t1.c2 = t1.c1;
 
 #[test]
 fn what_sql_cannot_say_is_reported() {
-    assert!(text_of(&omq(r#"?() :- r("a"@en, "a"@fr)."#)).unwrap().starts_with("-- Warning: 'a' stands for"));
+    assert!(
+        text_of(&omq(r#"?() :- r("a"@en, "a"@fr)."#))
+            .unwrap()
+            .starts_with("-- Warning: 'a' stands for")
+    );
     assert!(matches!(text_of(&omq(r#"?() :- a("\u0000")."#)), Err(ExportError::Nul(_))));
-    assert!(matches!(text_of(&omq("% @data b/1\n?() :- a(X), b(X).")), Err(ExportError::NoTable { .. })));
+    assert!(matches!(
+        text_of(&omq("% @data b/1\n?() :- a(X), b(X).")),
+        Err(ExportError::NoTable { .. })
+    ));
     let mut wide = omq("?() :- a(X).");
     wide.query.cqs[0].answer = vec![Term::Variable(Variable(0)); 2000];
     assert!(matches!(text_of(&wide), Err(ExportError::TooWide { .. })));

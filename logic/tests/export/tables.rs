@@ -1,7 +1,6 @@
 use forew_logic::Ontology;
 use forew_logic::export::Tables;
-
-use crate::support::omq;
+use forew_testing::omq;
 
 const RULES: &str = "% @data ex:worksFor/2 ex:Person/1 <http://other/Person>/1 p/1 p/2 open/0
 @prefix ex: <http://example.org/>
@@ -10,13 +9,19 @@ goal(X) :- ex:worksFor(X,Y), ex:Person(X), <http://other/Person>(X), p(X), p(X,Y
 /// In the order of the predicates' names.
 fn names(ontology: &Ontology, tables: &Tables) -> String {
     let mut data: Vec<_> = ontology.data().collect();
-    data.sort_by_key(|&predicate| (ontology.symbols().name(predicate), ontology.symbols().arity(predicate)));
-    data.iter().map(|&predicate| tables.quoted_name(predicate).unwrap()).collect::<Vec<_>>().join(" ")
+    data.sort_by_key(|&predicate| {
+        (ontology.symbols().name(predicate), ontology.symbols().arity(predicate))
+    });
+    data.iter()
+        .map(|&predicate| tables.quoted_name(predicate).unwrap())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn parsed(file: &str) -> String {
     let ontology = omq(RULES).ontology;
-    Tables::parse(&ontology, "t", file).map_or_else(|error| error.to_string(), |tables| names(&ontology, &tables))
+    Tables::parse(&ontology, "t", file)
+        .map_or_else(|error| error.to_string(), |tables| names(&ontology, &tables))
 }
 
 #[test]
@@ -42,27 +47,45 @@ fn a_predicate_may_be_named_in_several_ways() {
 
 #[test]
 fn other_predicates_keep_clear_of_the_users_tables() {
-    assert_eq!(parsed("p = open(a)\nex:Person = t"), r#""t" "worksFor" "Person" "open_1" "open" "p""#);
+    assert_eq!(
+        parsed("p = open(a)\nex:Person = t"),
+        r#""t" "worksFor" "Person" "open_1" "open" "p""#
+    );
 }
 
 #[test]
 fn faults_name_the_line_the_cause_and_the_remedy() {
     let example = "write a line like `worksFor = employment(person, company)`";
     for (file, message) in [
-        ("\nworkFor = t", "t:2: no rule or query mentions `workFor`; did you mean `<http://example.org/worksFor>/2`?"),
+        (
+            "\nworkFor = t",
+            "t:2: no rule or query mentions `workFor`; did you mean `<http://example.org/worksFor>/2`?",
+        ),
         (
             "Person = t",
             "t:1: `Person` is ambiguous; write `<http://example.org/Person>/1` or `<http://other/Person>/1`",
         ),
-        ("p = t(a,b,c)", "t:1: `p` does not have arity 3; give one column per argument of `p/1` or `p/2`"),
+        (
+            "p = t(a,b,c)",
+            "t:1: `p` does not have arity 3; give one column per argument of `p/1` or `p/2`",
+        ),
         ("p/1 = t(a,b)", "t:1: `p/1` needs one column per argument, and has 2"),
-        ("goal = t", "t:1: `goal` is not in the data schema, so it has no table; remove the line, or add it there"),
-        ("open = t\nopen = u", "t:2: `open/0` already has a table, on line 1; remove one of the two lines"),
+        (
+            "goal = t",
+            "t:1: `goal` is not in the data schema, so it has no table; remove the line, or add it there",
+        ),
+        (
+            "open = t\nopen = u",
+            "t:2: `open/0` already has a table, on line 1; remove one of the two lines",
+        ),
         ("# nothing\n", &format!("t:1: the file maps no predicate to a table; {example}")),
         ("open t", &format!("t:1: expected `=` at `t`; {example}")),
         ("open =", &format!("t:1: expected a table, but the line ends; {example}")),
         ("p = t(a b)", &format!("t:1: expected `,` or `)` at `b)`; {example}")),
-        ("open = t; DROP TABLE t", &format!("t:1: expected the end of the line at `; DROP TABLE t`; {example}")),
+        (
+            "open = t; DROP TABLE t",
+            &format!("t:1: expected the end of the line at `; DROP TABLE t`; {example}"),
+        ),
         ("open = \"t", &format!("t:1: expected a closing `\"` for the name at `t`; {example}")),
     ] {
         assert_eq!(parsed(file), message);

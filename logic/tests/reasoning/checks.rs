@@ -2,8 +2,7 @@ use forew_logic::dlgp::{Options, Source, load};
 use forew_logic::reasoning::check::{Level, Report, check_rewriting, check_witnesses};
 use forew_logic::reasoning::{Rewriter, chase};
 use forew_logic::{Budget, Cq, Omq, Stop};
-
-use crate::support::{cases, omq};
+use forew_testing::{cases, omq};
 
 type Check = fn(&Omq, &[Cq], &mut Budget) -> Report;
 
@@ -12,7 +11,11 @@ fn report(check: Check, text: &str, evidence: &str) -> Report {
     let source = Source { name: "test", text: &format!("{text}\n{evidence}") };
     let loaded = load(&[source], &Options::default(), &mut Budget::unlimited()).unwrap();
     let cqs: Vec<Cq> = loaded.queries[1..].iter().flat_map(|query| query.cqs.clone()).collect();
-    check(&Omq { ontology: loaded.ontology, query: loaded.queries[0].clone() }, &cqs, &mut Budget::unlimited())
+    check(
+        &Omq { ontology: loaded.ontology, query: loaded.queries[0].clone() },
+        &cqs,
+        &mut Budget::unlimited(),
+    )
 }
 
 #[track_caller]
@@ -41,7 +44,10 @@ fn a_right_rewriting_is_proved() {
 #[test]
 fn wrong_rewritings_fail() {
     for (cqs, words) in [
-        ("?(X) :- parent(X,Y). ?(X) :- person(X). ?(X) :- adult(X).", "CQ 3 does not entail the query: its chase ends"),
+        (
+            "?(X) :- parent(X,Y). ?(X) :- person(X). ?(X) :- adult(X).",
+            "CQ 3 does not entail the query: its chase ends",
+        ),
         ("?(X) :- adult(X), person(Y).", "CQ 1 does not entail the query: it has a finite model"),
         ("?(X) :- parent(X,Y).", "misses a CQ of 1 atom (person)"),
         ("", "misses a CQ"),
@@ -50,25 +56,40 @@ fn wrong_rewritings_fail() {
     ] {
         assert_says(report(check_rewriting, PEOPLE, cqs), Level::Failed, words);
     }
-    assert_says(report(check_rewriting, REACH, &format!("?(X) :- a(X). {CHAINS}")), Level::Failed, "4 atoms");
+    assert_says(
+        report(check_rewriting, REACH, &format!("?(X) :- a(X). {CHAINS}")),
+        Level::Failed,
+        "4 atoms",
+    );
 }
 
 #[test]
 fn dropping_any_cq_of_a_labelled_rewriting_is_noticed() {
-    for case in cases().iter().filter(|case| case.rewriter_ended && case.cqs.is_some_and(|cqs| cqs <= 6)).step_by(3) {
+    for case in cases()
+        .iter()
+        .filter(|case| case.rewriter_ended && case.cqs.is_some_and(|cqs| cqs <= 6))
+        .step_by(3)
+    {
         let mut budget = Budget::unlimited();
-        let cqs = Rewriter::new(case.omq.ontology.clone()).start(&case.omq.query).finish(&mut budget).unwrap();
+        let cqs = Rewriter::new(case.omq.ontology.clone())
+            .start(&case.omq.query)
+            .finish(&mut budget)
+            .unwrap();
         for dropped in 0..cqs.len() {
             let rest = [&cqs[..dropped], &cqs[dropped + 1..]].concat();
-            assert_eq!(check_rewriting(&case.omq, &rest, &mut budget).level, Level::Failed, "{}", case.text);
+            assert_eq!(
+                check_rewriting(&case.omq, &rest, &mut budget).level,
+                Level::Failed,
+                "{}",
+                case.text
+            );
         }
     }
 }
 
 #[test]
 fn completeness_is_only_confirmed_where_piece_rewriting_goes_on() {
-    let text =
-        "% @data a/1 b/1 r/2\np(X) :- a(X). p(Y) :- r(X,Y), p(X). [q] ?() :- p(X), b(X). [q] ?() :- a(X), r(X,Y).";
+    let text = "% @data a/1 b/1 r/2\np(X) :- a(X). p(Y) :- r(X,Y), p(X). [q] ?() :- p(X), b(X). [q] ?() :- a(X), r(X,Y).";
     let cqs = "?() :- a(X), b(X). ?() :- a(X), r(X,Y).";
     assert_says(report(check_rewriting, text, cqs), Level::Confirmed, "complete against the first");
 }
@@ -78,10 +99,12 @@ fn completeness_is_proved_without_trying_every_rule_or_every_set_of_atoms() {
     let prove = |text: &str| {
         let omq = omq(text);
         let mut budget = Budget::unlimited().with_steps(2_000_000);
-        let cqs = Rewriter::new(omq.ontology.clone()).start(&omq.query).finish(&mut budget).unwrap();
+        let cqs =
+            Rewriter::new(omq.ontology.clone()).start(&omq.query).finish(&mut budget).unwrap();
         (cqs.len(), check_rewriting(&omq, &cqs, &mut budget).level)
     };
-    let kinds: String = (0..1000).map(|at| format!("a(X) :- a{at}(X). r(X,N), a{at}(N) :- b{at}(X).\n")).collect();
+    let kinds: String =
+        (0..1000).map(|at| format!("a(X) :- a{at}(X). r(X,N), a{at}(N) :- b{at}(X).\n")).collect();
     assert_eq!(prove(&format!("{kinds} ?(X) :- r(X,Y), a(Y).")), (2001, Level::Proved));
     let path: String = (0..40).map(|at| format!(", r(X{at},X{})", at + 1)).collect();
     assert_eq!(prove(&format!("r(X,N) :- a(X). ?(X0) :- b(X0){path}.")), (2, Level::Proved));
@@ -96,26 +119,42 @@ fn the_depth_is_raised_as_far_as_it_has_to_be() {
     // Every null has three more below it, so the whole chase would never get this deep.
     let step = |at: usize| {
         let next = at + 1;
-        format!("e(X,N), down{next}(N), noise(N) :- down{at}(X). up{at}(X) :- e(X,Y), up{next}(Y).\n")
+        format!(
+            "e(X,N), down{next}(N), noise(N) :- down{at}(X). up{at}(X) :- e(X,Y), up{next}(Y).\n"
+        )
     };
     let noise = "e(X,N), e(X,M), e(X,O), noise(N), noise(M), noise(O), mark(M) :- noise(X). up0(X) :- mark(X), e(X,X).";
     let rules: String = (0..30).map(step).collect();
-    let text = format!("% @data down0/1\n{rules} {noise} up30(X) :- down30(X). [q] ?(X) :- up0(X).");
+    let text =
+        format!("% @data down0/1\n{rules} {noise} up30(X) :- down30(X). [q] ?(X) :- up0(X).");
     let report = report(check_witnesses, &text, "?(X) :- down0(X).");
-    assert_says(report, Level::Unfinished, "Proved: each witness entails the query, by the chase to depth 3");
+    assert_says(
+        report,
+        Level::Unfinished,
+        "Proved: each witness entails the query, by the chase to depth 3",
+    );
 }
 
 #[test]
 fn growing_minimal_witnesses_are_proved() {
-    assert_says(report(check_witnesses, REACH, CHAINS), Level::Proved, "stops the entailment, as the chase ends");
-    let endless = format!("s(X,N), s(N,M) :- s(Y,X). s(X,N) :- r(X,Y). a(X) :- s(X,Y), b(Y). {REACH}");
+    assert_says(
+        report(check_witnesses, REACH, CHAINS),
+        Level::Proved,
+        "stops the entailment, as the chase ends",
+    );
+    let endless =
+        format!("s(X,N), s(N,M) :- s(Y,X). s(X,N) :- r(X,Y). a(X) :- s(X,Y), b(Y). {REACH}");
     assert_says(report(check_witnesses, &endless, CHAINS), Level::Proved, "in a finite model");
 }
 
 #[test]
 fn minimality_is_only_confirmed_where_no_finite_model_is_found() {
     let endless = format!("s(X,N) :- s(Y,X). s(X,N) :- r(X,Y). a(X) :- r(X,Z), s(Y,Y). {REACH}");
-    assert_says(report(check_witnesses, &endless, CHAINS), Level::Confirmed, "to depth 5 of a chase that had not");
+    assert_says(
+        report(check_witnesses, &endless, CHAINS),
+        Level::Confirmed,
+        "to depth 5 of a chase that had not",
+    );
 }
 
 #[test]
@@ -131,7 +170,11 @@ fn wrong_witnesses_fail() {
     ] {
         assert_says(report(check_witnesses, REACH, databases), Level::Failed, words);
     }
-    assert_says(report(check_witnesses, REACH, "?(X) :- a(X)."), Level::Unfinished, "growth cannot be seen");
+    assert_says(
+        report(check_witnesses, REACH, "?(X) :- a(X)."),
+        Level::Unfinished,
+        "growth cannot be seen",
+    );
 }
 
 #[test]
@@ -143,11 +186,16 @@ fn a_limit_leaves_a_check_unfinished() {
 
 #[test]
 fn the_chase_says_whether_it_ended_and_returns_no_nulls() {
-    let omq = omq("r(X,N) :- a(X). r(Y,N) :- r(X,Y). [q] ?(X) :- a(X), r(X,Y), r(Y,Z). [q] ?(X) :- r(X,Y), r(Y,X).");
+    let omq = omq(
+        "r(X,N) :- a(X). r(Y,N) :- r(X,Y). [q] ?(X) :- a(X), r(X,Y), r(Y,Z). [q] ?(X) :- r(X,Y), r(Y,X).",
+    );
     let [start, cycle] = [&omq.query.cqs[0].body[..1], &omq.query.cqs[1].body];
     let found = |facts, depth| {
         let answers = chase::answers(&omq, facts, depth, &mut Budget::unlimited()).unwrap();
         (answers.tuples.len(), answers.ended)
     };
-    assert_eq!([found(start, 1), found(start, 2), found(cycle, 0)], [(0, false), (1, false), (2, true)]);
+    assert_eq!(
+        [found(start, 1), found(start, 2), found(cycle, 0)],
+        [(0, false), (1, false), (2, true)]
+    );
 }

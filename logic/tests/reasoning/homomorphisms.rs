@@ -2,8 +2,8 @@ use forew_logic::reasoning::{MinimalUnion, core};
 use forew_logic::{Atom, Budget, Constant, Cq, Predicate, Term, Variable};
 use rand::RngExt;
 
-use crate::support::random::{Random, seeded};
-use crate::support::{are_equivalent, implies, is_minimal};
+use forew_testing::random::{Random, seeded};
+use forew_testing::{are_equivalent, implies, is_minimal};
 
 fn variable(number: u32) -> Term {
     Term::Variable(Variable(number))
@@ -34,7 +34,8 @@ fn random_cq(random: &mut Random, arity: usize, atoms: usize, variables: u32) ->
 /// Tries every image of each atom in turn.
 fn naively_maps(pairs: &[(Term, Term)], atoms: &[Atom], target: &[Atom]) -> bool {
     let is_function = pairs.iter().all(|&(from, to)| {
-        (from.variable().is_some() || from == to) && pairs.iter().all(|other| other.0 != from || other.1 == to)
+        (from.variable().is_some() || from == to)
+            && pairs.iter().all(|other| other.0 != from || other.1 == to)
     });
     is_function
         && atoms.split_first().is_none_or(|(atom, rest)| {
@@ -52,7 +53,8 @@ fn maps_to_agrees_with_trying_everything() {
     for round in 0..4000 {
         let general = random_cq(&mut random, round % 3, 7, 7);
         let specific = random_cq(&mut random, round % 3, 24, 6);
-        let answer: Vec<_> = general.answer.iter().copied().zip(specific.answer.iter().copied()).collect();
+        let answer: Vec<_> =
+            general.answer.iter().copied().zip(specific.answer.iter().copied()).collect();
         let expected = naively_maps(&answer, &general.body, &specific.body);
         assert_eq!(implies(&specific, &general), expected, "{general:?}\n{specific:?}");
         found += usize::from(expected);
@@ -100,7 +102,8 @@ fn a_union_of_many_takes_few_steps_for_each() {
     let mut union = MinimalUnion::new();
     let mut budget = Budget::unlimited().with_steps(20_000 * 100);
     for number in 0..20_000 {
-        let body = [number % 100, 100 + number / 100].map(|predicate| Atom::new(Predicate(predicate), [variable(0)]));
+        let body = [number % 100, 100 + number / 100]
+            .map(|predicate| Atom::new(Predicate(predicate), [variable(0)]));
         union.insert(boolean(body), &mut budget).unwrap();
     }
     assert_eq!(union.len(), 20_000);
@@ -108,15 +111,23 @@ fn a_union_of_many_takes_few_steps_for_each() {
 
 #[test]
 fn long_cqs_need_neither_stack_nor_quadratic_time() {
-    let chain = |first: u32| (0..20_000).map(move |at| edge(if at == 0 { 0 } else { first + at }, first + at + 1));
-    let forked = Cq { answer: vec![variable(0)], body: chain(0).chain(chain(4_000_000_000)).collect() };
-    let work = move || core(forked, &mut Budget::unlimited().with_steps(2_000_000)).unwrap().body.len();
-    assert_eq!(std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap(), 20_000);
+    let chain = |first: u32| {
+        (0..20_000).map(move |at| edge(if at == 0 { 0 } else { first + at }, first + at + 1))
+    };
+    let forked =
+        Cq { answer: vec![variable(0)], body: chain(0).chain(chain(4_000_000_000)).collect() };
+    let work =
+        move || core(forked, &mut Budget::unlimited().with_steps(2_000_000)).unwrap().body.len();
+    assert_eq!(
+        std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap(),
+        20_000
+    );
 }
 
 #[test]
 fn a_path_is_not_tried_on_every_walk() {
-    let layers = |count: u32| boolean((0..4 * count).map(|at| edge(at / 2, 2 * (at / 4 + 1) + at % 2)));
+    let layers =
+        |count: u32| boolean((0..4 * count).map(|at| edge(at / 2, 2 * (at / 4 + 1) + at % 2)));
     let path = boolean((0..60).map(|at| edge(at, at + 1)));
     assert!(implies(&layers(60), &path));
     assert!(!implies(&layers(59), &path));

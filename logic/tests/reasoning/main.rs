@@ -1,5 +1,3 @@
 mod checks;
 mod homomorphisms;
 mod rewriter;
-#[path = "../evidence_support/mod.rs"]
-mod support;

@@ -2,10 +2,9 @@ use forew_logic::dlgp::write_query;
 use forew_logic::reasoning::check::{Level, check_rewriting};
 use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Omq, Query, Stop};
-
-use crate::support::engines::{Sqlite, assert_sql_matches_chase};
-use crate::support::random::{Class, random_database, random_omq_text, seeded};
-use crate::support::{cases, is_minimal, omq};
+use forew_testing::engines::{Sqlite, assert_sql_matches_chase};
+use forew_testing::random::{Class, random_database, random_omq_text, seeded};
+use forew_testing::{cases, is_minimal, omq};
 
 fn start(omq: &Omq) -> Rewriting {
     Rewriter::new(omq.ontology.clone()).start(&omq.query)
@@ -25,7 +24,8 @@ fn rewritten(text: &str) -> String {
 #[test]
 fn labelled_cases_get_their_number_of_cqs() {
     for case in cases().iter().filter(|case| case.rewriter_ended) {
-        let cqs = rewrite(&case.omq, 50_000_000).unwrap_or_else(|| panic!("no end:\n{}", case.text));
+        let cqs =
+            rewrite(&case.omq, 50_000_000).unwrap_or_else(|| panic!("no end:\n{}", case.text));
         assert_eq!(Some(cqs.len()), case.cqs, "{}", case.text);
     }
 }
@@ -33,7 +33,12 @@ fn labelled_cases_get_their_number_of_cqs() {
 #[test]
 fn it_never_ends_on_a_case_that_is_not_rewritable() {
     for case in cases().iter().filter(|case| !case.is_rewritable) {
-        assert_eq!(start(&case.omq).resume_until_finite(10_000, &mut Budget::unlimited()), Ok(false), "{}", case.text);
+        assert_eq!(
+            start(&case.omq).resume_until_finite(10_000, &mut Budget::unlimited()),
+            Ok(false),
+            "{}",
+            case.text
+        );
     }
 }
 
@@ -54,9 +59,18 @@ fn random_rewritings_are_minimal_and_agree_with_the_chase_and_textbook_rewriting
             let fewer = check_rewriting(&omq, &cqs[..cqs.len() - 1], &mut Budget::unlimited());
             assert_eq!(fewer.level, Level::Failed, "{fewer:?}\n{text}");
         }
-        answers += assert_sql_matches_chase(&Sqlite, &omq, &cqs, &random_database(&omq, &cqs, &mut random), &text);
+        answers += assert_sql_matches_chase(
+            &Sqlite,
+            &omq,
+            &cqs,
+            &random_database(&omq, &cqs, &mut random),
+            &text,
+        );
     }
-    assert!(proved > rounds * 2 / 3 && answers as u64 > rounds / 4, "{proved} proved, {answers} answers");
+    assert!(
+        proved > rounds * 2 / 3 && answers as u64 > rounds / 4,
+        "{proved} proved, {answers} answers"
+    );
 }
 
 #[test]
@@ -64,7 +78,8 @@ fn pauses_and_stops_change_nothing() {
     for case in cases().iter().filter(|case| case.rewriter_ended).step_by(5) {
         let mut rewriting = start(&case.omq);
         let paused = (1..).find_map(|call| {
-            let mut budget = Budget::unlimited().with_steps(if call % 7 == 0 { 20 } else { u64::MAX });
+            let mut budget =
+                Budget::unlimited().with_steps(if call % 7 == 0 { 20 } else { u64::MAX });
             rewriting.resume(30, &mut budget).ok().flatten()
         });
         assert_eq!(paused, rewrite(&case.omq, u64::MAX), "{}", case.text);
@@ -92,20 +107,28 @@ fn finiteness_is_known_without_unfolding() {
 #[test]
 fn a_deep_hierarchy_is_not_closed_once_for_each_of_its_predicates() {
     let rules: String = (0..20_000).map(|at| format!("a{at}(X) :- a{}(X).\n", at + 1)).collect();
-    assert_eq!(rewrite(&omq(&format!("{rules} ?(X) :- a0(X), b(X).")), 2_000_000).map(|cqs| cqs.len()), Some(20_001));
+    assert_eq!(
+        rewrite(&omq(&format!("{rules} ?(X) :- a0(X), b(X).")), 2_000_000).map(|cqs| cqs.len()),
+        Some(20_001)
+    );
 }
 
 #[test]
 fn views_are_not_rewritten_in_every_order() {
-    let sizes =
-        |text: String| rewrite(&omq(&text), 1_000_000).unwrap().iter().map(|cq| cq.body.len()).collect::<Vec<_>>();
-    let listed = |count, item: fn(usize, usize) -> String| (0..count).map(|at| item(at, at + 1)).collect::<String>();
+    let sizes = |text: String| {
+        rewrite(&omq(&text), 1_000_000).unwrap().iter().map(|cq| cq.body.len()).collect::<Vec<_>>()
+    };
+    let listed = |count, item: fn(usize, usize) -> String| {
+        (0..count).map(|at| item(at, at + 1)).collect::<String>()
+    };
     let path = listed(40, |at, next| format!(", r(X{at},X{next}), s(X{at},Y{at})"));
     let views = "% @data t/3 a/1 b/1\nr(X,Y) :- t(X,Y,Z), a(Z). s(X,N) :- b(X).";
     assert_eq!(sizes(format!("{views} ?(X0) :- b(X0){path}.")), [120]);
-    let tree = listed(6, |at, next| format!("a{at}(X) :- l(X,Y), a{next}(Y), r(X,Z), a{next}(Z).\n"));
+    let tree =
+        listed(6, |at, next| format!("a{at}(X) :- l(X,Y), a{next}(Y), r(X,Z), a{next}(Z).\n"));
     assert_eq!(sizes(format!("% @data l/2 r/2 a6/1\n{tree} ?(X) :- a0(X).")), [190]);
-    let diamonds = listed(40, |at, next| format!("a{at}(X), b{at}(X) :- a{next}(X), b{next}(X).\n"));
+    let diamonds =
+        listed(40, |at, next| format!("a{at}(X), b{at}(X) :- a{next}(X), b{next}(X).\n"));
     assert_eq!(sizes(format!("% @data a40/1 b40/1\n{diamonds} ?(X) :- a0(X).")), [2]);
 }
 

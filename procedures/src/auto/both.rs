@@ -31,7 +31,11 @@ pub(super) fn decide(
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Finding, Stop> {
-    probes.assist(program, |recursions, budget| decide_with(program, recursions, record, budget), budget)
+    probes.assist(
+        program,
+        |recursions, budget| decide_with(program, recursions, record, budget),
+        budget,
+    )
 }
 
 pub(super) fn decide_with(
@@ -44,13 +48,14 @@ pub(super) fn decide_with(
         record.method = method;
         return Ok(Finding::Rewritable);
     }
-    let grammar = trees(program, Trees::Proofs(&|rule| recursions.matters(program, rule)), record, budget)?;
+    let grammar =
+        trees(program, Trees::Proofs(&|rule| recursions.matters(program, rule)), record, budget)?;
     if let Some(found) = unbounded_near_root(program, &grammar, record, budget)? {
         record.method = Method::Procedure(Procedure::Cost);
         return Ok(Finding::NotRewritable(Box::new(found)));
     }
     let mut evaluation = Evaluation::new(program, &grammar, budget)?;
-    record.prepared();
+    record.prepared(budget);
     let (procedure, verdict) = take_turns(&grammar, &mut evaluation, record, budget)?;
     record.method = Method::Procedure(procedure);
     Ok(match verdict {
@@ -71,7 +76,9 @@ fn unbounded_near_root(
         let part = grammar.restricted(|production| production < count);
         let mut evaluation = Evaluation::new(program, &part, budget)?;
         let allowance = FIRST_ALLOWANCE.max(budget.steps());
-        match budget.within(allowance, |budget| cost::decide(&part, &mut evaluation, &mut record.sizes, budget))? {
+        match budget.within(allowance, |budget| {
+            cost::decide(&part, &mut evaluation, &mut record.sizes, budget)
+        })? {
             Some(Verdict::NotRewritable) => return Ok(Some((part, evaluation))),
             Some(Verdict::Rewritable) => {}
             None => break,
@@ -89,14 +96,19 @@ fn take_turns(
     let mut automaton = Automaton::new(grammar);
     let mut allowance = FIRST_ALLOWANCE.max(budget.steps());
     loop {
-        if let Some(verdict) =
-            budget.within(allowance, |budget| cost::decide(grammar, evaluation, &mut record.sizes, budget))?
-        {
+        if let Some(verdict) = budget.within(allowance, |budget| {
+            cost::decide(grammar, evaluation, &mut record.sizes, budget)
+        })? {
             return Ok((Procedure::Cost, verdict));
         }
         let pause = budget.steps().saturating_add(allowance / TWO_ATA_SHARE);
-        if let Some(lasso) = two_ata::look(&mut automaton, pause, evaluation, &mut record.sizes, budget)? {
-            return Ok((Procedure::TwoAta, if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable }));
+        if let Some(lasso) =
+            two_ata::look(&mut automaton, pause, evaluation, &mut record.sizes, budget)?
+        {
+            return Ok((
+                Procedure::TwoAta,
+                if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable },
+            ));
         }
         allowance = allowance.saturating_mul(GROWTH);
     }

@@ -55,8 +55,8 @@ impl Auto {
             self.survey.get_or_init(|| {
                 let mut survey = Survey::default();
                 let count = predicates.len() as u64;
-                let allowance =
-                    (SURVEY_STEPS_PER_QUERY * count).min(MOST_SURVEY_STEPS + probes::STEPS_PER_PROBE * count / 2);
+                let allowance = (SURVEY_STEPS_PER_QUERY * count)
+                    .min(MOST_SURVEY_STEPS + probes::STEPS_PER_PROBE * count / 2);
                 // Whatever a limit leaves open is decided query by query.
                 let _ = budget.within(allowance, |budget| {
                     survey::run(&self.ontology, &predicates, &self.probes, &mut survey, budget)
@@ -66,7 +66,12 @@ impl Auto {
         }
     }
 
-    pub fn decide(&self, query: &Query, record: &mut Record, budget: &mut Budget) -> Result<Verdict, Undecided> {
+    pub fn decide(
+        &self,
+        query: &Query,
+        record: &mut Record,
+        budget: &mut Budget,
+    ) -> Result<Verdict, Undecided> {
         if let Some(verdict) = self.known(query, record) {
             return Ok(verdict);
         }
@@ -93,11 +98,13 @@ impl Auto {
             return Ok(Evidence::OtherVerdict);
         }
         let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            if let Finding::NotRewritable(_) = both::decide(program, &self.probes, record, budget)? {
+            if let Finding::NotRewritable(_) = both::decide(program, &self.probes, record, budget)?
+            {
                 return Ok(Evidence::OtherVerdict);
             }
             let grammar = trees(program, Trees::Proofs(&|_| true), record, budget)?;
-            evidence::search_rewriting(program, &grammar, &mut record.sizes, budget).map(Evidence::Found)
+            evidence::search_rewriting(program, &grammar, &mut record.sizes, budget)
+                .map(Evidence::Found)
         };
         Ok(match self.race(query, automata, record, budget)? {
             Winner::Automata(evidence) => evidence,
@@ -116,11 +123,20 @@ impl Auto {
             return Ok(Evidence::OtherVerdict);
         }
         let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            let Finding::NotRewritable(trees) = both::decide(program, &self.probes, record, budget)? else {
+            let Finding::NotRewritable(trees) =
+                both::decide(program, &self.probes, record, budget)?
+            else {
                 return Ok(Evidence::OtherVerdict);
             };
             let (grammar, evaluation) = *trees;
-            evidence::search_witnesses(program, &grammar, evaluation, turns, &mut record.sizes, budget)
+            evidence::search_witnesses(
+                program,
+                &grammar,
+                evaluation,
+                turns,
+                &mut record.sizes,
+                budget,
+            )
         };
         Ok(match self.race(query, automata, record, budget)? {
             Winner::Automata(evidence) => evidence,
@@ -136,7 +152,8 @@ impl Auto {
     /// The verdict, if a shortcut or the survey gives it.
     fn known(&self, query: &Query, record: &mut Record) -> Option<Verdict> {
         let surveyed = || self.survey.get()?.get(&survey::atomic_predicate(query)?).copied();
-        let (verdict, method) = self.shortcut(query).map(|method| (Verdict::Rewritable, method)).or_else(surveyed)?;
+        let (verdict, method) =
+            self.shortcut(query).map(|method| (Verdict::Rewritable, method)).or_else(surveyed)?;
         record.method = method;
         Some(verdict)
     }
@@ -154,7 +171,13 @@ impl Auto {
             Some(rule) => finite(start(), budget).ok_or(Undecided::NotFrontierGuarded { rule }),
             None => {
                 let automata = |budget: &mut Budget| {
-                    let program = reduce_slice(&self.ontology, &slice, &query.cqs, Marks::ByPosition, budget)?;
+                    let program = reduce_slice(
+                        &self.ontology,
+                        &slice,
+                        &query.cqs,
+                        Marks::ByPosition,
+                        budget,
+                    )?;
                     automata(&program, record, budget)
                 };
                 rival::race(start, automata, budget).map_err(Undecided::from)

@@ -21,8 +21,9 @@ pub(super) struct Probes {
 
 /// The query for all the tuples of `predicate`.
 pub(super) fn atomic_cq(ontology: &Ontology, predicate: Predicate) -> Cq {
-    let answer: Vec<Term> =
-        (0..ontology.symbols().arity(predicate) as u32).map(|at| Term::Variable(Variable(at))).collect();
+    let answer: Vec<Term> = (0..ontology.symbols().arity(predicate) as u32)
+        .map(|at| Term::Variable(Variable(at)))
+        .collect();
     Cq { body: vec![Atom::new(predicate, answer.iter().copied())], answer }
 }
 
@@ -40,7 +41,9 @@ impl Probes {
     ) -> Result<T, Stop> {
         budget.charge(4 * program.rules.len())?;
         let recursions = Recursions::of_program(program, &[]);
-        if let Some(result) = budget.within(STEPS_BEFORE_PROBES, |budget| work(&recursions, budget))? {
+        if let Some(result) =
+            budget.within(STEPS_BEFORE_PROBES, |budget| work(&recursions, budget))?
+        {
             return Ok(result);
         }
         let bounded = self.bounded(program, &recursions, budget)?;
@@ -48,12 +51,19 @@ impl Probes {
     }
 
     /// Probes from `GOAL` down, and no further below a predicate that is bounded.
-    pub fn bounded(&self, program: &Program, recursions: &Recursions, budget: &mut Budget) -> Result<Vec<u32>, Stop> {
+    pub fn bounded(
+        &self,
+        program: &Program,
+        recursions: &Recursions,
+        budget: &mut Budget,
+    ) -> Result<Vec<u32>, Stop> {
         let producers = program.producers(|rule| rule.generates);
         let mut seen = vec![false; producers.len()];
         let (mut todo, mut bounded) = (vec![GOAL], Vec::new());
         while let Some(predicate) = todo.pop() {
-            if std::mem::replace(&mut seen[predicate as usize], true) || recursions.shortcut([predicate]).is_some() {
+            if std::mem::replace(&mut seen[predicate as usize], true)
+                || recursions.shortcut([predicate]).is_some()
+            {
                 continue;
             }
             let info = program.info(predicate);
@@ -65,7 +75,9 @@ impl Probes {
                     continue;
                 }
             }
-            let bodies = producers[predicate as usize].iter().flat_map(|&rule| &program.rules[rule as usize].body);
+            let bodies = producers[predicate as usize]
+                .iter()
+                .flat_map(|&rule| &program.rules[rule as usize].body);
             todo.extend(bodies.map(|atom| atom.predicate));
         }
         Ok(bounded)
@@ -73,7 +85,9 @@ impl Probes {
 
     /// A remembered probe is charged again, so that no query's steps depend on the queries before it.
     fn ends(&self, predicate: Predicate, budget: &mut Budget) -> Result<bool, Stop> {
-        let results = self.results.get_or_init(|| vec![OnceLock::new(); self.ontology.symbols().predicates().len()]);
+        let results = self
+            .results
+            .get_or_init(|| vec![OnceLock::new(); self.ontology.symbols().predicates().len()]);
         let &(ends, steps) = results[predicate.index()].get_or_init(|| {
             let cq = atomic_cq(&self.ontology, predicate);
             let mut own = Budget::unlimited();

@@ -28,13 +28,17 @@ type Dependency = (u32, u32, bool);
 
 impl Recursions {
     fn new(predicates: usize, dependencies: &[Dependency], bounded: &[Predicate]) -> Self {
-        let components = Components::new(predicates, dependencies.iter().map(|&(head, body, _)| (head, body)));
+        let components =
+            Components::new(predicates, dependencies.iter().map(|&(head, body, _)| (head, body)));
         let mut upwards: Vec<&Dependency> = dependencies.iter().collect();
         upwards.sort_unstable_by_key(|&&(head, ..)| components.of[head as usize]);
         let mut worst = vec![Recursion::None; components.members.len()];
-        bounded.iter().for_each(|&predicate| worst[components.of[predicate as usize] as usize] = Recursion::Bounded);
+        bounded.iter().for_each(|&predicate| {
+            worst[components.of[predicate as usize] as usize] = Recursion::Bounded
+        });
         for &(head, body, is_linear) in upwards {
-            let (head, body) = (components.of[head as usize] as usize, components.of[body as usize] as usize);
+            let (head, body) =
+                (components.of[head as usize] as usize, components.of[body as usize] as usize);
             let within = if is_linear { Recursion::Linear } else { Recursion::Other };
             worst[head] = worst[head].max(if head == body { within } else { worst[body] });
         }
@@ -56,9 +60,16 @@ impl Recursions {
     pub fn of_program(program: &Program, bounded: &[Predicate]) -> Self {
         let settled: FxHashSet<&Predicate> = bounded.iter().collect();
         let mut dependencies = Vec::new();
-        for rule in program.rules.iter().filter(|rule| rule.generates && !settled.contains(&rule.head.predicate)) {
-            dependencies
-                .extend(rule.body.iter().map(|atom| (rule.head.predicate, atom.predicate, rule.body.len() == 1)));
+        for rule in program
+            .rules
+            .iter()
+            .filter(|rule| rule.generates && !settled.contains(&rule.head.predicate))
+        {
+            dependencies.extend(
+                rule.body
+                    .iter()
+                    .map(|atom| (rule.head.predicate, atom.predicate, rule.body.len() == 1)),
+            );
         }
         Recursions::new(program.predicates.len(), &dependencies, bounded)
     }
@@ -78,7 +89,9 @@ impl Recursions {
     /// A data atom that is tame, or proved from tame ones, has a witness of bounded size. So the fact itself can
     /// stand for it.
     pub fn matters(&self, program: &Program, rule: &Rule) -> bool {
-        let is_tame = |atoms: &[Atom]| self.shortcut(atoms.iter().map(|atom| atom.predicate)).is_some();
-        !program.info(rule.head.predicate).is_data || !is_tame(&rule.body) && !is_tame(std::slice::from_ref(&rule.head))
+        let is_tame =
+            |atoms: &[Atom]| self.shortcut(atoms.iter().map(|atom| atom.predicate)).is_some();
+        !program.info(rule.head.predicate).is_data
+            || !is_tame(&rule.body) && !is_tame(std::slice::from_ref(&rule.head))
     }
 }

@@ -19,9 +19,11 @@ struct PieceRewriting {
 impl Rival for PieceRewriting {
     fn take_turn(&mut self, budget: &mut Budget) -> Result<Option<u64>, Stop> {
         let Some(rewriting) = &mut self.rewriting else { return Ok(None) };
-        let is_finite = rewriting.resume_until_finite(if self.turns == 0 { HEAD_START } else { TURN }, budget)?;
+        let is_finite = rewriting
+            .resume_until_finite(if self.turns == 0 { HEAD_START } else { TURN }, budget)?;
         self.turns += 1;
-        Ok((!is_finite).then_some(TURN * SMALLEST_SHARE.min(1 + self.turns / TURNS_AT_EQUAL_SHARES)))
+        Ok((!is_finite)
+            .then_some(TURN * SMALLEST_SHARE.min(1 + self.turns / TURNS_AT_EQUAL_SHARES)))
     }
 }
 

@@ -22,8 +22,10 @@ pub(super) type Survey = FxHashMap<Predicate, (Verdict, Method)>;
 pub(super) fn atomic_predicate(query: &Query) -> Option<Predicate> {
     let [cq] = &query.cqs[..] else { return None };
     let [atom] = &cq.body[..] else { return None };
-    let is_fresh = |(at, term): (usize, &Term)| term.variable().is_some() && !atom.terms[..at].contains(term);
-    (cq.answer[..] == atom.terms[..] && atom.terms.iter().enumerate().all(is_fresh)).then_some(atom.predicate)
+    let is_fresh =
+        |(at, term): (usize, &Term)| term.variable().is_some() && !atom.terms[..at].contains(term);
+    (cq.answer[..] == atom.terms[..] && atom.terms.iter().enumerate().all(is_fresh))
+        .then_some(atom.predicate)
 }
 
 /// Fills `survey` for those of `predicates` that depend on frontier-guarded rules alone, as far as the budget goes.
@@ -39,7 +41,11 @@ pub(super) fn run(
         predicates.iter().copied().filter(|predicate| !is_unguarded[predicate.index()]).collect();
     let cqs: Vec<Cq> = asked.iter().map(|&predicate| atomic_cq(ontology, predicate)).collect();
     let program = reduce_slice(ontology, &ontology.slice(&cqs), &cqs, Marks::ByCq, budget)?;
-    probes.assist(&program, |recursions, budget| play(program.clone(), recursions, &asked, survey, budget), budget)
+    probes.assist(
+        &program,
+        |recursions, budget| play(program.clone(), recursions, &asked, survey, budget),
+        budget,
+    )
 }
 
 /// The mark with index `i` asks for `asked[i]`.
@@ -55,10 +61,15 @@ fn play(
         _ => None,
     };
     for rule in std::mem::take(&mut program.rules) {
-        let query =
-            rule.body.first().filter(|_| rule.head.predicate == GOAL).and_then(|mark| marked(&program, mark.predicate));
+        let query = rule
+            .body
+            .first()
+            .filter(|_| rule.head.predicate == GOAL)
+            .and_then(|mark| marked(&program, mark.predicate));
         match query.zip(recursions.shortcut(rule.body.iter().map(|atom| atom.predicate))) {
-            Some((predicate, method)) => survey.extend([(predicate, (Verdict::Rewritable, method))]),
+            Some((predicate, method)) => {
+                survey.extend([(predicate, (Verdict::Rewritable, method))])
+            }
             None => program.rules.push(rule),
         }
     }
@@ -69,8 +80,9 @@ fn play(
     let trees = Trees::Proofs(&|rule| recursions.matters(&program, rule));
     let (grammar, mut evaluation) = prepare(&program, trees, &mut record, budget)?;
     let won = cost::limit_behaviours(&grammar, &mut evaluation, &mut record.sizes, budget)?;
-    let limits =
-        |child: Option<&Child>| -> &[BehaviourId] { child.map_or(&[NOTHING], |child| &won[child.goal as usize]) };
+    let limits = |child: Option<&Child>| -> &[BehaviourId] {
+        child.map_or(&[NOTHING], |child| &won[child.goal as usize])
+    };
     let mut unbounded = Vec::new();
     for &top in &grammar.goal(ROOT).productions {
         for &production in &grammar.goal(grammar.production(top).children[0].goal).productions {
@@ -89,7 +101,9 @@ fn play(
             }
         }
     }
-    survey.extend(unbounded.into_iter().map(|predicate| (predicate, (Verdict::NotRewritable, record.method))));
+    survey.extend(
+        unbounded.into_iter().map(|predicate| (predicate, (Verdict::NotRewritable, record.method))),
+    );
     for &predicate in asked {
         survey.entry(predicate).or_insert((Verdict::Rewritable, record.method));
     }
@@ -103,7 +117,8 @@ fn depend_on_unguarded(ontology: &Ontology) -> Vec<bool> {
         rule.body.iter().for_each(|atom| readers[atom.predicate.index()].push(rule));
     }
     let mut depends = vec![false; readers.len()];
-    let mut todo: Vec<_> = ontology.rules().iter().filter(|rule| rule.class() == RuleClass::Unguarded).collect();
+    let mut todo: Vec<_> =
+        ontology.rules().iter().filter(|rule| rule.class() == RuleClass::Unguarded).collect();
     while let Some(rule) = todo.pop() {
         for atom in &rule.head {
             depends[atom.predicate.index()] = true;

@@ -18,25 +18,34 @@ use crate::{Method, Sizes};
 fn probes_and_narrowing_keep_every_verdict() {
     let budget = &mut Budget::unlimited();
     let (mut probed, mut narrowed) = (0, 0);
-    for line in
-        include_str!("../../../cases/known.jsonl").lines().chain(include_str!("../../../cases/random.jsonl").lines())
+    for line in include_str!("../../../cases/known.jsonl")
+        .lines()
+        .chain(include_str!("../../../cases/random.jsonl").lines())
     {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
         let omq = parse_omq(case["text"].as_str().unwrap()).unwrap();
         let program = reduce(&omq.ontology, &omq.query.cqs, budget).unwrap();
         let probes = Probes::new(omq.ontology.clone(), Rewriter::new(omq.ontology.clone()));
-        let bounded = probes.bounded(&program, &Recursions::of_program(&program, &[]), budget).unwrap();
+        let bounded =
+            probes.bounded(&program, &Recursions::of_program(&program, &[]), budget).unwrap();
         probed += usize::from(!bounded.is_empty());
         let recursions = Recursions::of_program(&program, &bounded);
-        match decide_with(&program, &recursions, &mut Record::start(Method::Linear), budget).unwrap() {
+        match decide_with(&program, &recursions, &mut Record::start(Method::Linear), budget)
+            .unwrap()
+        {
             Finding::Rewritable => assert_eq!(case["verdict"], "rewritable", "{line}"),
             Finding::NotRewritable(trees) => {
                 assert_eq!(case["verdict"], "not-rewritable", "{line}");
                 let part = narrow(&program, &trees.0, budget).unwrap();
                 narrowed += usize::from(part.productions.len() < trees.0.productions.len());
                 let evaluation = &mut Evaluation::new(&program, &part, budget).unwrap();
-                let lasso =
-                    find_lasso(&mut Automaton::new(&part), Extent::Whole, evaluation, &mut Sizes::default(), budget);
+                let lasso = find_lasso(
+                    &mut Automaton::new(&part),
+                    Extent::Whole,
+                    evaluation,
+                    &mut Sizes::default(),
+                    budget,
+                );
                 assert!(lasso.unwrap().is_some(), "{line}");
             }
         }

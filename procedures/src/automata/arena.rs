@@ -40,20 +40,35 @@ impl Arena {
         Arena { positions, edges, starts }
     }
 
-    pub fn explore<A: Alternating>(automaton: &A, tree: &Tree, budget: &mut Budget) -> Result<Self, Stop> {
-        let mut explorer =
-            Explorer { tree, positions: vec![], edges: vec![], known: FxHashMap::default(), todo: vec![] };
+    pub fn explore<A: Alternating>(
+        automaton: &A,
+        tree: &Tree,
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
+        let mut explorer = Explorer {
+            tree,
+            positions: vec![],
+            edges: vec![],
+            known: FxHashMap::default(),
+            todo: vec![],
+        };
         explorer.state_at(automaton.initial(), 0);
         while let Some((state, node, position)) = explorer.todo.pop() {
             let before = explorer.edges.len();
-            explorer.fill(position, automaton.transition(&state, &tree.nodes[node].letter, budget)?, node);
+            explorer.fill(
+                position,
+                automaton.transition(&state, &tree.nodes[node].letter, budget)?,
+                node,
+            );
             budget.charge(1 + explorer.edges.len() - before)?;
         }
         Ok(Arena::new(explorer.positions, explorer.edges))
     }
 
     pub fn predecessors(&self, position: usize) -> impl ExactSizeIterator<Item = usize> {
-        self.edges[self.starts[position]..self.starts[position + 1]].iter().map(|edge| edge.1 as usize)
+        self.edges[self.starts[position]..self.starts[position + 1]]
+            .iter()
+            .map(|edge| edge.1 as usize)
     }
 }
 
@@ -91,8 +106,11 @@ impl<S: Clone + Eq + std::hash::Hash> Explorer<'_, S> {
                 }
             }
             Formula::Move(step) => {
-                self.positions[position as usize] =
-                    Position { owner: step.player, priority: Some(step.priority), counts: step.counts };
+                self.positions[position as usize] = Position {
+                    owner: step.player,
+                    priority: Some(step.priority),
+                    counts: step.counts,
+                };
                 let here = &self.tree.nodes[node];
                 let (single, children): (_, &[usize]) = match step.direction {
                     Direction::Stay => (Some(node), &[]),

@@ -17,7 +17,12 @@ pub(super) trait Alternating {
 
     fn initial(&self) -> Self::State;
 
-    fn transition(&self, state: &Self::State, letter: &Letter, budget: &mut Budget) -> Transition<Self>;
+    fn transition(
+        &self,
+        state: &Self::State,
+        letter: &Letter,
+        budget: &mut Budget,
+    ) -> Transition<Self>;
 }
 
 pub(super) type Transition<A> = Result<Formula<<A as Alternating>::State>, Stop>;
@@ -111,7 +116,12 @@ impl<A: Alternating, B: Alternating> Alternating for Intersection<A, B> {
         Side::Start
     }
 
-    fn transition(&self, state: &Self::State, letter: &Letter, budget: &mut Budget) -> Transition<Self> {
+    fn transition(
+        &self,
+        state: &Self::State,
+        letter: &Letter,
+        budget: &mut Budget,
+    ) -> Transition<Self> {
         Ok(match state {
             Side::Start => {
                 let sides = [Side::Left(self.0.initial()), Side::Right(self.1.initial())];

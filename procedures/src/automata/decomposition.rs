@@ -25,12 +25,17 @@ pub(super) fn decompose(
     width: usize,
     budget: &mut Budget,
 ) -> Result<Option<Vec<Bag>>, Stop> {
-    let mut graph = Graph { neighbours: vec![BTreeSet::new(); elements], position: vec![None; elements], bags: vec![] };
+    let mut graph = Graph {
+        neighbours: vec![BTreeSet::new(); elements],
+        position: vec![None; elements],
+        bags: vec![],
+    };
     for edge in edges {
         graph.connect(edge, budget)?;
     }
     graph.eliminate_safely(width, budget)?;
-    let rest: Vec<Element> = (0..elements).filter(|&element| graph.position[element].is_none()).collect();
+    let rest: Vec<Element> =
+        (0..elements).filter(|&element| graph.position[element].is_none()).collect();
     if graph.has_dense_minor(&rest, width, budget)? {
         return Ok(None);
     }
@@ -40,8 +45,14 @@ pub(super) fn decompose(
     }
 
     let Graph { position, bags, .. } = graph;
-    let first = |elements: &[Element]| elements.iter().filter_map(|&it| position[it]).min().unwrap_or(position.len());
-    let bag = |elements: Vec<Element>| Bag { parent: Some(first(&elements[1..])), elements, edges: Vec::new() };
+    let first = |elements: &[Element]| {
+        elements.iter().filter_map(|&it| position[it]).min().unwrap_or(position.len())
+    };
+    let bag = |elements: Vec<Element>| Bag {
+        parent: Some(first(&elements[1..])),
+        elements,
+        edges: Vec::new(),
+    };
     let mut bags: Vec<Bag> = bags.into_iter().map(bag).collect();
     bags.push(Bag { elements: Vec::new(), parent: None, edges: Vec::new() });
     for (index, edge) in edges.iter().enumerate() {
@@ -79,7 +90,8 @@ impl Graph {
     }
 
     fn eliminate(&mut self, element: Element, budget: &mut Budget) -> Result<Vec<Element>, Stop> {
-        let around: Vec<Element> = std::mem::take(&mut self.neighbours[element]).into_iter().collect();
+        let around: Vec<Element> =
+            std::mem::take(&mut self.neighbours[element]).into_iter().collect();
         for &other in &around {
             self.neighbours[other].remove(&element);
         }
@@ -98,9 +110,15 @@ impl Graph {
                 continue;
             }
             budget.charge(1 + around.len().pow(2))?;
-            let pairs = around.iter().flat_map(|&low| around.range(low + 1..).map(move |&high| [low, high]));
-            let gaps: Vec<[Element; 2]> = pairs.filter(|[low, high]| !self.neighbours[*low].contains(high)).collect();
-            if gaps.first().is_none_or(|gap| gap.iter().any(|end| gaps.iter().all(|gap| gap.contains(end)))) {
+            let pairs = around
+                .iter()
+                .flat_map(|&low| around.range(low + 1..).map(move |&high| [low, high]));
+            let gaps: Vec<[Element; 2]> =
+                pairs.filter(|[low, high]| !self.neighbours[*low].contains(high)).collect();
+            if gaps
+                .first()
+                .is_none_or(|gap| gap.iter().any(|end| gaps.iter().all(|gap| gap.contains(end))))
+            {
                 todo.extend(self.eliminate(element, budget)?);
             }
         }
@@ -108,16 +126,24 @@ impl Graph {
     }
 
     /// Contracts edges of least degree. A minor whose degrees all reach `width` proves the graph too wide.
-    fn has_dense_minor(&self, rest: &[Element], width: usize, budget: &mut Budget) -> Result<bool, Stop> {
+    fn has_dense_minor(
+        &self,
+        rest: &[Element],
+        width: usize,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         let mut neighbours = self.neighbours.clone();
-        let mut by_degree: BTreeSet<_> = rest.iter().map(|&element| (neighbours[element].len(), element)).collect();
+        let mut by_degree: BTreeSet<_> =
+            rest.iter().map(|&element| (neighbours[element].len(), element)).collect();
         while let Some((degree, element)) = by_degree.pop_first() {
             if degree >= width {
                 return Ok(true);
             }
             budget.charge(1 + degree.pow(2))?;
             let around = std::mem::take(&mut neighbours[element]);
-            let shared = |other: &Element| around.iter().filter(|it| neighbours[*other].contains(it)).count();
+            let shared = |other: &Element| {
+                around.iter().filter(|it| neighbours[*other].contains(it)).count()
+            };
             let Some(target) = around.iter().copied().min_by_key(shared) else { continue };
             for &other in &around {
                 by_degree.remove(&(neighbours[other].len(), other));
@@ -135,8 +161,15 @@ impl Graph {
     }
 
     /// The connected parts of `elements` without `removed`, unless one has `width` neighbours or more.
-    fn split(&self, elements: &[Element], removed: Option<Element>, width: usize) -> Option<Vec<Part>> {
-        let inside = |element: &Element| Some(*element) != removed && elements.binary_search(element).is_ok();
+    fn split(
+        &self,
+        elements: &[Element],
+        removed: Option<Element>,
+        width: usize,
+    ) -> Option<Vec<Part>> {
+        let inside = |element: &Element| {
+            Some(*element) != removed && elements.binary_search(element).is_ok()
+        };
         let (mut seen, mut parts) = (FxHashSet::default(), Vec::new());
         for &start in elements.iter().filter(|element| inside(element)) {
             let (mut part, mut boundary, mut todo) = (Vec::new(), BTreeSet::new(), vec![start]);
@@ -158,7 +191,12 @@ impl Graph {
     }
 
     /// An order in which to eliminate `rest`. A part fits if some element splits it into parts that fit.
-    fn search(&self, rest: Vec<Element>, width: usize, budget: &mut Budget) -> Result<Option<Vec<Element>>, Stop> {
+    fn search(
+        &self,
+        rest: Vec<Element>,
+        width: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Element>>, Stop> {
         let Some(mut parts) = self.split(&rest, None, width) else { return Ok(None) };
         let attempt = |part: &Part| Attempt { part: part.clone(), tried: 0, open: None };
         let mut topmost: FxHashMap<Part, Option<Element>> = FxHashMap::default();

@@ -30,10 +30,15 @@ impl<'a> Program<'a> {
     pub fn new(ontology: &'a Ontology, goal: &'a Atom) -> Self {
         let plan = |rule: &'a Rule| {
             let variables = || rule.body.iter().flat_map(Atom::variables);
-            let guards = |atom: &Atom| variables().all(|variable| atom.terms.contains(&Term::Variable(variable)));
+            let guards = |atom: &Atom| {
+                variables().all(|variable| atom.terms.contains(&Term::Variable(variable)))
+            };
             Plan {
                 variables: variables().map(|variable| variable.index() + 1).max().unwrap_or(0),
-                data_guard: rule.body.iter().find(|atom| ontology.producers(atom.predicate).is_empty() && guards(atom)),
+                data_guard: rule
+                    .body
+                    .iter()
+                    .find(|atom| ontology.producers(atom.predicate).is_empty() && guards(atom)),
             }
         };
         Program { ontology, goal, plans: ontology.rules().iter().map(plan).collect() }
@@ -70,9 +75,13 @@ impl Alternating for Derivation<'_> {
         for &index in self.program.ontology.producers(atom.predicate) {
             let (rule, plan) = (&self.program.ontology.rules()[index], &self.program.plans[index]);
             budget.charge(1)?;
-            let Some(values) = bind(&rule.head[0], atom, vec![None; plan.variables]) else { continue };
+            let Some(values) = bind(&rule.head[0], atom, vec![None; plan.variables]) else {
+                continue;
+            };
             let starts = match plan.data_guard {
-                Some(guard) => untagged(letter).filter_map(|fact| bind(guard, fact, values.clone())).collect(),
+                Some(guard) => {
+                    untagged(letter).filter_map(|fact| bind(guard, fact, values.clone())).collect()
+                }
                 None => vec![values],
             };
             for values in starts {
@@ -97,11 +106,14 @@ impl Derivation<'_> {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let names = letter.names.iter().map(|&name| Term::Variable(name));
-        let terms = names.chain(self.signature.constants.iter().map(|&constant| Term::Constant(constant)));
+        let terms =
+            names.chain(self.signature.constants.iter().map(|&constant| Term::Constant(constant)));
         let mut todo = vec![values];
         while let Some(values) = todo.pop() {
             budget.charge(values.len() + rule.body.len())?;
-            if let Some(free) = rule.body.iter().flat_map(Atom::variables).find(|it| values[it.index()].is_none()) {
+            if let Some(free) =
+                rule.body.iter().flat_map(Atom::variables).find(|it| values[it.index()].is_none())
+            {
                 todo.extend(terms.clone().map(|term| {
                     let mut values = values.clone();
                     values[free.index()] = Some(term);
@@ -109,9 +121,14 @@ impl Derivation<'_> {
                 }));
                 continue;
             }
-            let value = |&term: &Term| term.variable().and_then(|variable| values[variable.index()]).unwrap_or(term);
-            let claim = |atom: &Atom| Claim::Holds(Atom::new(atom.predicate, atom.terms.iter().map(value)));
-            options.push(Formula::all(Vec::from_iter(rule.body.iter().map(|atom| stay(claim(atom), 1, self.counts)))));
+            let value = |&term: &Term| {
+                term.variable().and_then(|variable| values[variable.index()]).unwrap_or(term)
+            };
+            let claim =
+                |atom: &Atom| Claim::Holds(Atom::new(atom.predicate, atom.terms.iter().map(value)));
+            options.push(Formula::all(Vec::from_iter(
+                rule.body.iter().map(|atom| stay(claim(atom), 1, self.counts)),
+            )));
         }
         Ok(())
     }
@@ -131,5 +148,6 @@ fn bind(pattern: &Atom, atom: &Atom, mut values: Values) -> Option<Values> {
         Term::Variable(variable) => *values[variable.index()].get_or_insert(wanted) == wanted,
         Term::Constant(_) => term == wanted,
     };
-    (pattern.predicate == atom.predicate && pattern.terms.iter().zip(&atom.terms).all(matches)).then_some(values)
+    (pattern.predicate == atom.predicate && pattern.terms.iter().zip(&atom.terms).all(matches))
+        .then_some(values)
 }

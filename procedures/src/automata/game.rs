@@ -15,10 +15,13 @@ pub(super) fn value(arena: &Arena, budget: &mut Budget) -> Result<Option<u64>, S
     let mut open = Region::with_capacity(size);
     open.insert_range(..);
     let mut choices = choices_within(arena, &open, budget)?;
-    let stuck = |&position: &usize| choices[position] == 0 && arena.positions[position].owner == Player::Adam;
+    let stuck = |&position: &usize| {
+        choices[position] == 0 && arena.positions[position].owner == Player::Adam
+    };
     let mut won: Vec<usize> = (0..size).filter(stuck).collect();
     // Without an even move left, Eve can win only by reaching what she has won, so each level is quick.
-    let is_even = |position: usize| arena.positions[position].priority.is_some_and(|it| it.is_multiple_of(2));
+    let is_even =
+        |position: usize| arena.positions[position].priority.is_some_and(|it| it.is_multiple_of(2));
     let mut even_left = (0..size).filter(|&position| is_even(position)).count();
 
     for level in 0.. {
@@ -37,7 +40,8 @@ pub(super) fn value(arena: &Arena, budget: &mut Budget) -> Result<Option<u64>, S
                 for before in arena.predecessors(position) {
                     choices[before] -= 1;
                     if arena.positions[before].owner == Player::Eve || choices[before] == 0 {
-                        if arena.positions[before].counts { &mut next_level } else { &mut won }.push(before);
+                        if arena.positions[before].counts { &mut next_level } else { &mut won }
+                            .push(before);
                     }
                 }
             }
@@ -53,9 +57,16 @@ pub(super) fn value(arena: &Arena, budget: &mut Budget) -> Result<Option<u64>, S
 }
 
 /// Where Eve can stay in `open` for ever, never count, and meet the parity condition.
-fn won_without_counting(arena: &Arena, mut open: Region, budget: &mut Budget) -> Result<Region, Stop> {
+fn won_without_counting(
+    arena: &Arena,
+    mut open: Region,
+    budget: &mut Budget,
+) -> Result<Region, Stop> {
     let choices = choices_within(arena, &open, budget)?;
-    let lost = open.ones().filter(|&position| arena.positions[position].counts || choices[position] == 0).collect();
+    let lost = open
+        .ones()
+        .filter(|&position| arena.positions[position].counts || choices[position] == 0)
+        .collect();
     open.difference_with(&attractor(arena, &open, Player::Adam, lost, budget)?);
     parity(arena, open, budget)
 }
@@ -65,13 +76,16 @@ fn parity(arena: &Arena, mut game: Region, budget: &mut Budget) -> Result<Region
     let priority = |position: usize| arena.positions[position].priority.unwrap_or(0);
     let mut eves = Region::with_capacity(game.len());
     while let Some(top) = game.ones().map(priority).max() {
-        let (player, opponent) = if top % 2 == 0 { (Player::Eve, Player::Adam) } else { (Player::Adam, Player::Eve) };
+        let (player, opponent) =
+            if top % 2 == 0 { (Player::Eve, Player::Adam) } else { (Player::Adam, Player::Eve) };
         let highest = game.ones().filter(|&position| priority(position) == top).collect();
         let mut rest = game.clone();
         rest.difference_with(&attractor(arena, &game, player, highest, budget)?);
         let eves_in_rest = parity(arena, rest.clone(), budget)?;
-        let opponents: Vec<usize> =
-            rest.ones().filter(|&position| eves_in_rest.contains(position) == (opponent == Player::Eve)).collect();
+        let opponents: Vec<usize> = rest
+            .ones()
+            .filter(|&position| eves_in_rest.contains(position) == (opponent == Player::Eve))
+            .collect();
         let (winner, region) = match opponents.is_empty() {
             true => (player, game.clone()),
             false => (opponent, attractor(arena, &game, opponent, opponents, budget)?),

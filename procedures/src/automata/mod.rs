@@ -65,11 +65,18 @@ pub enum Automaton {
 }
 
 impl Automaton {
-    pub const ALL: &[Automaton] =
-        &[Self::Consistent, Self::Irredundant, Self::Entails, Self::Minimal, Self::MinimalWitness, Self::Height];
+    pub const ALL: &[Automaton] = &[
+        Self::Consistent,
+        Self::Irredundant,
+        Self::Entails,
+        Self::Minimal,
+        Self::MinimalWitness,
+        Self::Height,
+    ];
 
     /// The automata that B_Q intersects.
-    pub const WITNESS_PARTS: &[Automaton] = &[Self::Consistent, Self::Irredundant, Self::Entails, Self::Minimal];
+    pub const WITNESS_PARTS: &[Automaton] =
+        &[Self::Consistent, Self::Irredundant, Self::Entails, Self::Minimal];
 
     /// Its name in the paper.
     pub fn name(self) -> &'static str {
@@ -97,7 +104,9 @@ pub struct States {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EncodeError {
-    #[error("the database is too wide for the trees: it has no tree decomposition with at most {width} elements a bag")]
+    #[error(
+        "the database is too wide for the trees: it has no tree decomposition with at most {width} elements a bag"
+    )]
     TooWide { width: usize },
     #[error("a predicate of the database is not in the data schema")]
     NotData(Predicate),
@@ -148,24 +157,43 @@ impl<'a> Construction<'a> {
             Automaton::Irredundant => self.irredundant().states(),
             Automaton::Entails | Automaton::Height => self.derivation(false).states(),
             Automaton::Minimal => Count::two_to_the(self.signature.atoms),
-            Automaton::MinimalWitness => {
-                Automaton::WITNESS_PARTS.iter().fold(Count::of(1), |sum, &part| sum.plus(self.count(part)))
-            }
+            Automaton::MinimalWitness => Automaton::WITNESS_PARTS
+                .iter()
+                .fold(Count::of(1), |sum, &part| sum.plus(self.count(part))),
         }
     }
 
     /// A simple, well-coloured tree for the facts with the answer marked. Variables are elements like any other.
-    pub fn encode(&self, facts: &[Atom], answer: &[Term], budget: &mut Budget) -> Result<Tree, EncodeError> {
-        if let Some(fact) = facts.iter().find(|fact| !self.program.ontology.is_data(fact.predicate)) {
+    pub fn encode(
+        &self,
+        facts: &[Atom],
+        answer: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Tree, EncodeError> {
+        if let Some(fact) = facts.iter().find(|fact| !self.program.ontology.is_data(fact.predicate))
+        {
             return Err(EncodeError::NotData(fact.predicate));
         } else if answer.len() != self.answer_marks.len() {
-            return Err(EncodeError::AnswerLength { expected: self.answer_marks.len(), given: answer.len() });
+            return Err(EncodeError::AnswerLength {
+                expected: self.answer_marks.len(),
+                given: answer.len(),
+            });
         }
-        let marks = self.answer_marks.iter().zip(answer).map(|(&mark, &term)| Atom::new(mark, [term]));
-        Tree::encode(&marks.chain(facts.iter().cloned()).collect::<Vec<_>>(), &self.signature, budget)
+        let marks =
+            self.answer_marks.iter().zip(answer).map(|(&mark, &term)| Atom::new(mark, [term]));
+        Tree::encode(
+            &marks.chain(facts.iter().cloned()).collect::<Vec<_>>(),
+            &self.signature,
+            budget,
+        )
     }
 
-    pub fn accepts(&self, automaton: Automaton, tree: &Tree, budget: &mut Budget) -> Result<bool, Stop> {
+    pub fn accepts(
+        &self,
+        automaton: Automaton,
+        tree: &Tree,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         match automaton {
             Automaton::Consistent => wins(&Consistent(&self.signature), tree, budget),
             Automaton::Irredundant => wins(&self.irredundant(), tree, budget),
@@ -173,7 +201,8 @@ impl<'a> Construction<'a> {
             Automaton::Height => wins(&self.derivation(true), tree, budget),
             Automaton::Minimal => self.is_minimal(tree, budget),
             Automaton::MinimalWitness => {
-                let mut outcomes = Automaton::WITNESS_PARTS.iter().map(|&part| self.accepts(part, tree, budget));
+                let mut outcomes =
+                    Automaton::WITNESS_PARTS.iter().map(|&part| self.accepts(part, tree, budget));
                 outcomes.find(|outcome| *outcome != Ok(true)).unwrap_or(Ok(true))
             }
         }
@@ -194,7 +223,8 @@ impl<'a> Construction<'a> {
 
     /// Entailment is monotone, so if D_Q accepts some tagging, it accepts one of a single fact.
     fn is_minimal(&self, tree: &Tree, budget: &mut Budget) -> Result<bool, Stop> {
-        let without_tagged = Intersection(Intersection(Consistent(&self.signature), Tagged), self.derivation(false));
+        let without_tagged =
+            Intersection(Intersection(Consistent(&self.signature), Tagged), self.derivation(false));
         for occurrences in tree.occurrences().chunk_by(|first, second| first.0 == second.0) {
             let mut tagged = tree.clone();
             for &(_, node, fact) in occurrences {

@@ -54,7 +54,8 @@ impl Alternating for Simple<'_> {
 
     fn transition(&self, state: &Search, letter: &Letter, _: &mut Budget) -> Transition<Self> {
         let above = |fact: &Atom| Formula::every(Parent, Search::Above(fact.clone()));
-        let not_below = |direction, fact: &Atom| Formula::every(direction, Search::NotBelow(fact.clone()));
+        let not_below =
+            |direction, fact: &Atom| Formula::every(direction, Search::NotBelow(fact.clone()));
         Ok(match state {
             Search::Everywhere => match &letter.facts[..] {
                 [] => Formula::every(Children, Search::Everywhere),
@@ -62,11 +63,16 @@ impl Alternating for Simple<'_> {
                 _ => Formula::truth(false),
             },
             // Beyond this node, the same names are other elements.
-            Search::Above(fact) | Search::NotBelow(fact) if !letter.has_names_of(fact) => Formula::truth(true),
-            Search::Above(fact) | Search::NotBelow(fact) if letter.facts.contains(fact) => Formula::truth(false),
-            Search::Above(fact) => {
-                Formula::all([above(fact), Formula::any([0, 1].map(|it| not_below(Child(it), fact)))])
+            Search::Above(fact) | Search::NotBelow(fact) if !letter.has_names_of(fact) => {
+                Formula::truth(true)
             }
+            Search::Above(fact) | Search::NotBelow(fact) if letter.facts.contains(fact) => {
+                Formula::truth(false)
+            }
+            Search::Above(fact) => Formula::all([
+                above(fact),
+                Formula::any([0, 1].map(|it| not_below(Child(it), fact))),
+            ]),
             Search::NotBelow(fact) => not_below(Children, fact),
         })
     }
@@ -105,6 +111,10 @@ impl Alternating for Tagged {
     fn initial(&self) {}
 
     fn transition(&self, _: &(), letter: &Letter, _: &mut Budget) -> Transition<Self> {
-        Ok(if letter.tagged.is_empty() { Formula::some(Children, ()) } else { Formula::truth(true) })
+        Ok(if letter.tagged.is_empty() {
+            Formula::some(Children, ())
+        } else {
+            Formula::truth(true)
+        })
     }
 }

@@ -79,24 +79,39 @@ pub(super) struct Signature {
 impl Signature {
     pub fn new(reduced: &Omq) -> Self {
         let (ontology, symbols) = (&reduced.ontology, reduced.ontology.symbols());
-        let variables = |body: &[Atom]| body.iter().flat_map(Atom::variables).collect::<FxHashSet<_>>().len();
+        let variables =
+            |body: &[Atom]| body.iter().flat_map(Atom::variables).collect::<FxHashSet<_>>().len();
         let bodies = ontology.rules().iter().map(|rule| variables(&rule.body));
-        let width = bodies.chain(ontology.data().map(|predicate| symbols.arity(predicate))).max().unwrap_or(0);
+        let width = bodies
+            .chain(ontology.data().map(|predicate| symbols.arity(predicate)))
+            .max()
+            .unwrap_or(0);
         let is_guarded = ontology.class() <= RuleClass::Guarded;
 
         let in_rules = ontology.rules().iter().flat_map(|rule| rule.head.iter().chain(&rule.body));
-        let written: Vec<&Atom> = in_rules.chain(reduced.query.cqs.iter().flat_map(|cq| &cq.body)).collect();
-        let constants = sorted(written.iter().flat_map(|atom| &atom.terms).filter_map(|term| match term {
-            Term::Constant(constant) => Some(*constant),
-            Term::Variable(_) => None,
-        }));
-        let derived = sorted(written.iter().map(|atom| atom.predicate).filter(|&it| !ontology.is_data(it)));
+        let written: Vec<&Atom> =
+            in_rules.chain(reduced.query.cqs.iter().flat_map(|cq| &cq.body)).collect();
+        let constants =
+            sorted(written.iter().flat_map(|atom| &atom.terms).filter_map(|term| match term {
+                Term::Constant(constant) => Some(*constant),
+                Term::Variable(_) => None,
+            }));
+        let derived =
+            sorted(written.iter().map(|atom| atom.predicate).filter(|&it| !ontology.is_data(it)));
 
         let terms = 2 * width + constants.len();
-        let add = |sum: Count, predicate: Predicate| sum.plus(Count::power(terms, symbols.arity(predicate)));
+        let add = |sum: Count, predicate: Predicate| {
+            sum.plus(Count::power(terms, symbols.arity(predicate)))
+        };
         let guards = if is_guarded { Count::of(0) } else { Count::power(terms, width) };
         let data_atoms = ontology.data().fold(guards, add);
-        Signature { width, is_guarded, constants, data_atoms, atoms: derived.into_iter().fold(data_atoms, add) }
+        Signature {
+            width,
+            is_guarded,
+            constants,
+            data_atoms,
+            atoms: derived.into_iter().fold(data_atoms, add),
+        }
     }
 
     /// A letter is any set of names and data atoms.

@@ -22,7 +22,13 @@ type Game = Vec<(Position, Vec<usize>)>;
 
 fn games() -> impl Strategy<Value = Game> {
     let owner = prop_oneof![Just(Player::Eve), Just(Player::Adam)];
-    let position = (owner, 0..4u8, prop::bool::weighted(0.3), vec(0..7usize, 1..=2), prop::bool::weighted(0.1));
+    let position = (
+        owner,
+        0..4u8,
+        prop::bool::weighted(0.3),
+        vec(0..7usize, 1..=2),
+        prop::bool::weighted(0.1),
+    );
     let position = position.prop_map(|(owner, priority, counts, next, is_stuck)| {
         (
             Position { owner, priority: Some(priority), counts: counts && !is_stuck },
@@ -34,15 +40,24 @@ fn games() -> impl Strategy<Value = Game> {
 
 /// The worst cost of a play that goes on from `path` until it first repeats, where Eve takes her `picks`.
 fn worst_play(game: &Game, picks: usize, path: &mut Vec<usize>, here: usize) -> u64 {
-    let counted = |path: &[usize]| path.iter().filter(|&&position| game[position].0.counts).count() as u64;
+    let counted =
+        |path: &[usize]| path.iter().filter(|&&position| game[position].0.counts).count() as u64;
     let (position, next) = &game[here];
     if let Some(start) = path.iter().position(|&earlier| earlier == here) {
         let top = path[start..].iter().filter_map(|&position| game[position].0.priority).max();
-        return if counted(&path[start..]) == 0 && top.unwrap() % 2 == 0 { counted(path) } else { u64::MAX };
+        return if counted(&path[start..]) == 0 && top.unwrap() % 2 == 0 {
+            counted(path)
+        } else {
+            u64::MAX
+        };
     } else if next.is_empty() {
         return if position.owner == Player::Adam { counted(path) } else { u64::MAX };
     }
-    let next = if position.owner == Player::Eve { &[next[(picks >> here & 1) % next.len()]] } else { &next[..] };
+    let next = if position.owner == Player::Eve {
+        &[next[(picks >> here & 1) % next.len()]]
+    } else {
+        &next[..]
+    };
     path.push(here);
     let worst = next.iter().map(|&next| worst_play(game, picks, path, next)).max().unwrap();
     path.pop();
@@ -58,7 +73,8 @@ fn least_width(neighbours: &[u32], left: u32, known: &mut [Option<u32>]) -> u32 
     let widths = members(left).map(|first| {
         let mut reached = neighbours[first] | 1 << first;
         for _ in neighbours {
-            reached |= members(reached & !left).fold(0, |set, eliminated| set | neighbours[eliminated]);
+            reached |=
+                members(reached & !left).fold(0, |set, eliminated| set | neighbours[eliminated]);
         }
         (reached & left).count_ones().max(least_width(neighbours, left & !(1 << first), known))
     });
@@ -72,7 +88,10 @@ fn signature(width: usize) -> Signature {
 }
 
 fn fact(names: &[u32]) -> Atom {
-    Atom::new(Predicate(names.len() as u32), names.iter().map(|&name| Term::Variable(Variable(name))))
+    Atom::new(
+        Predicate(names.len() as u32),
+        names.iter().map(|&name| Term::Variable(Variable(name))),
+    )
 }
 
 /// Any binary tree over three names. Where `consistent`, each letter has the names of its facts.
@@ -82,10 +101,16 @@ fn trees(consistent: bool) -> impl Strategy<Value = Tree> {
         let mut tree = Tree { nodes: Vec::new() };
         for (parent, names, mut facts) in nodes {
             facts.dedup();
-            let is_named = |name: &u32| names >> name & 1 == 1 || consistent && facts.concat().contains(name);
+            let is_named =
+                |name: &u32| names >> name & 1 == 1 || consistent && facts.concat().contains(name);
             let names = (0..3).filter(is_named).map(Variable).collect();
-            let free: Vec<usize> = (0..tree.nodes.len()).filter(|&node| tree.nodes[node].children.len() < 2).collect();
-            let letter = Letter { names, facts: facts.iter().map(|names| fact(names)).collect(), tagged: Vec::new() };
+            let free: Vec<usize> =
+                (0..tree.nodes.len()).filter(|&node| tree.nodes[node].children.len() < 2).collect();
+            let letter = Letter {
+                names,
+                facts: facts.iter().map(|names| fact(names)).collect(),
+                tagged: Vec::new(),
+            };
             tree.add((!free.is_empty()).then(|| *parent.get(&free)), letter);
         }
         tree
@@ -160,7 +185,8 @@ proptest! {
 fn a_square_grid_needs_bags_of_one_more_than_its_side() {
     let side = 5;
     let across = (0..side * side).filter(|cell| cell % side > 0).map(|cell| vec![cell - 1, cell]);
-    let edges: Vec<_> = across.chain((side..side * side).map(|cell| vec![cell - side, cell])).collect();
+    let edges: Vec<_> =
+        across.chain((side..side * side).map(|cell| vec![cell - side, cell])).collect();
     let bags = |width| decompose(side * side, &edges, width, &mut Budget::unlimited()).unwrap();
     assert!(bags(side).is_none());
     assert_eq!(bags(side + 1).unwrap().iter().map(|bag| bag.elements.len()).max(), Some(side + 1));

@@ -61,11 +61,15 @@ impl Tree {
         let mut found = Vec::new();
         for (index, Node { letter, parent, .. }) in self.nodes.iter().enumerate() {
             let above = parent.map_or(&[][..], |parent| &elements[parent]);
-            let element = |&name: &Name| Some((name, look_up(above, name).or_else(|| fresh.next())?));
+            let element =
+                |&name: &Name| Some((name, look_up(above, name).or_else(|| fresh.next())?));
             let here: Vec<(Name, Variable)> = letter.names.iter().filter_map(element).collect();
             for fact in &letter.facts {
-                let term =
-                    |&term: &Term| term.variable().and_then(|name| look_up(&here, name)).map_or(term, Term::Variable);
+                let term = |&term: &Term| {
+                    term.variable()
+                        .and_then(|name| look_up(&here, name))
+                        .map_or(term, Term::Variable)
+                };
                 found.push((Atom::new(fact.predicate, fact.terms.iter().map(term)), index, fact));
             }
             elements.push(here);
@@ -84,7 +88,11 @@ impl Tree {
     }
 
     /// A simple tree, which is well-coloured unless there is no fact.
-    pub(super) fn encode(facts: &[Atom], signature: &Signature, budget: &mut Budget) -> Result<Tree, EncodeError> {
+    pub(super) fn encode(
+        facts: &[Atom],
+        signature: &Signature,
+        budget: &mut Budget,
+    ) -> Result<Tree, EncodeError> {
         let facts: IndexSet<&Atom, FxBuildHasher> = facts.iter().collect();
         let mut elements = IndexSet::<Term, FxBuildHasher>::default();
         let mut on_elements = |fact: &&Atom| -> Vec<Element> {
@@ -93,7 +101,8 @@ impl Tree {
         };
         let edges: Vec<Vec<Element>> = facts.iter().map(&mut on_elements).collect();
         let width = signature.width;
-        let bags = decompose(elements.len(), &edges, width, budget)?.ok_or(EncodeError::TooWide { width })?;
+        let bags = decompose(elements.len(), &edges, width, budget)?
+            .ok_or(EncodeError::TooWide { width })?;
 
         let sketches = sketch(&bags);
         let mut tree = Tree { nodes: Vec::with_capacity(sketches.len()) };
@@ -104,15 +113,26 @@ impl Tree {
             budget.charge(1 + width)?;
             let Sketch { bag, fact, children } = &sketches[index];
             let above = parent.map_or(&[][..], |parent: usize| &namings[parent]);
-            let mut unused = (0..).map(Variable).filter(|name| above.iter().all(|(_, used)| used != name));
-            let name = |&element: &Element| Some((element, look_up(above, element).or_else(|| unused.next())?));
+            let mut unused =
+                (0..).map(Variable).filter(|name| above.iter().all(|(_, used)| used != name));
+            let name = |&element: &Element| {
+                Some((element, look_up(above, element).or_else(|| unused.next())?))
+            };
             let here: Vec<(Element, Name)> = bag.iter().filter_map(name).collect();
             let written = |term: &Term| {
-                elements.get_index_of(term).and_then(|element| look_up(&here, element)).map_or(*term, Term::Variable)
+                elements
+                    .get_index_of(term)
+                    .and_then(|element| look_up(&here, element))
+                    .map_or(*term, Term::Variable)
             };
-            let facts = fact.map(|fact| Atom::new(facts[fact].predicate, facts[fact].terms.iter().map(written)));
+            let facts = fact.map(|fact| {
+                Atom::new(facts[fact].predicate, facts[fact].terms.iter().map(written))
+            });
             let names = here.iter().map(|&(_, name)| name).collect();
-            let node = tree.add(parent, Letter { names, facts: facts.into_iter().collect(), tagged: Vec::new() });
+            let node = tree.add(
+                parent,
+                Letter { names, facts: facts.into_iter().collect(), tagged: Vec::new() },
+            );
             namings.push(here);
             todo.extend(children.iter().map(|&child| (child, Some(node))));
         }

@@ -24,7 +24,8 @@ impl Pair {
     #[inline]
     pub fn weaker(self, other: Pair, evaluation: &mut Evaluation) -> bool {
         let same_question = self.cut == self.full && other.cut == other.full;
-        evaluation.weaker(self.cut, other.cut) && (same_question || evaluation.weaker(self.full, other.full))
+        evaluation.weaker(self.cut, other.cut)
+            && (same_question || evaluation.weaker(self.full, other.full))
     }
 }
 
@@ -101,7 +102,12 @@ impl Arena {
     }
 
     /// Lets a position hold just `pairs`, an antichain to which the moves add nothing.
-    pub fn reset(&mut self, position: PositionId, pairs: impl Iterator<Item = Pair>, context: &mut Context) {
+    pub fn reset(
+        &mut self,
+        position: PositionId,
+        pairs: impl Iterator<Item = Pair>,
+        context: &mut Context,
+    ) {
         let chain = &mut self.positions[position].chain;
         let dropped = chain.len();
         chain.clear();
@@ -110,7 +116,12 @@ impl Arena {
     }
 
     /// Adds a pair unless a weaker one is there. One that entails `GOAL` is of no use to unboundedness.
-    pub fn insert(&mut self, position: PositionId, pair: Pair, context: &mut Context) -> Result<bool, Stop> {
+    pub fn insert(
+        &mut self,
+        position: PositionId,
+        pair: Pair,
+        context: &mut Context,
+    ) -> Result<bool, Stop> {
         if pair.full == ENTAILS {
             return Ok(false);
         }
@@ -123,7 +134,8 @@ impl Arena {
             None => {
                 chain.retain(|&(old, _)| !pair.weaker(old, context.evaluation));
                 chain.push((pair, false));
-                let weight = context.evaluation.fact_count(pair.cut) + context.evaluation.fact_count(pair.full);
+                let weight = context.evaluation.fact_count(pair.cut)
+                    + context.evaluation.fact_count(pair.full);
                 self.queue.push(Reverse((weight, position, pair)));
                 context.hold(chain.len(), before);
             }
@@ -151,7 +163,9 @@ impl Arena {
         while let Some(Reverse((_, position, pair))) = self.queue.pop() {
             let Position { chain, uses } = &mut self.positions[position];
             context.budget.charge(1 + chain.len() / 32)?;
-            let Some((_, applied)) = chain.iter_mut().find(|(held, _)| *held == pair) else { continue };
+            let Some((_, applied)) = chain.iter_mut().find(|(held, _)| *held == pair) else {
+                continue;
+            };
             *applied = true;
             for index in 0..uses.len() {
                 let (step, slot) = self.positions[position].uses[index];
@@ -168,7 +182,9 @@ impl Arena {
                 let applied = self.positions[position].chain.iter().filter(|(_, applied)| *applied);
                 self.others.extend(applied.map(|&(pair, _)| pair));
             }
-            Source::Settled(goal) => self.others.extend(context.won[goal as usize].iter().copied().map(Pair::whole)),
+            Source::Settled(goal) => {
+                self.others.extend(context.won[goal as usize].iter().copied().map(Pair::whole))
+            }
             Source::Absent => self.others.push(Pair::whole(NOTHING)),
         }
     }
@@ -188,12 +204,21 @@ impl Arena {
             context.evaluation.step(production, children, context.budget)
         };
         let least = Pair { cut: alone(pair.cut)?, full: alone(pair.full)? };
-        let is_covered = least.full == ENTAILS || self.pairs(target).any(|old| old.weaker(least, context.evaluation));
-        context.evaluation.charge_comparisons(self.positions[target].chain.len(), context.budget)?;
+        let is_covered = least.full == ENTAILS
+            || self.pairs(target).any(|old| old.weaker(least, context.evaluation));
+        context
+            .evaluation
+            .charge_comparisons(self.positions[target].chain.len(), context.budget)?;
         Ok(is_covered)
     }
 
-    fn apply(&mut self, index: usize, slot: usize, pair: Pair, context: &mut Context) -> Result<(), Stop> {
+    fn apply(
+        &mut self,
+        index: usize,
+        slot: usize,
+        pair: Pair,
+        context: &mut Context,
+    ) -> Result<(), Stop> {
         let Move { production, target, sources } = self.moves[index];
         self.collect(sources[1 - slot], context);
         if self.others.len() > 2 && self.is_hopeless(production, target, slot, pair, context)? {
@@ -206,8 +231,11 @@ impl Arena {
             let (cuts, fulls) = (children.map(|child| child.cut), children.map(|child| child.full));
             let full = context.evaluation.step(production, fulls, context.budget)?;
             if full != ENTAILS {
-                let cut =
-                    if cuts == fulls { full } else { context.evaluation.step(production, cuts, context.budget)? };
+                let cut = if cuts == fulls {
+                    full
+                } else {
+                    context.evaluation.step(production, cuts, context.budget)?
+                };
                 self.insert(target, Pair { cut, full }, context)?;
             }
         }

@@ -39,7 +39,10 @@ pub(crate) fn limit_behaviours(
     let won = vec![Vec::new(); grammar.goals.len()];
     let mut context = Context { evaluation, budget, won, held: 0, most_held: 0, transitions: 0 };
     let components = Components::new(grammar.goals.len(), grammar.edges());
-    let solved = components.members.iter().try_for_each(|goals| solve(grammar, &components, goals, &mut context));
+    let solved = components
+        .members
+        .iter()
+        .try_for_each(|goals| solve(grammar, &components, goals, &mut context));
     sizes.states = Some(context.most_held);
     sizes.transitions = Some(context.transitions);
     sizes.behaviours = Some(context.evaluation.behaviours() as u64);
@@ -47,7 +50,12 @@ pub(crate) fn limit_behaviours(
 }
 
 /// Settles the limit behaviours of one strongly connected set of `goals`, ascending, given those further down.
-fn solve(grammar: &Grammar, components: &Components, goals: &[GoalId], context: &mut Context) -> Result<(), Stop> {
+fn solve(
+    grammar: &Grammar,
+    components: &Components,
+    goals: &[GoalId],
+    context: &mut Context,
+) -> Result<(), Stop> {
     let position = |goal: GoalId| goals.binary_search(&goal).ok();
     let mut arena = Arena::default();
     for &goal in goals {
@@ -59,14 +67,17 @@ fn solve(grammar: &Grammar, components: &Components, goals: &[GoalId], context: 
     for (target, &goal) in goals.iter().enumerate() {
         for &production in &grammar.goal(goal).productions {
             let mut sources = [Source::Absent; 2];
-            for (source, child) in sources.iter_mut().zip(&grammar.production(production).children) {
-                *source = position(child.goal).map_or(Source::Settled(child.goal), Source::Position);
+            for (source, child) in sources.iter_mut().zip(&grammar.production(production).children)
+            {
+                *source =
+                    position(child.goal).map_or(Source::Settled(child.goal), Source::Position);
             }
             arena.add_move(production, target, sources);
         }
     }
     arena.seed(context)?;
-    let mut segments = Segments::new(grammar, goals[0], |goal| components.together(goal, goals[0]), context)?;
+    let mut segments =
+        Segments::new(grammar, goals[0], |goal| components.together(goal, goals[0]), context)?;
     loop {
         arena.saturate(context)?;
         for (position, &goal) in goals.iter().enumerate() {

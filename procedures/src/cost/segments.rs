@@ -42,7 +42,8 @@ impl Segments {
         if breakers.is_empty() {
             return Ok(None);
         }
-        let mut positions: FxIndexSet<(GoalId, Terms)> = breakers.iter().map(|&goal| (goal, all_names(goal))).collect();
+        let mut positions: FxIndexSet<(GoalId, Terms)> =
+            breakers.iter().map(|&goal| (goal, all_names(goal))).collect();
         let mut moves = Vec::new();
         let mut joints = Vec::new();
         let mut position = 0;
@@ -55,9 +56,16 @@ impl Segments {
                 }
                 let mut sources = [Source::Absent; 2];
                 for (source, child) in sources.iter_mut().zip(children) {
-                    let still_old = child.wire.iter().zip(0..).filter(|(name, _)| old.contains(name)).map(|(_, at)| at);
+                    let still_old = child
+                        .wire
+                        .iter()
+                        .zip(0..)
+                        .filter(|(name, _)| old.contains(name))
+                        .map(|(_, at)| at);
                     *source = match inside(child.goal) {
-                        true => Source::Position(positions.insert_full((child.goal, still_old.collect())).0),
+                        true => Source::Position(
+                            positions.insert_full((child.goal, still_old.collect())).0,
+                        ),
                         false => Source::Settled(child.goal),
                     };
                 }
@@ -84,15 +92,21 @@ impl Segments {
 
     /// The limit behaviours of ever taller stacks of segments, over the subtrees that are won so far.
     pub fn limits(&mut self, context: &mut Context) -> Result<Vec<(GoalId, BehaviourId)>, Stop> {
-        let no_segment =
-            |&goal: &GoalId| context.won[goal as usize].iter().map(|&full| Pair { cut: NOTHING, full }).collect();
+        let no_segment = |&goal: &GoalId| {
+            context.won[goal as usize].iter().map(|&full| Pair { cut: NOTHING, full }).collect()
+        };
         let mut stacks: Vec<Vec<Pair>> = self.goals[..self.starts].iter().map(no_segment).collect();
         loop {
             self.stack_one_more(&stacks, context)?;
-            let taller: Vec<Vec<Pair>> = (0..self.starts).map(|start| self.arena.pairs(start).collect()).collect();
-            let is_stable =
-                stacks.iter().zip(&taller).all(|(before, after)| before.iter().all(|pair| after.contains(pair)));
-            context.budget.charge(stacks.iter().map(|pairs| pairs.len().pow(2)).sum::<usize>() / 32)?;
+            let taller: Vec<Vec<Pair>> =
+                (0..self.starts).map(|start| self.arena.pairs(start).collect()).collect();
+            let is_stable = stacks
+                .iter()
+                .zip(&taller)
+                .all(|(before, after)| before.iter().all(|pair| after.contains(pair)));
+            context
+                .budget
+                .charge(stacks.iter().map(|pairs| pairs.len().pow(2)).sum::<usize>() / 32)?;
             stacks = taller;
             if is_stable {
                 break;
@@ -111,13 +125,20 @@ impl Segments {
     fn stack_one_more(&mut self, stacks: &[Vec<Pair>], context: &mut Context) -> Result<(), Stop> {
         let won = std::mem::take(&mut context.won);
         for (position, &goal) in self.goals.iter().enumerate() {
-            self.arena.reset(position, won[goal as usize].iter().copied().map(Pair::whole), context);
+            self.arena.reset(
+                position,
+                won[goal as usize].iter().copied().map(Pair::whole),
+                context,
+            );
         }
         context.won = won;
         context.budget.charge(self.goals.len())?;
         for joint in &self.joints {
-            for &Pair { cut, full } in stacks[joint.start].iter().filter(|pair| pair.cut != pair.full) {
-                let across = context.evaluation.step(joint.old_names, [full, NOTHING], context.budget)?;
+            for &Pair { cut, full } in
+                stacks[joint.start].iter().filter(|pair| pair.cut != pair.full)
+            {
+                let across =
+                    context.evaluation.step(joint.old_names, [full, NOTHING], context.budget)?;
                 let cut = match across {
                     NOTHING => cut,
                     _ => context.evaluation.step(joint.all_names, [cut, across], context.budget)?,
@@ -130,9 +151,14 @@ impl Segments {
 }
 
 /// Goals that every cycle passes through: the targets of a depth-first search's back edges.
-fn cycle_breakers(grammar: &Grammar, first: GoalId, inside: impl Fn(GoalId) -> bool) -> FxIndexSet<GoalId> {
+fn cycle_breakers(
+    grammar: &Grammar,
+    first: GoalId,
+    inside: impl Fn(GoalId) -> bool,
+) -> FxIndexSet<GoalId> {
     let children = |goal: GoalId| {
-        let productions = grammar.goal(goal).productions.iter().map(|&production| grammar.production(production));
+        let productions =
+            grammar.goal(goal).productions.iter().map(|&production| grammar.production(production));
         productions.flat_map(|production| &production.children).map(|child| child.goal)
     };
     let mut breakers = FxIndexSet::default();

@@ -42,7 +42,11 @@ impl Basis {
         Ok(())
     }
 
-    fn saturate_conclusions(&mut self, closure: &mut Closure, budget: &mut Budget) -> Result<(), Stop> {
+    fn saturate_conclusions(
+        &mut self,
+        closure: &mut Closure,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         for index in 0..self.given.len() {
             let (premise, conclusion) = self.given.get(index);
             if conclusion == [GOAL_INDEX] {
@@ -51,20 +55,29 @@ impl Basis {
             let entails = closure.close(premise, &self.given, &self.signatures, |_| true);
             budget.charge(1 + std::mem::take(&mut closure.work) / 8)?;
             let (premise, conclusion) = closure.atoms().split_at(premise.len());
-            self.given.push(premise.iter().copied(), if entails { &[GOAL_INDEX] } else { conclusion }.iter().copied());
+            self.given.push(
+                premise.iter().copied(),
+                if entails { &[GOAL_INDEX] } else { conclusion }.iter().copied(),
+            );
             self.given.replace_with_last(index);
         }
         Ok(())
     }
 
-    fn saturate_premises(&mut self, readable: u32, closure: &mut Closure, budget: &mut Budget) -> Result<(), Stop> {
+    fn saturate_premises(
+        &mut self,
+        readable: u32,
+        closure: &mut Closure,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         self.unsorted.clear();
         self.kept.clear();
         self.kept.resize(self.given.len(), true);
         for index in 0..self.given.len() {
             let (premise, conclusion) = self.given.get(index);
             self.kept[index] = false;
-            let entails = closure.close(premise, &self.given, &self.signatures, |other| self.kept[other]);
+            let entails =
+                closure.close(premise, &self.given, &self.signatures, |other| self.kept[other]);
             budget.charge(1 + std::mem::take(&mut closure.work) / 8)?;
             self.conclusion.clear();
             self.conclusion.extend(conclusion.iter().filter(|&&atom| !closure.contains(atom)));

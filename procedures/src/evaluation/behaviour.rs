@@ -29,7 +29,10 @@ pub(super) struct Behaviour {
 
 impl Behaviour {
     pub fn facts(&self) -> impl Iterator<Item = u32> + '_ {
-        self.facts.iter().zip((0..).step_by(64)).flat_map(|(&word, offset)| bits(word).map(move |bit| offset + bit))
+        self.facts
+            .iter()
+            .zip((0..).step_by(64))
+            .flat_map(|(&word, offset)| bits(word).map(move |bit| offset + bit))
     }
 
     pub fn fact_count(&self) -> u32 {
@@ -41,7 +44,8 @@ impl Behaviour {
     }
 
     fn facts_within(&self, other: &Behaviour) -> bool {
-        self.facts.len() <= other.facts.len() && self.facts.iter().zip(&other.facts).all(|(own, all)| own & !all == 0)
+        self.facts.len() <= other.facts.len()
+            && self.facts.iter().zip(&other.facts).all(|(own, all)| own & !all == 0)
     }
 }
 
@@ -112,7 +116,8 @@ impl Behaviours {
         self.basis.compute(readable, &mut self.closure, &mut draft.rules, budget)?;
         draft.signatures.clear();
         draft.signatures.extend(draft.rules.iter().map(|(premise, _)| signature(premise)));
-        Ok(self.all.get_index_of(draft).unwrap_or_else(|| self.all.insert_full(draft.clone()).0) as BehaviourId)
+        Ok(self.all.get_index_of(draft).unwrap_or_else(|| self.all.insert_full(draft.clone()).0)
+            as BehaviourId)
     }
 
     /// Does `strong` give all that `weak` gives, whatever comes from above?
@@ -132,7 +137,9 @@ impl Behaviours {
             first.rules.iter().all(|(premise, conclusion)| {
                 closure.work += 8;
                 closure.close(premise, &second.rules, &second.signatures, |_| true)
-                    || conclusion.iter().all(|&atom| closure.contains(atom) || second.has_fact(atom))
+                    || conclusion
+                        .iter()
+                        .all(|&atom| closure.contains(atom) || second.has_fact(atom))
             })
         };
         if first.rules.len() * second.rules.len() < PAIRS_WORTH_REMEMBERING {

@@ -46,7 +46,12 @@ pub(super) struct Circuit {
 }
 
 impl Circuit {
-    pub fn new(goal: GoalId, slots: Vec<Slot>, clauses: Implications, first_optional: usize) -> Self {
+    pub fn new(
+        goal: GoalId,
+        slots: Vec<Slot>,
+        clauses: Implications,
+        first_optional: usize,
+    ) -> Self {
         let mut reader_starts = vec![0; slots.len() + 1];
         for &slot in clauses.iter().flat_map(|(body, _)| body) {
             reader_starts[slot as usize] += 1;
@@ -60,18 +65,36 @@ impl Circuit {
         for (clause, (body, _)) in clauses.iter().enumerate() {
             for &slot in body {
                 reader_starts[slot as usize] -= 1;
-                let blocker = body.iter().copied().rfind(|&other| other != slot && !slots[other as usize].assumed);
+                let blocker = body
+                    .iter()
+                    .copied()
+                    .rfind(|&other| other != slot && !slots[other as usize].assumed);
                 readers[reader_starts[slot as usize] as usize] =
                     Reader { clause: clause as u32, blocker: blocker.unwrap_or(slot) };
             }
         }
-        let given = clauses.iter().filter(|(body, _)| body.is_empty()).flat_map(|(_, heads)| heads).copied().collect();
+        let given = clauses
+            .iter()
+            .filter(|(body, _)| body.is_empty())
+            .flat_map(|(_, heads)| heads)
+            .copied()
+            .collect();
         let first_optional = first_optional as u32;
-        Circuit { goal, slots, clauses, first_optional, given, children: SmallVec::new(), readers, reader_starts }
+        Circuit {
+            goal,
+            slots,
+            clauses,
+            first_optional,
+            given,
+            children: SmallVec::new(),
+            readers,
+            reader_starts,
+        }
     }
 
     /// The clauses that have `slot` in their body.
     pub fn readers(&self, slot: u32) -> &[Reader] {
-        &self.readers[self.reader_starts[slot as usize] as usize..self.reader_starts[slot as usize + 1] as usize]
+        &self.readers[self.reader_starts[slot as usize] as usize
+            ..self.reader_starts[slot as usize + 1] as usize]
     }
 }

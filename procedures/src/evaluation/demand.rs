@@ -26,7 +26,11 @@ pub(super) struct Demand {
 }
 
 impl Demand {
-    pub fn new(grammar: &Grammar, grounding: &mut Grounding, budget: &mut Budget) -> Result<Self, Stop> {
+    pub fn new(
+        grammar: &Grammar,
+        grounding: &mut Grounding,
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
         let bags = grounding.bags.iter().map(|bag| {
             let mut first_clause = vec![NONE; bag.facts.len()];
             let link = |((_, head), clause): ((_, &[u32]), u32)| {
@@ -36,7 +40,8 @@ impl Demand {
             BagDemand { needed: vec![0; bag.facts.len()], first_clause, next_clause }
         });
         let sets = vec![FxIndexSet::default(); grammar.goals.len()];
-        let mut demand = Demand { bags: bags.collect(), read: sets.clone(), wanted: sets, todo: Vec::new() };
+        let mut demand =
+            Demand { bags: bags.collect(), read: sets.clone(), wanted: sets, todo: Vec::new() };
         for goal in 0..grammar.goals.len() as GoalId {
             demand.want(grammar, grounding, goal, GOAL_ATOM, budget)?;
         }
@@ -64,7 +69,9 @@ impl Demand {
     ) -> Result<(), Stop> {
         if self.wanted[goal as usize].insert(atom) {
             budget.charge(grammar.goal(goal).productions.len())?;
-            for &bag in grammar.goal(goal).productions.iter().chain(&grounding.fact_bags[goal as usize]) {
+            for &bag in
+                grammar.goal(goal).productions.iter().chain(&grounding.fact_bags[goal as usize])
+            {
                 if let Some(fact) = grounding.bags[bag as usize].facts.find(atom) {
                     self.need(bag, fact, BELOW);
                 }
@@ -86,7 +93,11 @@ impl Demand {
         let bag = &grounding.bags[id as usize];
         let (goal, children, atom) = (bag.goal, bag.children, bag.facts.atom(fact));
         let sources = sources & bag.sources[fact as usize];
-        let mut clause = if sources & DERIVED != 0 { self.bags[id as usize].first_clause[fact as usize] } else { NONE };
+        let mut clause = if sources & DERIVED != 0 {
+            self.bags[id as usize].first_clause[fact as usize]
+        } else {
+            NONE
+        };
         while clause != NONE {
             budget.charge(1)?;
             let from = match bag.kinds[clause as usize] {
@@ -106,7 +117,9 @@ impl Demand {
             budget.charge(grammar.goal(goal).parents.len())?;
             for &(parent, slot) in &grammar.goal(goal).parents {
                 let bag = &grounding.bags[parent as usize];
-                if let Some(fact) = bag.facts.find(grounding.table.lift(atom, &bag.children[slot].wire)) {
+                if let Some(fact) =
+                    bag.facts.find(grounding.table.lift(atom, &bag.children[slot].wire))
+                {
                     self.need(parent, fact, ANYWHERE & !CHILD[slot]);
                 }
             }

@@ -119,13 +119,23 @@ impl<'a> Grounder<'a, '_> {
         }
         for &bag in &grammar.goal(ROOT).productions {
             for rule in self.program.rules.iter().filter(|rule| rule.body.is_empty()) {
-                self.fired.push((bag, self.table.instantiate(&rule.head, &[]), Kind::Own, SmallVec::new()));
+                self.fired.push((
+                    bag,
+                    self.table.instantiate(&rule.head, &[]),
+                    Kind::Own,
+                    SmallVec::new(),
+                ));
             }
         }
         let fact_bag = |(goal, id): (&crate::grammar::Goal, GoalId)| {
             let fact = goal.fact.as_ref()?;
             let bag = self.open(id, &[]);
-            self.fired.push((bag, self.table.intern(fact.predicate, &fact.terms), Kind::Own, SmallVec::new()));
+            self.fired.push((
+                bag,
+                self.table.intern(fact.predicate, &fact.terms),
+                Kind::Own,
+                SmallVec::new(),
+            ));
             Some(bag)
         };
         grammar.goals.iter().zip(0..).map(fact_bag).collect()
@@ -133,7 +143,8 @@ impl<'a> Grounder<'a, '_> {
 
     fn open(&mut self, goal: GoalId, children: &'a [Child]) -> BagId {
         let width = self.grammar.goal(goal).width;
-        let has_own_names = children.iter().flat_map(|child| &child.wire).any(|&name| name >= width);
+        let has_own_names =
+            children.iter().flat_map(|child| &child.wire).any(|&name| name >= width);
         self.bags.push(Bag { goal, children, width, has_own_names, ..Bag::default() });
         self.bags.len() as BagId - 1
     }
@@ -157,7 +168,13 @@ impl<'a> Grounder<'a, '_> {
         }
     }
 
-    fn arrive(&mut self, id: BagId, atom: AtomId, source: Sources, budget: &mut Budget) -> Result<Fact, Stop> {
+    fn arrive(
+        &mut self,
+        id: BagId,
+        atom: AtomId,
+        source: Sources,
+        budget: &mut Budget,
+    ) -> Result<Fact, Stop> {
         let bag = &mut self.bags[id as usize];
         let (fact, is_new) = bag.facts.insert(atom, &self.table);
         bag.sources.extend(is_new.then_some(0));
@@ -189,7 +206,9 @@ impl<'a> Grounder<'a, '_> {
         let own = is_new && bag.has_own_names;
         let shared = if goal == ROOT { is_new } else { leaves && is_mixed(bag.shared_sources) };
         for (child, from_child) in children.iter().zip(CHILD) {
-            if source != from_child && before & !from_child == 0 && self.channels.contains_key(&(child.goal, predicate))
+            if source != from_child
+                && before & !from_child == 0
+                && self.channels.contains_key(&(child.goal, predicate))
             {
                 self.send_down(child, atom);
             }
@@ -213,7 +232,15 @@ impl<'a> Grounder<'a, '_> {
             budget.charge(1)?;
             let rule = &self.program.rules[place.0 as usize];
             let plan = self.plans.get(rule, place);
-            let matcher = Matcher { rule, plan, table: &self.table, facts: &bag.facts, width: bag.width, own, shared };
+            let matcher = Matcher {
+                rule,
+                plan,
+                table: &self.table,
+                facts: &bag.facts,
+                width: bag.width,
+                own,
+                shared,
+            };
             matcher.run(place.1 as usize, fact, &mut self.matches, budget)?;
             for predicate in self.matches.asked.drain(..) {
                 if self.asked.insert((id, predicate)) {
@@ -221,12 +248,20 @@ impl<'a> Grounder<'a, '_> {
                 }
             }
             for instance in self.matches.instances.drain(..) {
-                let kind = if instance.is_own || bag.goal == ROOT { Kind::Own } else { Kind::Optional };
+                let kind =
+                    if instance.is_own || bag.goal == ROOT { Kind::Own } else { Kind::Optional };
                 let now = instance.body.iter().map(|&other| bag.sources[other as usize]);
-                let then =
-                    instance.body.iter().map(|&other| if other == fact { before } else { bag.sources[other as usize] });
+                let then = instance
+                    .body
+                    .iter()
+                    .map(|&other| if other == fact { before } else { bag.sources[other as usize] });
                 if kind == Kind::Own || meets_here(now) && !meets_here(then) {
-                    self.fired.push((id, self.table.instantiate(&rule.head, &instance.values), kind, instance.body));
+                    self.fired.push((
+                        id,
+                        self.table.instantiate(&rule.head, &instance.values),
+                        kind,
+                        instance.body,
+                    ));
                 }
             }
         }
@@ -236,14 +271,20 @@ impl<'a> Grounder<'a, '_> {
     fn send_down(&mut self, child: &Child, atom: AtomId) {
         let Some(atom) = self.table.lower(atom, &child.wire) else { return };
         if self.inputs.insert((child.goal, atom)) {
-            let channel = self.channels.entry((child.goal, self.table.predicate(atom))).or_default();
+            let channel =
+                self.channels.entry((child.goal, self.table.predicate(atom))).or_default();
             channel.atoms.push(atom);
             self.arrivals.extend(channel.bags.iter().map(|&bag| (bag, atom, ABOVE)));
         }
     }
 
     /// Lets the atoms of `predicate` come to a bag from above.
-    fn request(&mut self, id: BagId, predicate: Predicate, budget: &mut Budget) -> Result<(), Stop> {
+    fn request(
+        &mut self,
+        id: BagId,
+        predicate: Predicate,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         let goal = self.bags[id as usize].goal;
         let channel = self.channels.entry((goal, predicate)).or_default();
         channel.bags.push(id);
@@ -276,5 +317,6 @@ fn is_mixed(sources: Sources) -> bool {
 
 /// Can all of a body come from below, and not from one child alone?
 fn meets_here(mut body: impl Iterator<Item = Sources>) -> bool {
-    body.try_fold(0, |all, sources| (sources & BELOW != 0).then_some(all | sources & BELOW)).is_some_and(is_mixed)
+    body.try_fold(0, |all, sources| (sources & BELOW != 0).then_some(all | sources & BELOW))
+        .is_some_and(is_mixed)
 }

@@ -26,7 +26,11 @@ impl Implications {
         self.spans.clear();
     }
 
-    pub fn push(&mut self, premise: impl IntoIterator<Item = u32>, conclusion: impl IntoIterator<Item = u32>) {
+    pub fn push(
+        &mut self,
+        premise: impl IntoIterator<Item = u32>,
+        conclusion: impl IntoIterator<Item = u32>,
+    ) {
         let start = self.words.len() as u32;
         self.words.extend(premise);
         let middle = self.words.len() as u32;

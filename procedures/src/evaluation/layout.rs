@@ -38,7 +38,11 @@ impl Interface {
     pub fn filter(&self, goal: GoalId, table: &AtomTable, pass: impl Fn(Term) -> bool) -> Circuit {
         let slots = self.atoms.iter().zip(0..).map(|((&atom, &wanted), index)| {
             let passes = table.terms(atom).iter().all(|&term| is_constant(term) || pass(term));
-            Slot { index, assumed: passes && index != GOAL_INDEX && index < self.readable, exported: passes && wanted }
+            Slot {
+                index,
+                assumed: passes && index != GOAL_INDEX && index < self.readable,
+                exported: passes && wanted,
+            }
         });
         let mut circuit = Circuit::new(goal, slots.collect(), Implications::default(), 0);
         circuit.children.extend(std::iter::repeat_n((0..self.len() as u32).collect(), 2));
@@ -64,14 +68,20 @@ pub(super) fn compile(
             continue;
         }
         slot_of[fact] = slots.len() as u32;
-        slots.push(interface.atoms.get_full(&atom).map_or(Slot::INNER, |(index, _, &exported)| Slot {
-            index: index as u32,
-            assumed: sources & bag.sources[fact] & ABOVE != 0,
-            exported,
+        slots.push(interface.atoms.get_full(&atom).map_or(Slot::INNER, |(index, _, &exported)| {
+            Slot {
+                index: index as u32,
+                assumed: sources & bag.sources[fact] & ABOVE != 0,
+                exported,
+            }
         }));
     }
     let live = || {
-        let clauses = bag.clauses.iter().zip(&bag.kinds).map(|((body, head), &kind)| (body, head[0] as usize, kind));
+        let clauses = bag
+            .clauses
+            .iter()
+            .zip(&bag.kinds)
+            .map(|((body, head), &kind)| (body, head[0] as usize, kind));
         clauses.filter(|&(_, head, _)| needed[head] & DERIVED != 0)
     };
 
@@ -89,7 +99,9 @@ pub(super) fn compile(
     let mut first_optional = 0;
     for optional in [false, true] {
         first_optional = clauses.len();
-        for (body, head, kind) in live().filter(|&(_, _, kind)| (kind == Kind::Optional) == optional) {
+        for (body, head, kind) in
+            live().filter(|&(_, _, kind)| (kind == Kind::Optional) == optional)
+        {
             let read = if kind == Kind::Linear { &derived_slot } else { &slot_of };
             clauses.push(body.iter().map(|&fact| read[fact as usize]), [derived_slot[head]]);
         }

@@ -22,7 +22,9 @@ impl<'a> Linear<'a> {
     pub fn new(program: &'a Program) -> Self {
         let mut visible = vec![false; program.predicates.len()];
         visible[GOAL as usize] = true;
-        for atom in program.rules.iter().filter(|rule| rule.body.len() > 1).flat_map(|rule| &rule.body) {
+        for atom in
+            program.rules.iter().filter(|rule| rule.body.len() > 1).flat_map(|rule| &rule.body)
+        {
             visible[atom.predicate as usize] = true;
         }
         let consumers = program.consumers(|rule| rule.body.len() == 1);
@@ -34,7 +36,12 @@ impl<'a> Linear<'a> {
     }
 
     /// The visible atoms that follow from `atom` through atoms that are not.
-    pub fn successors(&mut self, atom: AtomId, table: &mut AtomTable, budget: &mut Budget) -> Result<&[AtomId], Stop> {
+    pub fn successors(
+        &mut self,
+        atom: AtomId,
+        table: &mut AtomTable,
+        budget: &mut Budget,
+    ) -> Result<&[AtomId], Stop> {
         if self.consumers[table.predicate(atom) as usize].is_empty() {
             return Ok(&[]);
         }
@@ -52,8 +59,12 @@ impl<'a> Linear<'a> {
                 if bind(&rule.body[0].terms, table.terms(current), &mut values) {
                     let head = table.instantiate(&rule.head, &values);
                     if seen.insert(head) {
-                        if self.visible[rule.head.predicate as usize] { &mut self.successors } else { &mut todo }
-                            .push(head);
+                        if self.visible[rule.head.predicate as usize] {
+                            &mut self.successors
+                        } else {
+                            &mut todo
+                        }
+                        .push(head);
                     }
                 }
             }

@@ -57,11 +57,14 @@ impl Evaluation {
     pub fn new(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
         let mut grounding = Grounding::new(program, grammar, budget)?;
         let demand = Demand::new(grammar, &mut grounding, budget)?;
-        let interfaces: Vec<Interface> = (0..grammar.goals.len()).map(|goal| Interface::new(&demand, goal)).collect();
+        let interfaces: Vec<Interface> =
+            (0..grammar.goals.len()).map(|goal| Interface::new(&demand, goal)).collect();
         let Grounding { mut table, bags, fact_bags } = grounding;
         let compiled = bags.into_iter().zip(&demand.bags);
         let circuits: Vec<Circuit> = compiled
-            .map(|(bag, demand)| layout::compile(&bag, &demand.needed, &interfaces, &mut table, budget))
+            .map(|(bag, demand)| {
+                layout::compile(&bag, &demand.needed, &interfaces, &mut table, budget)
+            })
             .collect::<Result<_, _>>()?;
         Ok(Evaluation {
             table,
@@ -90,13 +93,18 @@ impl Evaluation {
 
     /// The behaviour of the goal's own fact, if it has one.
     pub fn fact(&mut self, goal: GoalId, budget: &mut Budget) -> Result<Option<BehaviourId>, Stop> {
-        self.fact_circuits[goal as usize].map(|circuit| self.step(circuit, [NOTHING; 2], budget)).transpose()
+        self.fact_circuits[goal as usize]
+            .map(|circuit| self.step(circuit, [NOTHING; 2], budget))
+            .transpose()
     }
 
     /// The circuit that joins two behaviours of `goal`, where only atoms on `names` go in and come out.
     pub fn filter(&mut self, goal: GoalId, names: &[Term]) -> CircuitId {
         *self.filters.entry((goal, Terms::from_slice(names))).or_insert_with(|| {
-            self.circuits.push(self.interfaces[goal as usize].filter(goal, &self.table, |name| names.contains(&name)));
+            self.circuits.push(
+                self.interfaces[goal as usize]
+                    .filter(goal, &self.table, |name| names.contains(&name)),
+            );
             self.steps.push(FxHashMap::default());
             self.circuits.len() as CircuitId - 1
         })
@@ -129,7 +137,8 @@ impl Evaluation {
         budget: &mut Budget,
     ) -> Result<BehaviourId, Stop> {
         let circuit = &self.circuits[circuit as usize];
-        let entails = self.propagation.run(circuit, children.iter().map(|&child| self.behaviours.get(child)));
+        let entails =
+            self.propagation.run(circuit, children.iter().map(|&child| self.behaviours.get(child)));
         budget.charge(4 + std::mem::take(&mut self.propagation.work) / 4)?;
         if entails {
             return Ok(ENTAILS);

@@ -60,7 +60,8 @@ impl Premise for Sparse {
 
     #[inline]
     fn is_subset(&self, other: &Self) -> bool {
-        self.signature & !other.signature == 0 && self.atoms.iter().all(|atom| other.atoms.contains(atom))
+        self.signature & !other.signature == 0
+            && self.atoms.iter().all(|atom| other.atoms.contains(atom))
     }
 
     fn len(&self) -> u32 {

@@ -39,16 +39,30 @@ impl Propagation {
     }
 
     /// The clauses that read `slot` and may fire under assumptions.
-    pub fn readers<'a>(&'a self, circuit: &'a Circuit, slot: u32) -> impl Iterator<Item = u32> + 'a {
+    pub fn readers<'a>(
+        &'a self,
+        circuit: &'a Circuit,
+        slot: u32,
+    ) -> impl Iterator<Item = u32> + 'a {
         let link = |link: u32| self.links.get(link as usize);
-        let inherited = std::iter::successors(link(self.first_link[slot as usize]), move |&&[_, _, next]| link(next));
-        let own =
-            circuit.readers(slot).iter().map(|reader| reader.clause).filter(|&clause| clause < circuit.first_optional);
+        let inherited =
+            std::iter::successors(link(self.first_link[slot as usize]), move |&&[_, _, next]| {
+                link(next)
+            });
+        let own = circuit
+            .readers(slot)
+            .iter()
+            .map(|reader| reader.clause)
+            .filter(|&clause| clause < circuit.first_optional);
         own.chain(inherited.map(|&[_, clause, _]| clause))
     }
 
     /// Says whether `GOAL` holds, which ends the work.
-    pub fn run<'a>(&mut self, circuit: &Circuit, children: impl Iterator<Item = &'a Behaviour>) -> bool {
+    pub fn run<'a>(
+        &mut self,
+        circuit: &Circuit,
+        children: impl Iterator<Item = &'a Behaviour>,
+    ) -> bool {
         self.reset(circuit.slots.len());
         for &slot in &circuit.given {
             add(&mut self.holds, &mut self.facts, slot);
@@ -104,9 +118,13 @@ impl Propagation {
                 continue;
             }
             let clause = self.clause_count(circuit) as u32;
-            self.inherited.push(premise.iter().map(slot), conclusion.iter().map(slot).filter(|&slot| slot != NONE));
+            self.inherited.push(
+                premise.iter().map(slot),
+                conclusion.iter().map(slot).filter(|&slot| slot != NONE),
+            );
             for slot in premise.iter().map(slot) {
-                let next = std::mem::replace(&mut self.first_link[slot as usize], self.links.len() as u32);
+                let next =
+                    std::mem::replace(&mut self.first_link[slot as usize], self.links.len() as u32);
                 self.links.push([slot, clause, next]);
             }
             if premise.iter().all(|atom| circuit.slots[slot(atom) as usize].assumed) {
@@ -119,7 +137,8 @@ impl Propagation {
     fn visit(&mut self, circuit: &Circuit, clause: u32) {
         self.work += 1;
         let inherited = (clause as usize).checked_sub(circuit.clauses.len());
-        let (body, heads) = inherited.map_or_else(|| circuit.clauses.get(clause as usize), |at| self.inherited.get(at));
+        let (body, heads) = inherited
+            .map_or_else(|| circuit.clauses.get(clause as usize), |at| self.inherited.get(at));
         let mut missing = body.iter().filter(|&&slot| !self.holds[slot as usize]).peekable();
         if missing.peek().is_none() {
             for &head in heads {

@@ -55,7 +55,11 @@ impl<P: Premise> Supports<P> {
         for &slot in &self.supported {
             let exported = circuit.slots[slot as usize];
             if exported.exported {
-                self.found.extend(self.of[slot as usize].iter().map(|(support, _)| (support.clone(), exported.index)));
+                self.found.extend(
+                    self.of[slot as usize]
+                        .iter()
+                        .map(|(support, _)| (support.clone(), exported.index)),
+                );
             }
         }
         self.found.sort_unstable();
@@ -90,11 +94,19 @@ impl<P: Premise> Supports<P> {
         }
     }
 
-    fn fire(&mut self, circuit: &Circuit, known: &Propagation, clause: u32, budget: &mut Budget) -> Result<(), Stop> {
+    fn fire(
+        &mut self,
+        circuit: &Circuit,
+        known: &Propagation,
+        clause: u32,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         budget.charge(1)?;
         let (body, heads) = known.clause(circuit, clause);
         let open = |slot: &&u32| !known.holds(**slot);
-        let lacks = |&slot: &u32| !circuit.slots[slot as usize].assumed && self.of[slot as usize].is_empty();
+        let lacks = |&slot: &u32| {
+            !circuit.slots[slot as usize].assumed && self.of[slot as usize].is_empty()
+        };
         if body.iter().filter(open).any(lacks) || !heads.iter().any(|head| open(&head)) {
             return Ok(());
         }
@@ -114,7 +126,10 @@ impl<P: Premise> Supports<P> {
             let slot = circuit.slots[head as usize];
             let itself = slot.assumed.then(|| P::single(slot.index));
             let mut changed = false;
-            for union in unions.iter().filter(|union| !itself.as_ref().is_some_and(|atom| atom.is_subset(union))) {
+            for union in unions
+                .iter()
+                .filter(|union| !itself.as_ref().is_some_and(|atom| atom.is_subset(union)))
+            {
                 changed |= self.insert(head, union);
             }
             if changed && !(slot.assumed && slot.exported) {
@@ -126,19 +141,29 @@ impl<P: Premise> Supports<P> {
     }
 
     /// Takes the unions one body atom further. The clause has seen the supports from before `last`.
-    fn extend(&mut self, circuit: &Circuit, slot: u32, last: Time, budget: &mut Budget) -> Result<(), Stop> {
+    fn extend(
+        &mut self,
+        circuit: &Circuit,
+        slot: u32,
+        last: Time,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         let kind = circuit.slots[slot as usize];
         let derived = if kind.assumed && kind.exported { &[][..] } else { &self.of[slot as usize] };
         let itself = kind.assumed.then(|| P::single(kind.index));
         if let ([], Some(only)) = (derived, &itself) {
-            self.seen.iter_mut().chain(&mut self.unseen).for_each(|union| *union = union.union(only));
+            self.seen
+                .iter_mut()
+                .chain(&mut self.unseen)
+                .for_each(|union| *union = union.union(only));
             return Ok(());
         }
         let (old, new) = derived.split_at(derived.partition_point(|&(_, time)| time < last));
         let old = || old.iter().map(|(support, _)| support).chain(&itself);
         let new = || new.iter().map(|(support, _)| support);
         budget.charge((self.seen.len() + self.unseen.len()) * (1 + derived.len()) / 4)?;
-        let branches = self.seen.len() + self.unseen.len() > 1 && derived.len() + usize::from(kind.assumed) > 1;
+        let branches = self.seen.len() + self.unseen.len() > 1
+            && derived.len() + usize::from(kind.assumed) > 1;
 
         self.spare.clear();
         for union in &self.unseen {
@@ -178,7 +203,11 @@ fn covers<P: Premise>(known: &[(P, Time)], support: &P) -> bool {
 }
 
 /// Adds the unions of `base` with each of `supports`, or `base` alone if it already holds one.
-fn add_unions<'a, P: Premise + 'a>(unions: &mut Vec<P>, base: &P, supports: impl Iterator<Item = &'a P>) {
+fn add_unions<'a, P: Premise + 'a>(
+    unions: &mut Vec<P>,
+    base: &P,
+    supports: impl Iterator<Item = &'a P>,
+) {
     let start = unions.len();
     for support in supports {
         if support.is_subset(base) {

@@ -22,9 +22,13 @@ pub(super) fn derive(
     table: &mut AtomTable,
     budget: &mut Budget,
 ) -> Result<(FactSet, Vec<Option<Derivation>>), Stop> {
-    let mut queue: VecDeque<(AtomId, Option<Derivation>)> = given.iter().map(|&atom| (atom, None)).collect();
+    let mut queue: VecDeque<(AtomId, Option<Derivation>)> =
+        given.iter().map(|&atom| (atom, None)).collect();
     for (index, rule) in program.rules.iter().enumerate().filter(|(_, rule)| rule.body.is_empty()) {
-        queue.push_back((table.instantiate(&rule.head, &[]), Some(Derivation { rule: index, body: SmallVec::new() })));
+        queue.push_back((
+            table.instantiate(&rule.head, &[]),
+            Some(Derivation { rule: index, body: SmallVec::new() }),
+        ));
     }
     let consumers = program.consumers(|rule| rule.generates);
     let (mut facts, mut derivations) = (FactSet::default(), Vec::new());
@@ -40,7 +44,15 @@ pub(super) fn derive(
             let rule = &program.rules[place.0 as usize];
             let plan = plans.get(rule, place);
             // With every name shared, no atom is asked for from above.
-            let matcher = Matcher { rule, plan, table, facts: &facts, width: u32::MAX, own: false, shared: true };
+            let matcher = Matcher {
+                rule,
+                plan,
+                table,
+                facts: &facts,
+                width: u32::MAX,
+                own: false,
+                shared: true,
+            };
             matcher.run(place.1 as usize, fact, &mut matches, budget)?;
             for instance in matches.instances.drain(..) {
                 let derivation = Some(Derivation { rule: place.0 as usize, body: instance.body });

@@ -16,11 +16,14 @@ pub(super) fn of_cycle(
     lasso: &Lasso,
     budget: &mut Budget,
 ) -> Result<Vec<usize>, Stop> {
-    let edges =
-        program.rules.iter().flat_map(|rule| rule.body.iter().map(|atom| (rule.head.predicate, atom.predicate)));
+    let edges = program
+        .rules
+        .iter()
+        .flat_map(|rule| rule.body.iter().map(|atom| (rule.head.predicate, atom.predicate)));
     let components = Components::new(program.predicates.len(), edges);
-    let is_recursive =
-        |rule: &Rule| rule.body.iter().any(|atom| components.together(rule.head.predicate, atom.predicate));
+    let is_recursive = |rule: &Rule| {
+        rule.body.iter().any(|atom| components.together(rule.head.predicate, atom.predicate))
+    };
     let mut turns = 6;
     loop {
         let repeated = repeated_rules(program, automaton, lasso, turns, budget)?;
@@ -41,11 +44,15 @@ fn repeated_rules<'a>(
 ) -> Result<Vec<&'a Rule>, Stop> {
     let pumped = pump(automaton, lasso, turns, budget)?;
     let mut table = AtomTable::new();
-    let given: Vec<AtomId> = pumped.facts.iter().map(|(fact, _)| table.intern(fact.predicate, &fact.terms)).collect();
+    let given: Vec<AtomId> =
+        pumped.facts.iter().map(|(fact, _)| table.intern(fact.predicate, &fact.terms)).collect();
     let (facts, derivations) = derive(program, &given, &mut table, budget)?;
 
     let last_turn = |body: &[Fact]| {
-        let names = body.iter().flat_map(|&fact| table.terms(facts.atom(fact))).filter(|&&term| !is_constant(term));
+        let names = body
+            .iter()
+            .flat_map(|&fact| table.terms(facts.atom(fact)))
+            .filter(|&&term| !is_constant(term));
         names.filter_map(|&name| pumped.names[name as usize]).max()
     };
     let mut spans: FxIndexMap<usize, (usize, usize)> = FxIndexMap::default();
@@ -56,11 +63,16 @@ fn repeated_rules<'a>(
             continue;
         }
         let Some(Derivation { rule, body }) = &derivations[fact as usize] else { continue };
-        if let Some(turn) = last_turn(body).filter(|turn| (turns / 3..2 * turns / 3).contains(turn)) {
+        if let Some(turn) = last_turn(body).filter(|turn| (turns / 3..2 * turns / 3).contains(turn))
+        {
             let (first, last) = spans.entry(*rule).or_insert((turn, turn));
             (*first, *last) = (turn.min(*first), turn.max(*last));
         }
         todo.extend(body);
     }
-    Ok(spans.into_iter().filter(|(_, (first, last))| first < last).map(|(rule, _)| &program.rules[rule]).collect())
+    Ok(spans
+        .into_iter()
+        .filter(|(_, (first, last))| first < last)
+        .map(|(rule, _)| &program.rules[rule])
+        .collect())
 }

@@ -20,7 +20,11 @@ use crate::{Evidence, Sizes, Witness};
 const FIRST_ALLOWANCE: u64 = 200_000;
 
 /// The minimal UCQ of a complete automaton that has no lasso.
-pub(crate) fn rewriting(program: &Program, automaton: &Automaton, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
+pub(crate) fn rewriting(
+    program: &Program,
+    automaton: &Automaton,
+    budget: &mut Budget,
+) -> Result<Vec<Cq>, Stop> {
     minimal_union(program, &two_ata::databases(automaton, budget)?, budget)
 }
 
@@ -34,13 +38,23 @@ pub(crate) fn search_rewriting(
     let mut witnesses = Vec::new();
     let mut allowance = FIRST_ALLOWANCE;
     loop {
-        if budget.within(allowance, |budget| refinement::complete(program, grammar, &mut witnesses, budget))?.is_some()
+        if budget
+            .within(allowance, |budget| {
+                refinement::complete(program, grammar, &mut witnesses, budget)
+            })?
+            .is_some()
         {
             return minimal_union(program, &witnesses, budget);
         }
         let read_off = |budget: &mut Budget| {
             let mut automaton = Automaton::new(grammar);
-            two_ata::look(&mut automaton, u64::MAX, &mut Evaluation::new(program, grammar, budget)?, sizes, budget)?;
+            two_ata::look(
+                &mut automaton,
+                u64::MAX,
+                &mut Evaluation::new(program, grammar, budget)?,
+                sizes,
+                budget,
+            )?;
             rewriting(program, &automaton, budget)
         };
         if let Some(cqs) = budget.within(allowance, read_off)? {
@@ -50,7 +64,11 @@ pub(crate) fn search_rewriting(
     }
 }
 
-fn minimal_union(program: &Program, databases: &[Vec<Atom>], budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
+fn minimal_union(
+    program: &Program,
+    databases: &[Vec<Atom>],
+    budget: &mut Budget,
+) -> Result<Vec<Cq>, Stop> {
     let mut union = MinimalUnion::new();
     for facts in databases {
         union.insert(core(to_cq(program, facts.iter()), budget)?, budget)?;
@@ -67,7 +85,10 @@ pub(crate) fn search_witnesses(
     sizes: &mut Sizes,
     budget: &mut Budget,
 ) -> Result<Evidence<Vec<Witness>>, Stop> {
-    let mut search = |grammar: &Grammar, mut evaluation: Evaluation, steps: u64, budget: &mut Budget| {
+    let mut search = |grammar: &Grammar,
+                      mut evaluation: Evaluation,
+                      steps: u64,
+                      budget: &mut Budget| {
         let mut automaton = Automaton::new(grammar);
         let found = |budget: &mut Budget| {
             two_ata::find_lasso(&mut automaton, Extent::UntilLasso, &mut evaluation, sizes, budget)
@@ -80,7 +101,8 @@ pub(crate) fn search_witnesses(
     }
     let narrow = narrow(program, grammar, budget)?;
     let evaluation = Evaluation::new(program, &narrow, budget)?;
-    Ok(search(&narrow, evaluation, u64::MAX, budget)?.map_or(Evidence::OtherVerdict, Evidence::Found))
+    Ok(search(&narrow, evaluation, u64::MAX, budget)?
+        .map_or(Evidence::OtherVerdict, Evidence::Found))
 }
 
 pub(crate) fn witnesses(
@@ -94,8 +116,14 @@ pub(crate) fn witnesses(
     let witness = |&turns: &usize| {
         let facts = two_ata::pump(automaton, lasso, turns, budget)?.facts;
         let database = to_cq(program, facts.iter().map(|(fact, _)| fact));
-        let of_user = facts.iter().filter(|(fact, _)| matches!(program.info(fact.predicate).role, Role::User(_)));
-        Ok(Witness { database, turn: of_user.map(|&(_, turn)| turn).collect(), rules: rules.clone() })
+        let of_user = facts
+            .iter()
+            .filter(|(fact, _)| matches!(program.info(fact.predicate).role, Role::User(_)));
+        Ok(Witness {
+            database,
+            turn: of_user.map(|&(_, turn)| turn).collect(),
+            rules: rules.clone(),
+        })
     };
     turns.iter().map(witness).collect()
 }
@@ -114,7 +142,10 @@ fn to_cq<'a>(program: &Program, facts: impl Iterator<Item = &'a Atom>) -> Cq {
     let mut numbers = Renumbering::default();
     let answer = marks.into_iter().map(|(_, term)| to_user(numbers.term(term))).collect();
     let atom = |(predicate, fact): (_, &Atom)| {
-        forew_logic::Atom::new(predicate, fact.terms.iter().map(|&term| to_user(numbers.term(term))))
+        forew_logic::Atom::new(
+            predicate,
+            fact.terms.iter().map(|&term| to_user(numbers.term(term))),
+        )
     };
     Cq { answer, body: body.into_iter().map(atom).collect() }
 }

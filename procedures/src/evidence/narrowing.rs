@@ -11,11 +11,17 @@ use crate::{Sizes, Verdict, cost};
 ///
 /// Productions are numbered from the root down. Each round finds the shortest run of them that is enough, together
 /// with those known to be needed, and so learns that its last one is needed too.
-pub(crate) fn narrow(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Grammar, Stop> {
+pub(crate) fn narrow(
+    program: &Program,
+    grammar: &Grammar,
+    budget: &mut Budget,
+) -> Result<Grammar, Stop> {
     let mut needed: Vec<ProductionId> = Vec::new();
     let mut enough = grammar.productions.len() as ProductionId;
     loop {
-        let with_first = |count| grammar.restricted(|production| production < count || needed.contains(&production));
+        let with_first = |count| {
+            grammar.restricted(|production| production < count || needed.contains(&production))
+        };
         let (mut too_few, mut stride) = (None, 1);
         while too_few.map_or(0, |count| count + 1) < enough {
             // Small grammars are the cheap ones to try, so the tries double before they halve.
@@ -37,5 +43,6 @@ pub(crate) fn narrow(program: &Program, grammar: &Grammar, budget: &mut Budget) 
 
 fn is_unbounded(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<bool, Stop> {
     let mut evaluation = Evaluation::new(program, grammar, budget)?;
-    Ok(cost::decide(grammar, &mut evaluation, &mut Sizes::default(), budget)? == Verdict::NotRewritable)
+    Ok(cost::decide(grammar, &mut evaluation, &mut Sizes::default(), budget)?
+        == Verdict::NotRewritable)
 }

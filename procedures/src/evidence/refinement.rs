@@ -23,7 +23,8 @@ pub(super) fn complete(
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     loop {
-        let mut evaluation = Evaluation::new(&any_of(program, witnesses, budget)?, grammar, budget)?;
+        let mut evaluation =
+            Evaluation::new(&any_of(program, witnesses, budget)?, grammar, budget)?;
         let mut search = Search {
             grammar,
             trees: Vec::new(),
@@ -55,15 +56,22 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn unmatched_tree(&mut self, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<Option<usize>, Stop> {
+    fn unmatched_tree(
+        &mut self,
+        evaluation: &mut Evaluation,
+        budget: &mut Budget,
+    ) -> Result<Option<usize>, Stop> {
         let grammar = self.grammar;
         for goal in 0..grammar.goals.len() as GoalId {
             if let Some(behaviour) = evaluation.fact(goal, budget)? {
                 self.push(Tree { goal, behaviour, size: 1, production: None, children: [None; 2] });
             }
         }
-        for (_, production) in
-            grammar.productions.iter().zip(0..).filter(|(production, _)| production.children.is_empty())
+        for (_, production) in grammar
+            .productions
+            .iter()
+            .zip(0..)
+            .filter(|(production, _)| production.children.is_empty())
         {
             self.combine(production, [None; 2], evaluation, budget)?;
         }
@@ -80,10 +88,13 @@ impl Search<'_> {
             weakest.retain(|&old| !evaluation.weaker(behaviour, self.trees[old].behaviour));
             weakest.push(index);
             for &(production, slot) in &grammar.goal(goal).parents {
-                let siblings: Vec<Option<usize>> = match grammar.production(production).children.get(1 - slot) {
-                    Some(sibling) => self.weakest[sibling.goal as usize].iter().copied().map(Some).collect(),
-                    None => vec![None],
-                };
+                let siblings: Vec<Option<usize>> =
+                    match grammar.production(production).children.get(1 - slot) {
+                        Some(sibling) => {
+                            self.weakest[sibling.goal as usize].iter().copied().map(Some).collect()
+                        }
+                        None => vec![None],
+                    };
                 for sibling in siblings {
                     let mut children = [sibling; 2];
                     children[slot] = Some(index);
@@ -101,9 +112,14 @@ impl Search<'_> {
         evaluation: &mut Evaluation,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        let below = children.map(|child| child.map_or(NOTHING, |child| self.trees[child].behaviour));
+        let below =
+            children.map(|child| child.map_or(NOTHING, |child| self.trees[child].behaviour));
         let behaviour = evaluation.step(production, below, budget)?;
-        let size = children.iter().flatten().map(|&child| self.trees[child].size).fold(1, u64::saturating_add);
+        let size = children
+            .iter()
+            .flatten()
+            .map(|&child| self.trees[child].size)
+            .fold(1, u64::saturating_add);
         self.push(Tree {
             goal: self.grammar.production(production).goal,
             behaviour,
@@ -127,8 +143,12 @@ impl Search<'_> {
         while let Some((index, mut bag)) = todo.pop() {
             budget.charge(4 + bag.len())?;
             let tree = self.trees[index];
-            let Some(production) = tree.production.map(|production| self.grammar.production(production)) else {
-                facts.extend(self.grammar.goal(tree.goal).fact.iter().map(|fact| fact.substitute(&bag)));
+            let Some(production) =
+                tree.production.map(|production| self.grammar.production(production))
+            else {
+                facts.extend(
+                    self.grammar.goal(tree.goal).fact.iter().map(|fact| fact.substitute(&bag)),
+                );
                 continue;
             };
             let missing = production.bag_size().saturating_sub(bag.len());
@@ -144,7 +164,8 @@ impl Search<'_> {
 /// Deletes facts for as long as the rest entail `GOAL`.
 fn minimise(program: &Program, facts: &[Atom], budget: &mut Budget) -> Result<Vec<Atom>, Stop> {
     let mut table = AtomTable::new();
-    let mut kept: Vec<AtomId> = facts.iter().map(|fact| table.intern(fact.predicate, &fact.terms)).collect();
+    let mut kept: Vec<AtomId> =
+        facts.iter().map(|fact| table.intern(fact.predicate, &fact.terms)).collect();
     for at in (0..kept.len()).rev() {
         let deleted = kept.remove(at);
         budget.charge(program.rules.len() + kept.len())?;

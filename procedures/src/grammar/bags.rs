@@ -12,7 +12,11 @@ use crate::FxIndexSet;
 use crate::program::{Atom, Program, Renumbering, Term, is_constant};
 
 /// Fills `grammar`, which keeps what was built if the budget ends.
-pub(crate) fn all_bags(program: &Program, grammar: &mut Grammar, budget: &mut Budget) -> Result<(), Stop> {
+pub(crate) fn all_bags(
+    program: &Program,
+    grammar: &mut Grammar,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
     let width = program.rules.iter().map(|rule| rule.variables).max().unwrap_or(0);
     grammar.add_goal(0, None);
     let bags: Vec<GoalId> = (0..=width).map(|size| grammar.add_goal(size, None)).collect();
@@ -46,7 +50,9 @@ pub(crate) fn all_bags(program: &Program, grammar: &mut Grammar, budget: &mut Bu
             let fact = numbers.atom(&shape.substitute(&values));
             let size = numbers.len();
             if numbers.old.iter().all(|&name| name < size) {
-                let leaf = *leaves.entry(fact).or_insert_with_key(|fact| grammar.add_goal(size, Some(fact.clone())));
+                let leaf = *leaves
+                    .entry(fact)
+                    .or_insert_with_key(|fact| grammar.add_goal(size, Some(fact.clone())));
                 let children = smallvec![Child { goal: leaf, wire: numbers.old }];
                 grammar.add_production(Production { goal: branches[size as usize], children });
             }
@@ -61,7 +67,11 @@ fn fact_shapes(program: &Program, budget: &mut Budget) -> Result<FxIndexSet<Atom
     if program.has_constants() {
         proof_trees(program, |_| true, &mut proofs, budget)?;
     }
-    let read = program.rules.iter().flat_map(|rule| &rule.body).filter(|atom| program.info(atom.predicate).is_data);
+    let read = program
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.body)
+        .filter(|atom| program.info(atom.predicate).is_data);
     let general = read.map(|atom| Atom::new(atom.predicate, 0..atom.terms.len() as Term));
     let with_constants = proofs.goals.iter().filter_map(|goal| goal.fact.as_ref()).map(|fact| {
         let mut variables = 0..;

@@ -20,7 +20,9 @@ impl Merging {
         let mut merging = Merging { forced: vec![FxIndexSet::default(); program.predicates.len()] };
         let is_general = |terms: &[Term]| terms.iter().copied().eq(0..terms.len() as Term);
         let mut todo: VecDeque<usize> = (0..program.rules.len())
-            .filter(|&rule| program.rules[rule].generates && !is_general(&program.rules[rule].head.terms))
+            .filter(|&rule| {
+                program.rules[rule].generates && !is_general(&program.rules[rule].head.terms)
+            })
             .collect();
         if todo.is_empty() {
             return Ok(merging);
@@ -31,17 +33,26 @@ impl Merging {
             let mut changed = false;
             for values in merging.unifiers(&rule.body, rule.variables, 0, budget)? {
                 let pattern = Renumbering::default().atom(&rule.head.substitute(&values)).terms;
-                changed |= !is_general(&pattern) && merging.forced[rule.head.predicate as usize].insert(pattern);
+                changed |= !is_general(&pattern)
+                    && merging.forced[rule.head.predicate as usize].insert(pattern);
             }
             if changed {
-                todo.extend(consumers[rule.head.predicate as usize].iter().map(|&(rule, _)| rule as usize));
+                todo.extend(
+                    consumers[rule.head.predicate as usize].iter().map(|&(rule, _)| rule as usize),
+                );
             }
         }
         Ok(merging)
     }
 
     /// The substitutions for `0..variables` that proofs of `body` can force, and that leave `0..fixed` as they are.
-    pub fn unifiers(&self, body: &[Atom], variables: u32, fixed: u32, budget: &mut Budget) -> Result<Vec<Terms>, Stop> {
+    pub fn unifiers(
+        &self,
+        body: &[Atom],
+        variables: u32,
+        fixed: u32,
+        budget: &mut Budget,
+    ) -> Result<Vec<Terms>, Stop> {
         let identity: Terms = (0..variables).collect();
         if body.iter().all(|atom| self.forced[atom.predicate as usize].is_empty()) {
             return Ok(vec![identity]);

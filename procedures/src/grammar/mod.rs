@@ -48,7 +48,11 @@ pub(crate) struct Production {
 impl Production {
     /// How many names the bag has, up to the last one that a child uses.
     pub fn bag_size(&self) -> usize {
-        self.children.iter().flat_map(|child| &child.wire).max().map_or(0, |&last| last as usize + 1)
+        self.children
+            .iter()
+            .flat_map(|child| &child.wire)
+            .max()
+            .map_or(0, |&last| last as usize + 1)
     }
 }
 
@@ -69,9 +73,9 @@ impl Grammar {
 
     /// The edges from each goal to its children.
     pub fn edges(&self) -> impl Iterator<Item = (GoalId, GoalId)> + '_ {
-        self.productions
-            .iter()
-            .flat_map(|production| production.children.iter().map(|child| (production.goal, child.goal)))
+        self.productions.iter().flat_map(|production| {
+            production.children.iter().map(|child| (production.goal, child.goal))
+        })
     }
 
     fn add_goal(&mut self, width: u32, fact: Option<Atom>) -> GoalId {
@@ -91,7 +95,8 @@ impl Grammar {
     /// Per goal, whether it has a finite tree.
     fn productive(&self) -> Vec<bool> {
         let mut productive = vec![false; self.goals.len()];
-        let mut missing: Vec<usize> = self.productions.iter().map(|production| production.children.len()).collect();
+        let mut missing: Vec<usize> =
+            self.productions.iter().map(|production| production.children.len()).collect();
         let leaves = self.productions.iter().filter(|production| production.children.is_empty());
         let mut todo: Vec<GoalId> = leaves.map(|production| production.goal).collect();
         todo.extend((0..self.goals.len() as GoalId).filter(|&goal| self.goal(goal).fact.is_some()));
@@ -118,7 +123,9 @@ impl Grammar {
         new_ids[ROOT as usize] = Some(kept.add_goal(0, None));
         let mut goal = 0;
         while let Some(&old) = old_ids.get(goal as usize) {
-            for &production in self.goal(old).productions.iter().filter(|&&production| keep(production)) {
+            for &production in
+                self.goal(old).productions.iter().filter(|&&production| keep(production))
+            {
                 let mut children = self.production(production).children.clone();
                 if !children.iter().all(|child| productive[child.goal as usize]) {
                     continue;

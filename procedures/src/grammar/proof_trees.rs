@@ -11,7 +11,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::merging::Merging;
 use super::{Child, GoalId, Grammar, Production, ROOT};
-use crate::program::{Atom, GOAL, Program, Renumbering, Rule, Term, Terms, UNBOUND, bind, distinct};
+use crate::program::{
+    Atom, GOAL, Program, Renumbering, Rule, Term, Terms, UNBOUND, bind, distinct,
+};
 
 /// Fills `grammar`, which keeps what was built if the budget ends. Only rules that pass `keep` are applied.
 pub(crate) fn proof_trees(
@@ -22,8 +24,13 @@ pub(crate) fn proof_trees(
 ) -> Result<(), Stop> {
     let merging = Merging::new(program, budget)?;
     let producers = program.producers(|rule| rule.generates && keep(rule));
-    let mut builder =
-        Builder { program, grammar, atoms: FxHashMap::default(), joins: FxHashMap::default(), unexpanded: Vec::new() };
+    let mut builder = Builder {
+        program,
+        grammar,
+        atoms: FxHashMap::default(),
+        joins: FxHashMap::default(),
+        unexpanded: Vec::new(),
+    };
     builder.grammar.add_goal(0, None);
     let query = builder.atom_child(&Atom::new(GOAL, []));
     builder.grammar.add_production(Production { goal: ROOT, children: smallvec![query] });
@@ -97,7 +104,8 @@ impl Builder<'_> {
         let mut children: SmallVec<[Child; 2]> = SmallVec::new();
         for (at, atom) in body.iter().enumerate() {
             if children.len() == 2 {
-                children = smallvec![self.join(children, |name| name < width || last_use[&name] >= at)];
+                children =
+                    smallvec![self.join(children, |name| name < width || last_use[&name] >= at)];
             }
             children.push(self.atom_child(atom));
         }
@@ -105,20 +113,27 @@ impl Builder<'_> {
     }
 
     /// One child in place of two, which shares only the names that `is_shared`.
-    fn join(&mut self, mut children: SmallVec<[Child; 2]>, is_shared: impl Fn(Term) -> bool) -> Child {
+    fn join(
+        &mut self,
+        mut children: SmallVec<[Child; 2]>,
+        is_shared: impl Fn(Term) -> bool,
+    ) -> Child {
         let mut numbers = Renumbering::default();
-        for &name in children.iter().flat_map(|child| &child.wire).filter(|&&name| is_shared(name)) {
+        for &name in children.iter().flat_map(|child| &child.wire).filter(|&&name| is_shared(name))
+        {
             numbers.term(name);
         }
         let wire: Terms = numbers.old.clone();
         for name in children.iter_mut().flat_map(|child| &mut child.wire) {
             *name = numbers.term(*name);
         }
-        let goal = *self.joins.entry((wire.len() as u32, children)).or_insert_with_key(|(width, children)| {
-            let goal = self.grammar.add_goal(*width, None);
-            self.grammar.add_production(Production { goal, children: children.clone() });
-            goal
-        });
+        let goal = *self.joins.entry((wire.len() as u32, children)).or_insert_with_key(
+            |(width, children)| {
+                let goal = self.grammar.add_goal(*width, None);
+                self.grammar.add_production(Production { goal, children: children.clone() });
+                goal
+            },
+        );
         Child { goal, wire }
     }
 }

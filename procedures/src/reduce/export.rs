@@ -19,19 +19,25 @@ pub struct Reduced {
 impl Reduced {
     pub(crate) fn new(program: &Program, ontology: &Ontology, query: &Query) -> Self {
         let mut names = FreshNames::new(ontology.symbols());
-        let answer_marks: Vec<Predicate> = (0..query.arity).map(|at| names.add(&format!("answer{at}"), 1)).collect();
+        let answer_marks: Vec<Predicate> =
+            (0..query.arity).map(|at| names.add(&format!("answer{at}"), 1)).collect();
         let mut predicates = vec![None; program.predicates.len()];
         let (mut parts, mut triggers) = (1.., 1..);
         let mut translate = |atom: &program::Atom| {
-            let numbered =
-                |stem: &str, numbers: &mut dyn Iterator<Item = u32>| format!("{stem}{}", numbers.next().unwrap_or(0));
+            let numbered = |stem: &str, numbers: &mut dyn Iterator<Item = u32>| {
+                format!("{stem}{}", numbers.next().unwrap_or(0))
+            };
             let predicate =
-                *predicates[atom.predicate as usize].get_or_insert_with(|| match program.info(atom.predicate).role {
-                    Role::User(predicate) => predicate,
-                    Role::Mark(at) => answer_marks[at as usize],
-                    Role::Goal => names.add("goal", 0),
-                    Role::Part => names.add(&numbered("part", &mut parts), atom.terms.len()),
-                    Role::Trigger => names.add(&numbered("frontier", &mut triggers), atom.terms.len()),
+                *predicates[atom.predicate as usize].get_or_insert_with(|| {
+                    match program.info(atom.predicate).role {
+                        Role::User(predicate) => predicate,
+                        Role::Mark(at) => answer_marks[at as usize],
+                        Role::Goal => names.add("goal", 0),
+                        Role::Part => names.add(&numbered("part", &mut parts), atom.terms.len()),
+                        Role::Trigger => {
+                            names.add(&numbered("frontier", &mut triggers), atom.terms.len())
+                        }
+                    }
                 });
             Atom::new(predicate, atom.terms.iter().map(|&term| to_user(term)))
         };
@@ -43,7 +49,8 @@ impl Reduced {
         let rules = rules.collect();
         let data = ontology.data().chain(answer_marks.iter().copied());
         let ontology = Arc::new(Ontology::new(names.symbols, rules, data));
-        let query = Query::new(query.label.clone(), 0, vec![Cq { answer: Vec::new(), body: vec![goal] }]);
+        let query =
+            Query::new(query.label.clone(), 0, vec![Cq { answer: Vec::new(), body: vec![goal] }]);
         Reduced { omq: Omq { ontology, query }, answer_marks }
     }
 }

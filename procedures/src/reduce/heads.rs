@@ -37,9 +37,12 @@ impl Heads {
     ) -> Result<Vec<Atom>, Stop> {
         budget.charge(body.len() + head.len())?;
         let bound: FxHashSet<Term> = body.iter().flat_map(Atom::variables).collect();
-        let nulls = |atom: &Atom| atom.variables().filter(|variable| !bound.contains(variable)).collect::<Vec<_>>();
-        let mut joined =
-            UnionFind::<Term>::new(head.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1) as usize);
+        let nulls = |atom: &Atom| {
+            atom.variables().filter(|variable| !bound.contains(variable)).collect::<Vec<_>>()
+        };
+        let mut joined = UnionFind::<Term>::new(
+            head.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1) as usize,
+        );
         for atom in head {
             for pair in nulls(atom).windows(2) {
                 joined.union(pair[0], pair[1]);
@@ -55,7 +58,11 @@ impl Heads {
         }
         for piece in pieces.into_values() {
             let mut numbers = Renumbering::default();
-            for variable in piece.iter().flat_map(|atom| atom.variables()).filter(|variable| bound.contains(variable)) {
+            for variable in piece
+                .iter()
+                .flat_map(|atom| atom.variables())
+                .filter(|variable| bound.contains(variable))
+            {
                 numbers.term(variable);
             }
             let terms = numbers.old.clone();
@@ -70,6 +77,9 @@ impl Heads {
     }
 
     pub fn into_generators(self) -> Vec<Generator> {
-        self.triggers.into_iter().map(|((frontier, atoms), trigger)| Generator { trigger, frontier, atoms }).collect()
+        self.triggers
+            .into_iter()
+            .map(|((frontier, atoms), trigger)| Generator { trigger, frontier, atoms })
+            .collect()
     }
 }

@@ -23,7 +23,11 @@ use heads::Heads;
 use treeify::Treeifier;
 
 /// The program whose `GOAL` holds on a database with marked answers exactly when one of `cqs` has that answer.
-pub(crate) fn reduce(ontology: &Ontology, cqs: &[Cq], budget: &mut Budget) -> Result<Program, Undecided> {
+pub(crate) fn reduce(
+    ontology: &Ontology,
+    cqs: &[Cq],
+    budget: &mut Budget,
+) -> Result<Program, Undecided> {
     let slice = ontology.slice(cqs);
     budget.charge(slice.len())?;
     if let Some(rule) = first_unguarded(ontology, &slice) {
@@ -64,15 +68,23 @@ pub(crate) fn reduce_slice(
 
     // Only predicates that some body reads get a number, so that other head atoms drop out.
     let mut numbers: FxHashMap<forew_logic::Predicate, Predicate> = FxHashMap::default();
-    let bodies = cqs.iter().map(|cq| &cq.body).chain(slice.iter().map(|&rule| &ontology.rules()[rule].body));
+    let bodies =
+        cqs.iter().map(|cq| &cq.body).chain(slice.iter().map(|&rule| &ontology.rules()[rule].body));
     for atom in bodies.flatten() {
         numbers.entry(atom.predicate).or_insert_with(|| {
-            program.add_predicate(Role::User(atom.predicate), atom.terms.len(), ontology.is_data(atom.predicate))
+            program.add_predicate(
+                Role::User(atom.predicate),
+                atom.terms.len(),
+                ontology.is_data(atom.predicate),
+            )
         });
     }
     let translate = |atoms: &[forew_logic::Atom]| -> Vec<Atom> {
         let known = |atom: &forew_logic::Atom| {
-            Some(Atom::new(*numbers.get(&atom.predicate)?, atom.terms.iter().map(|&term| from_user(term))))
+            Some(Atom::new(
+                *numbers.get(&atom.predicate)?,
+                atom.terms.iter().map(|&term| from_user(term)),
+            ))
         };
         atoms.iter().filter_map(known).collect()
     };
@@ -81,7 +93,9 @@ pub(crate) fn reduce_slice(
     for (index, cq) in cqs.iter().enumerate() {
         let answer = cq.answer.iter().map(|&term| from_user(term));
         let mut body: Vec<Atom> = match marks {
-            Marks::ByPosition => answer.zip(&mark_predicates).map(|(term, &mark)| Atom::new(mark, [term])).collect(),
+            Marks::ByPosition => {
+                answer.zip(&mark_predicates).map(|(term, &mark)| Atom::new(mark, [term])).collect()
+            }
             Marks::ByCq => vec![Atom::new(mark_predicates[index], answer)],
         };
         body.extend(translate(&cq.body));
@@ -107,7 +121,11 @@ pub(crate) fn reduce_slice(
 }
 
 /// The program over the predicates of `base` whose `GOAL` holds exactly where one of `bodies` matches.
-pub(crate) fn any_of(base: &Program, bodies: &[Vec<Atom>], budget: &mut Budget) -> Result<Program, Stop> {
+pub(crate) fn any_of(
+    base: &Program,
+    bodies: &[Vec<Atom>],
+    budget: &mut Budget,
+) -> Result<Program, Stop> {
     let mut program = Program { predicates: base.predicates.clone(), ..Program::default() };
     let mut treeifier = Treeifier::default();
     for body in bodies {

@@ -33,10 +33,18 @@ pub(super) struct NullMatcher<'a> {
 
 impl NullMatcher<'_> {
     /// Finds the instances that have `fact` at `position` of the body, and at none before.
-    pub fn run(&self, position: usize, fact: Fact, found: &mut Matches, budget: &mut Budget) -> Result<(), Stop> {
+    pub fn run(
+        &self,
+        position: usize,
+        fact: Fact,
+        found: &mut Matches,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         budget.charge(1 + self.rule.body.len() / 8)?;
         let mut values = Wide::from_elem(UNBOUND, self.rule.variables as usize);
-        if !self.unify(&self.rule.body[position], fact, &mut values, found) || self.lacks_a_fact(&values) {
+        if !self.unify(&self.rule.body[position], fact, &mut values, found)
+            || self.lacks_a_fact(&values)
+        {
             return Ok(());
         }
         let mut facts = SmallVec::from_elem(None, self.rule.body.len());
@@ -52,7 +60,9 @@ impl NullMatcher<'_> {
                 for &candidate in self.facts.with_predicate(atom.predicate) {
                     budget.charge(1)?;
                     let mut values = partial.values.clone();
-                    if (at > position || candidate != fact) && self.unify(atom, candidate, &mut values, found) {
+                    if (at > position || candidate != fact)
+                        && self.unify(atom, candidate, &mut values, found)
+                    {
                         let mut facts = partial.facts.clone();
                         facts[at] = Some(candidate);
                         todo.push((at + 1, Instance { values, facts }));
@@ -71,10 +81,9 @@ impl NullMatcher<'_> {
     }
 
     fn lacks_a_fact(&self, values: &[Term]) -> bool {
-        self.rule
-            .body
-            .iter()
-            .any(|atom| self.has_null(atom, values) && self.facts.with_predicate(atom.predicate).is_empty())
+        self.rule.body.iter().any(|atom| {
+            self.has_null(atom, values) && self.facts.with_predicate(atom.predicate).is_empty()
+        })
     }
 
     fn unify(&self, atom: &Atom, fact: Fact, values: &mut [Term], found: &mut Matches) -> bool {
@@ -96,8 +105,14 @@ impl NullMatcher<'_> {
     }
 
     /// Gives every shared term in turn to the variables that only assumed atoms hold.
-    fn complete(&self, instance: Instance, found: &mut Matches, budget: &mut Budget) -> Result<(), Stop> {
-        let mut assumed = self.rule.body.iter().zip(&instance.facts).filter(|(_, fact)| fact.is_none());
+    fn complete(
+        &self,
+        instance: Instance,
+        found: &mut Matches,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let mut assumed =
+            self.rule.body.iter().zip(&instance.facts).filter(|(_, fact)| fact.is_none());
         if assumed.any(|(atom, _)| self.has_null(atom, &instance.values)) {
             return Ok(());
         }

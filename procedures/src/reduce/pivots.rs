@@ -21,10 +21,13 @@ pub(super) fn choose(
     let nullable = NullPositions::new(program, generators, budget)?;
     for choices in parts {
         let widest_part = |choice: &&Choice| {
-            let parts = program.rules[choice.rule].body.iter().map(|atom| program.info(atom.predicate));
+            let parts =
+                program.rules[choice.rule].body.iter().map(|atom| program.info(atom.predicate));
             parts.filter(|info| info.role == Role::Part).map(|info| info.arity).max()
         };
-        let never_null = choices.iter().filter(|choice| !nullable.admits(&program.rules[choice.rule], choice.pivot));
+        let never_null = choices
+            .iter()
+            .filter(|choice| !nullable.admits(&program.rules[choice.rule], choice.pivot));
         if let Some(best) = never_null.min_by_key(widest_part).map(|choice| choice.rule) {
             for choice in choices {
                 program.rules[choice.rule].generates = choice.rule == best;
@@ -59,7 +62,8 @@ impl NullPositions {
                 budget.charge(rule.body.len())?;
                 let variable = rule.body[at as usize].terms[position];
                 if !is_constant(variable) && positions.admits(rule, variable) {
-                    let in_head = rule.head.terms.iter().enumerate().filter(|&(_, &term)| term == variable);
+                    let in_head =
+                        rule.head.terms.iter().enumerate().filter(|&(_, &term)| term == variable);
                     todo.extend(in_head.map(|(position, _)| (rule.head.predicate, position)));
                 }
             }
@@ -70,13 +74,21 @@ impl NullPositions {
     /// May the rule fire with a null for `variable`?
     fn admits(&self, rule: &Rule, variable: Term) -> bool {
         rule.body.iter().all(|atom| {
-            atom.terms.iter().enumerate().all(|(at, &term)| term != variable || self.0.contains(&(atom.predicate, at)))
+            atom.terms
+                .iter()
+                .enumerate()
+                .all(|(at, &term)| term != variable || self.0.contains(&(atom.predicate, at)))
         })
     }
 }
 
 fn places(generator: &Generator, wanted: impl Fn(Term) -> bool) -> Vec<(Predicate, usize)> {
-    let terms =
-        generator.atoms.iter().flat_map(|atom| atom.terms.iter().enumerate().map(|place| (atom.predicate, place)));
-    terms.filter(|&(_, (_, &term))| wanted(term)).map(|(predicate, (at, _))| (predicate, at)).collect()
+    let terms = generator
+        .atoms
+        .iter()
+        .flat_map(|atom| atom.terms.iter().enumerate().map(|place| (atom.predicate, place)));
+    terms
+        .filter(|&(_, (_, &term))| wanted(term))
+        .map(|(predicate, (at, _))| (predicate, at))
+        .collect()
 }

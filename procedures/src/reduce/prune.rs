@@ -21,7 +21,9 @@ pub(super) fn keep_firing(
     let mut live = vec![false; program.predicates.len()];
     let mut todo: Vec<Predicate> =
         (0..live.len() as Predicate).filter(|&predicate| program.info(predicate).is_data).collect();
-    todo.extend(program.rules.iter().filter(|rule| rule.body.is_empty()).map(|rule| rule.head.predicate));
+    todo.extend(
+        program.rules.iter().filter(|rule| rule.body.is_empty()).map(|rule| rule.head.predicate),
+    );
     while let Some(predicate) = todo.pop() {
         if std::mem::replace(&mut live[predicate as usize], true) {
             continue;
@@ -45,7 +47,9 @@ pub(crate) fn keep_relevant(program: &mut Program) {
     let mut todo = vec![GOAL];
     while let Some(predicate) = todo.pop() {
         if !std::mem::replace(&mut needed[predicate as usize], true) {
-            let bodies = producers[predicate as usize].iter().flat_map(|&rule| &program.rules[rule as usize].body);
+            let bodies = producers[predicate as usize]
+                .iter()
+                .flat_map(|&rule| &program.rules[rule as usize].body);
             todo.extend(bodies.map(|atom| atom.predicate));
         }
     }

@@ -14,7 +14,8 @@ use super::heads::Generator;
 use super::null_matching::{Matches, NullMatcher};
 use crate::atoms::{AtomId, AtomTable, Fact, FactSet};
 use crate::program::{
-    Atom, Origin, Predicate, Program, Renumbering, Role, Rule, Term, Terms, UNBOUND, bind, is_constant,
+    Atom, Origin, Predicate, Program, Renumbering, Role, Rule, Term, Terms, UNBOUND, bind,
+    is_constant,
 };
 
 /// Frontier atoms, ascending.
@@ -58,7 +59,8 @@ impl Bag {
     }
 
     fn implies(&self, assumptions: &[AtomId], atom: AtomId) -> bool {
-        assumptions.contains(&atom) || self.supports(atom).iter().any(|known| is_subset(&known.atoms, assumptions))
+        assumptions.contains(&atom)
+            || self.supports(atom).iter().any(|known| is_subset(&known.atoms, assumptions))
     }
 }
 
@@ -91,7 +93,11 @@ pub(super) fn saturate(
     live: &[bool],
     budget: &mut Budget,
 ) -> Result<(), Stop> {
-    let heads = program.rules.iter().map(|rule| &rule.head).chain(generators.iter().flat_map(|head| &head.atoms));
+    let heads = program
+        .rules
+        .iter()
+        .map(|rule| &rule.head)
+        .chain(generators.iter().flat_map(|head| &head.atoms));
     let mut head_constants: Vec<Term> =
         heads.flat_map(|atom| &atom.terms).copied().filter(|&term| is_constant(term)).collect();
     head_constants.sort_unstable();
@@ -109,7 +115,9 @@ pub(super) fn saturate(
         findings: Vec::new(),
         program,
     };
-    for (index, generator) in generators.iter().enumerate().filter(|(_, generator)| live[generator.trigger as usize]) {
+    for (index, generator) in
+        generators.iter().enumerate().filter(|(_, generator)| live[generator.trigger as usize])
+    {
         saturation.open(index, (0..generator.frontier).collect());
     }
     while let Some(finding) = saturation.findings.iter_mut().find_map(VecDeque::pop_front) {
@@ -129,8 +137,10 @@ impl Saturation<'_> {
             return;
         }
         let (head, width) = (&self.generators[generator], numbers.len());
-        let variables = head.atoms.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1);
-        let values: Vec<Term> = frontier.iter().copied().chain(width..width + variables - head.frontier).collect();
+        let variables =
+            head.atoms.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1);
+        let values: Vec<Term> =
+            frontier.iter().copied().chain(width..width + variables - head.frontier).collect();
         for atom in &head.atoms {
             let atom = self.table.instantiate(atom, &values);
             self.push(Finding {
@@ -162,7 +172,10 @@ impl Saturation<'_> {
         if bag.implies(&assumptions, atom) {
             return Ok(());
         }
-        let support = Support { atoms: assumptions, origin: Origin::Derived(self.program.derivations.len() as u32) };
+        let support = Support {
+            atoms: assumptions,
+            origin: Origin::Derived(self.program.derivations.len() as u32),
+        };
         self.program.derivations.push(premises);
         let known = bag.supports.entry(atom).or_default();
         let is_new = known.is_empty();
@@ -184,17 +197,29 @@ impl Saturation<'_> {
     }
 
     fn rule(&self, bag: &Bag, head: AtomId, support: &Support) -> Rule {
-        let trigger = Atom { predicate: self.generators[bag.generator].trigger, terms: bag.frontier.clone() };
-        let body: Vec<Atom> =
-            [trigger].into_iter().chain(support.atoms.iter().map(|&atom| self.table.atom(atom))).collect();
+        let trigger =
+            Atom { predicate: self.generators[bag.generator].trigger, terms: bag.frontier.clone() };
+        let body: Vec<Atom> = [trigger]
+            .into_iter()
+            .chain(support.atoms.iter().map(|&atom| self.table.atom(atom)))
+            .collect();
         Rule::new(&self.table.atom(head), &body, support.origin)
     }
 
-    fn learn(&mut self, bag: usize, head: AtomId, support: &Support, budget: &mut Budget) -> Result<(), Stop> {
+    fn learn(
+        &mut self,
+        bag: usize,
+        head: AtomId,
+        support: &Support,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         let rule = self.rule(&self.bags[bag], head, support);
         let (index, trigger) = (self.program.rules.len() as u32, rule.body[0].predicate);
         for (position, atom) in rule.body.iter().enumerate() {
-            self.learnt_consumers.entry((trigger, atom.predicate)).or_default().push((index, position as u32));
+            self.learnt_consumers
+                .entry((trigger, atom.predicate))
+                .or_default()
+                .push((index, position as u32));
         }
         self.program.rules.push(rule);
         for (bag, fact) in self.occurrences[trigger as usize].clone() {
@@ -214,29 +239,46 @@ impl Saturation<'_> {
             }
         }
         budget.charge(bag.triggers.len() / 2)?;
-        let learnt = bag.triggers.iter().filter_map(|&trigger| self.learnt_consumers.get(&(trigger, predicate)));
+        let learnt = bag
+            .triggers
+            .iter()
+            .filter_map(|&trigger| self.learnt_consumers.get(&(trigger, predicate)));
         let places: Vec<(u32, u32)> =
             self.consumers[predicate as usize].iter().chain(learnt.flatten()).copied().collect();
         self.ground(index, &places, fact, budget)
     }
 
     /// Adds and fires the instances that have `fact` at one of the `places` (rule, position).
-    fn ground(&mut self, index: usize, places: &[(u32, u32)], fact: Fact, budget: &mut Budget) -> Result<(), Stop> {
+    fn ground(
+        &mut self,
+        index: usize,
+        places: &[(u32, u32)],
+        fact: Fact,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         let mut found = Matches::default();
         let first_new = self.bags[index].clauses.len();
         for &(rule, position) in places {
             let (rule, bag) = (&self.program.rules[rule as usize], &mut self.bags[index]);
-            let matcher =
-                NullMatcher { rule, table: &self.table, facts: &bag.facts, width: bag.width, shared: &bag.shared };
+            let matcher = NullMatcher {
+                rule,
+                table: &self.table,
+                facts: &bag.facts,
+                width: bag.width,
+                shared: &bag.shared,
+            };
             matcher.run(position as usize, fact, &mut found, budget)?;
             for instance in found.instances.drain(..) {
                 let head = self.table.instantiate(&rule.head, &instance.values);
                 if bag.implies(&[], head) {
                     continue;
                 }
-                let assumed = rule.body.iter().zip(&instance.facts).filter(|(_, fact)| fact.is_none());
-                let assumed = sorted(assumed.map(|(atom, _)| self.table.instantiate(atom, &instance.values)));
-                let derived: SmallVec<[Fact; 2]> = sorted(instance.facts.into_iter().flatten()).into_iter().collect();
+                let assumed =
+                    rule.body.iter().zip(&instance.facts).filter(|(_, fact)| fact.is_none());
+                let assumed =
+                    sorted(assumed.map(|(atom, _)| self.table.instantiate(atom, &instance.values)));
+                let derived: SmallVec<[Fact; 2]> =
+                    sorted(instance.facts.into_iter().flatten()).into_iter().collect();
                 for &fact in &derived {
                     bag.readers[fact as usize].push(bag.clauses.len() as u32);
                 }
@@ -245,10 +287,12 @@ impl Saturation<'_> {
         }
         for (name, other) in found.clashes {
             let bag = &self.bags[index];
-            let merged = bag.frontier.iter().map(|&term| if term == name { other } else { term }).collect();
+            let merged =
+                bag.frontier.iter().map(|&term| if term == name { other } else { term }).collect();
             self.open(bag.generator, merged);
         }
-        (first_new..self.bags[index].clauses.len()).try_for_each(|clause| self.fire(index, clause, None, budget))
+        (first_new..self.bags[index].clauses.len())
+            .try_for_each(|clause| self.fire(index, clause, None, budget))
     }
 
     /// Gives the head of a clause the unions of its body's supports, with only the `newest` one for its fact.
@@ -273,7 +317,10 @@ impl Saturation<'_> {
                 for support in supports {
                     let union = sorted(assumptions.iter().chain(&support.atoms).copied());
                     if !bag.implies(&union, clause.head) {
-                        extended.push((union, premises.iter().copied().chain([support.origin]).collect()));
+                        extended.push((
+                            union,
+                            premises.iter().copied().chain([support.origin]).collect(),
+                        ));
                     }
                 }
             }
@@ -295,13 +342,17 @@ impl Saturation<'_> {
         let mut rules = Vec::new();
         for bag in &self.bags {
             let mut inherited: FxHashMap<AtomId, Vec<Assumptions>> = FxHashMap::default();
-            for general in by_generator[bag.generator].iter().filter(|general| general.width > bag.width) {
+            for general in
+                by_generator[bag.generator].iter().filter(|general| general.width > bag.width)
+            {
                 budget.charge(1 + general.returned.len())?;
                 let Some(wire) = specialise(general, &bag.frontier) else { continue };
                 for &head in &general.returned {
                     let instances = inherited.entry(self.table.lift(head, &wire)).or_default();
                     for support in general.supports(head) {
-                        instances.push(sorted(support.atoms.iter().map(|&atom| self.table.lift(atom, &wire))));
+                        instances.push(sorted(
+                            support.atoms.iter().map(|&atom| self.table.lift(atom, &wire)),
+                        ));
                     }
                 }
             }

@@ -55,15 +55,23 @@ impl Treeifier {
         self.choices
     }
 
-    fn split(&mut self, program: &mut Program, rule: Rule, is_part: bool, budget: &mut Budget) -> Result<(), Stop> {
+    fn split(
+        &mut self,
+        program: &mut Program,
+        rule: Rule,
+        is_part: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         budget.charge(rule.body.iter().map(|atom| 1 + atom.terms.len().pow(2)).sum())?;
-        let guards = |atom: &Atom| (0..rule.variables).all(|variable| atom.terms.contains(&variable));
+        let guards =
+            |atom: &Atom| (0..rule.variables).all(|variable| atom.terms.contains(&variable));
         if rule.body.is_empty() || rule.body.iter().any(guards) {
             program.rules.push(rule);
             return Ok(());
         }
         let graph = Neighbours::new(&rule);
-        let boundary: Vec<Term> = (0..rule.head.variables().max().map_or(0, |last| last + 1)).collect();
+        let boundary: Vec<Term> =
+            (0..rule.head.variables().max().map_or(0, |last| last + 1)).collect();
         let bag = graph.grow(boundary.clone());
         if bag.len() > boundary.len() || !is_part {
             let (rule, _) = self.rule_on(program, &rule, &graph, &bag);
@@ -83,7 +91,13 @@ impl Treeifier {
     }
 
     /// The rule on the variables of `bag`, with a part for each connected set of the others.
-    fn rule_on(&mut self, program: &mut Program, rule: &Rule, graph: &Neighbours, bag: &[Term]) -> (Rule, Renumbering) {
+    fn rule_on(
+        &mut self,
+        program: &mut Program,
+        rule: &Rule,
+        graph: &Neighbours,
+        bag: &[Term],
+    ) -> (Rule, Renumbering) {
         let (part_of, count) = graph.components_without(bag);
         let mut body = Vec::new();
         let mut parts = vec![Vec::new(); count];
@@ -96,8 +110,9 @@ impl Treeifier {
         for atoms in parts {
             let mut numbers = Renumbering::default();
             let atoms: Vec<Atom> = atoms.into_iter().map(|atom| numbers.atom(atom)).collect();
-            let boundary: Terms =
-                (0..numbers.len()).filter(|&new| part_of[numbers.old[new as usize] as usize].is_none()).collect();
+            let boundary: Terms = (0..numbers.len())
+                .filter(|&new| part_of[numbers.old[new as usize] as usize].is_none())
+                .collect();
             let predicate = self.part(program, boundary.clone(), atoms);
             body.push(Atom { predicate, terms: boundary }.substitute(&numbers.old));
         }
@@ -110,7 +125,11 @@ impl Treeifier {
     fn part(&mut self, program: &mut Program, boundary: Terms, atoms: Vec<Atom>) -> Predicate {
         *self.parts.entry((boundary, atoms)).or_insert_with_key(|(boundary, atoms)| {
             let predicate = program.add_predicate(Role::Part, boundary.len(), false);
-            self.unsplit.push_back(Rule::new(&Atom { predicate, terms: boundary.clone() }, atoms, Origin::Auxiliary));
+            self.unsplit.push_back(Rule::new(
+                &Atom { predicate, terms: boundary.clone() },
+                atoms,
+                Origin::Auxiliary,
+            ));
             predicate
         })
     }
@@ -124,7 +143,8 @@ impl Neighbours {
         let mut lists = vec![Vec::new(); rule.variables as usize];
         for atom in &rule.body {
             for variable in atom.variables() {
-                lists[variable as usize].extend(atom.variables().filter(|&other| other != variable));
+                lists[variable as usize]
+                    .extend(atom.variables().filter(|&other| other != variable));
             }
         }
         for list in &mut lists {
@@ -182,16 +202,24 @@ impl Neighbours {
             if variable < boundary || peeled[variable as usize] {
                 continue;
             }
-            let around: Vec<Term> =
-                self.0[variable as usize].iter().copied().filter(|&other| !peeled[other as usize]).collect();
+            let around: Vec<Term> = self.0[variable as usize]
+                .iter()
+                .copied()
+                .filter(|&other| !peeled[other as usize])
+                .collect();
             budget.charge(1 + around.len())?;
-            let linked =
-                |at: usize| around[..at].iter().all(|&low| around[at] < boundary || self.adjacent(low, around[at]));
+            let linked = |at: usize| {
+                around[..at]
+                    .iter()
+                    .all(|&low| around[at] < boundary || self.adjacent(low, around[at]))
+            };
             if (0..around.len()).all(linked) {
                 peeled[variable as usize] = true;
                 todo.extend(around);
             }
         }
-        Ok((boundary..self.0.len() as Term).filter(|&variable| !peeled[variable as usize]).collect())
+        Ok((boundary..self.0.len() as Term)
+            .filter(|&variable| !peeled[variable as usize])
+            .collect())
     }
 }

@@ -81,7 +81,12 @@ impl<'a> Automaton<'a> {
     }
 
     /// Builds on until the budget has counted `steps`, and says whether the automaton is complete.
-    pub fn build(&mut self, steps: u64, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<bool, Stop> {
+    pub fn build(
+        &mut self,
+        steps: u64,
+        evaluation: &mut Evaluation,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         if self.transitions.is_empty() {
             self.add_leaves(evaluation, budget)?;
         }
@@ -99,15 +104,25 @@ impl<'a> Automaton<'a> {
 
     fn add_leaves(&mut self, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<(), Stop> {
         for goal in 0..self.grammar.goals.len() as GoalId {
-            if let Some(behaviour) = evaluation.fact(goal, budget)?.filter(|&behaviour| behaviour != NOTHING) {
-                self.states.insert(State { goal, behaviour, deletions: Deletions::from_slice(&[NOTHING]) });
+            if let Some(behaviour) =
+                evaluation.fact(goal, budget)?.filter(|&behaviour| behaviour != NOTHING)
+            {
+                self.states.insert(State {
+                    goal,
+                    behaviour,
+                    deletions: Deletions::from_slice(&[NOTHING]),
+                });
                 self.enqueue(None, 0);
             }
         }
         // Rules with no body fire at the root, so the empty database may be a witness.
         for &production in &self.grammar.goal(ROOT).productions {
             let behaviour = evaluation.step(production, [NOTHING; 2], budget)?;
-            self.add(State { goal: ROOT, behaviour, deletions: Deletions::new() }, production, [EMPTY; 2]);
+            self.add(
+                State { goal: ROOT, behaviour, deletions: Deletions::new() },
+                production,
+                [EMPTY; 2],
+            );
         }
         Ok(())
     }
@@ -122,7 +137,10 @@ impl<'a> Automaton<'a> {
         let (target, is_new) = self.states.insert_full(state);
         if is_new {
             let present = &children[..self.grammar.production(production).children.len()];
-            let holes = present.iter().map(|&child| self.holes[child as usize]).fold(0, u32::saturating_add);
+            let holes = present
+                .iter()
+                .map(|&child| self.holes[child as usize])
+                .fold(0, u32::saturating_add);
             self.enqueue(Some(self.transitions.len()), holes);
         }
         self.transitions.push(Transition { target: target as StateId, production, children });
@@ -145,20 +163,31 @@ impl<'a> Automaton<'a> {
         let beside_nothing = state.deletions.iter().map(|&less| ordered(less, NOTHING));
         if add_deletions(&mut own, alone, production, beside_nothing, evaluation, budget)? {
             own.sort_unstable();
-            self.add(State { goal, behaviour: alone, deletions: own.clone() }, production, ordered(newest, EMPTY));
+            self.add(
+                State { goal, behaviour: alone, deletions: own.clone() },
+                production,
+                ordered(newest, EMPTY),
+            );
         }
 
-        let Some(sibling) = self.grammar.production(production).children.get(1 - slot) else { return Ok(()) };
+        let Some(sibling) = self.grammar.production(production).children.get(1 - slot) else {
+            return Ok(());
+        };
         if alone == ENTAILS {
             return Ok(());
         }
         for group in 0..self.combined[sibling.goal as usize].len() {
-            let Some((&other, members)) = self.combined[sibling.goal as usize].get_index(group) else { break };
+            let Some((&other, members)) = self.combined[sibling.goal as usize].get_index(group)
+            else {
+                break;
+            };
             let members = members.len();
             let behaviour = evaluation.step(production, ordered(state.behaviour, other), budget)?;
             let less_here = state.deletions.iter().map(|&less| ordered(less, other));
             own.clear();
-            if behaviour == alone || !add_deletions(&mut own, behaviour, production, less_here, evaluation, budget)? {
+            if behaviour == alone
+                || !add_deletions(&mut own, behaviour, production, less_here, evaluation, budget)?
+            {
                 self.stepped += 1;
                 continue;
             }
@@ -169,8 +198,18 @@ impl<'a> Automaton<'a> {
                 }
                 self.stepped += 1;
                 let mut deletions = own.clone();
-                let less_there = self.states[id as usize].deletions.iter().map(|&less| ordered(state.behaviour, less));
-                if add_deletions(&mut deletions, behaviour, production, less_there, evaluation, budget)? {
+                let less_there = self.states[id as usize]
+                    .deletions
+                    .iter()
+                    .map(|&less| ordered(state.behaviour, less));
+                if add_deletions(
+                    &mut deletions,
+                    behaviour,
+                    production,
+                    less_there,
+                    evaluation,
+                    budget,
+                )? {
                     budget.charge(2)?;
                     deletions.sort_unstable();
                     self.add(State { goal, behaviour, deletions }, production, ordered(newest, id));

@@ -27,7 +27,10 @@ struct Extraction<'a> {
 }
 
 /// Every accepted database is the image of one of these, which are accepted or equivalent to one that is.
-pub(crate) fn databases(automaton: &Automaton, budget: &mut Budget) -> Result<Vec<Vec<Atom>>, Stop> {
+pub(crate) fn databases(
+    automaton: &Automaton,
+    budget: &mut Budget,
+) -> Result<Vec<Vec<Atom>>, Stop> {
     let of = std::iter::repeat_with(Databases::default).take(automaton.states.len()).collect();
     let mut extraction = Extraction { automaton, of, queue: VecDeque::new() };
     extraction.of[EMPTY as usize].combined.push(Vec::new());
@@ -39,7 +42,8 @@ pub(crate) fn databases(automaton: &Automaton, budget: &mut Budget) -> Result<Ve
             extraction.add(state, fact.iter().cloned().collect(), budget)?;
         }
     }
-    for (index, transition) in automaton.transitions.iter().enumerate().filter(|(_, to)| is_useful[to.target as usize])
+    for (index, transition) in
+        automaton.transitions.iter().enumerate().filter(|(_, to)| is_useful[to.target as usize])
     {
         if transition.children == [EMPTY; 2] {
             extraction.add(transition.target, Vec::new(), budget)?;
@@ -51,7 +55,10 @@ pub(crate) fn databases(automaton: &Automaton, budget: &mut Budget) -> Result<Ve
     while let Some((state, facts)) = extraction.queue.pop_front() {
         extraction.combine(state, facts, budget)?;
     }
-    Ok(automaton.accepting().flat_map(|state| std::mem::take(&mut extraction.of[state as usize].combined)).collect())
+    Ok(automaton
+        .accepting()
+        .flat_map(|state| std::mem::take(&mut extraction.of[state as usize].combined))
+        .collect())
 }
 
 impl Extraction<'_> {
@@ -63,14 +70,24 @@ impl Extraction<'_> {
         // An answer must occur in the body, so one more atom holds the goal's names. No fact has `GOAL`.
         let names = Atom::new(GOAL, 0..self.width(state));
         let as_user = |atom: &Atom| {
-            forew_logic::Atom::new(forew_logic::Predicate(atom.predicate), atom.terms.iter().map(|&term| to_user(term)))
+            forew_logic::Atom::new(
+                forew_logic::Predicate(atom.predicate),
+                atom.terms.iter().map(|&term| to_user(term)),
+            )
         };
-        let cq =
-            Cq { answer: as_user(&names).terms.to_vec(), body: facts.iter().chain([&names]).map(as_user).collect() };
+        let cq = Cq {
+            answer: as_user(&names).terms.to_vec(),
+            body: facts.iter().chain([&names]).map(as_user).collect(),
+        };
         let cq = forew_logic::reasoning::core(cq, budget)?;
         let facts = cq.body.iter().filter(|atom| atom.predicate.0 != GOAL);
         let facts = facts
-            .map(|atom| Atom::new(atom.predicate.0 as Predicate, atom.terms.iter().map(|&term| from_user(term))))
+            .map(|atom| {
+                Atom::new(
+                    atom.predicate.0 as Predicate,
+                    atom.terms.iter().map(|&term| from_user(term)),
+                )
+            })
             .collect();
         if self.of[state as usize].general.insert(cq, budget)? {
             self.queue.push_back((state, facts));
@@ -78,23 +95,37 @@ impl Extraction<'_> {
         Ok(())
     }
 
-    fn combine(&mut self, state: StateId, facts: Vec<Atom>, budget: &mut Budget) -> Result<(), Stop> {
+    fn combine(
+        &mut self,
+        state: StateId,
+        facts: Vec<Atom>,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         self.of[state as usize].combined.push(facts.clone());
         for (index, slot) in self.of[state as usize].uses.clone() {
             let transition = self.automaton.transitions[index];
             let production = self.automaton.grammar.production(transition.production);
-            let (children, size) =
-                (&production.children, self.width(transition.target).max(production.bag_size() as Term));
+            let (children, size) = (
+                &production.children,
+                self.width(transition.target).max(production.bag_size() as Term),
+            );
             let sibling = transition.children[1 - slot] as usize;
             for other in 0..self.of[sibling].combined.len() {
                 let (mut joined, mut fresh) = (Vec::new(), size);
-                for (facts, child) in
-                    [(&facts, children.get(slot)), (&self.of[sibling].combined[other], children.get(1 - slot))]
-                {
+                for (facts, child) in [
+                    (&facts, children.get(slot)),
+                    (&self.of[sibling].combined[other], children.get(1 - slot)),
+                ] {
                     let Some(child) = child else { continue };
-                    let used = facts.iter().flat_map(|fact| &fact.terms).filter(|&&term| !is_constant(term)).max();
-                    let inner = used.map_or(0, |&last| (last + 1).saturating_sub(child.wire.len() as Term));
-                    let values: Vec<Term> = child.wire.iter().copied().chain(fresh..fresh + inner).collect();
+                    let used = facts
+                        .iter()
+                        .flat_map(|fact| &fact.terms)
+                        .filter(|&&term| !is_constant(term))
+                        .max();
+                    let inner =
+                        used.map_or(0, |&last| (last + 1).saturating_sub(child.wire.len() as Term));
+                    let values: Vec<Term> =
+                        child.wire.iter().copied().chain(fresh..fresh + inner).collect();
                     joined.extend(facts.iter().map(|fact| fact.substitute(&values)));
                     fresh += inner;
                 }

@@ -45,7 +45,8 @@ impl<'a> Descents<'a> {
 
     /// The edges to children with facts.
     fn edges(&self, state: StateId) -> impl Iterator<Item = Edge> + '_ {
-        let transitions = &self.transitions[self.starts[state as usize]..self.starts[state as usize + 1]];
+        let transitions =
+            &self.transitions[self.starts[state as usize]..self.starts[state as usize + 1]];
         transitions
             .iter()
             .flat_map(|&index| [(index as usize, 0), (index as usize, 1)])
@@ -80,7 +81,9 @@ impl<'a> Descents<'a> {
     }
 
     fn path(&self, reached_by: &[Option<Edge>], bottom: StateId) -> Vec<Edge> {
-        let up = std::iter::successors(reached_by[bottom as usize], |&edge| reached_by[self.parent(edge) as usize]);
+        let up = std::iter::successors(reached_by[bottom as usize], |&edge| {
+            reached_by[self.parent(edge) as usize]
+        });
         let mut path: Vec<Edge> = up.collect();
         path.reverse();
         path
@@ -96,10 +99,13 @@ impl<'a> Descents<'a> {
         let (useful, reached_by) = self.search(self.automaton.accepting());
         let edges = || useful.iter().flat_map(|&state| self.edges(state));
         budget.charge(2 * edges().count() + self.automaton.states.len())?;
-        let components =
-            Components::new(self.automaton.states.len(), edges().map(|edge| (self.parent(edge), self.child(edge))));
+        let components = Components::new(
+            self.automaton.states.len(),
+            edges().map(|edge| (self.parent(edge), self.child(edge))),
+        );
         let grows = |(transition, slot): Edge| self.child((transition, 1 - slot)) != EMPTY;
-        let Some(edge) = edges().find(|&edge| grows(edge) && components.together(self.parent(edge), self.child(edge)))
+        let Some(edge) = edges()
+            .find(|&edge| grows(edge) && components.together(self.parent(edge), self.child(edge)))
         else {
             return Ok(None);
         };

@@ -44,7 +44,9 @@ pub(crate) fn find_lasso(
     loop {
         let pause = match extent {
             Extent::Whole => u64::MAX,
-            Extent::UntilLasso => budget.steps().saturating_add(FIRST_LOOK.max(budget.steps() - start)),
+            Extent::UntilLasso => {
+                budget.steps().saturating_add(FIRST_LOOK.max(budget.steps() - start))
+            }
         };
         if let Some(lasso) = look(automaton, pause, evaluation, sizes, budget)? {
             return Ok(lasso);

@@ -23,7 +23,12 @@ struct Node {
     turn: Option<usize>,
 }
 
-pub(crate) fn pump(automaton: &Automaton, lasso: &Lasso, turns: usize, budget: &mut Budget) -> Result<Pumped, Stop> {
+pub(crate) fn pump(
+    automaton: &Automaton,
+    lasso: &Lasso,
+    turns: usize,
+    budget: &mut Budget,
+) -> Result<Pumped, Stop> {
     let on_path = |depth: usize| match depth.checked_sub(lasso.stem.len()) {
         None => Some((lasso.stem[depth], None)),
         Some(into) => Some((lasso.cycle[into % lasso.cycle.len()], Some(into / lasso.cycle.len())))
@@ -51,10 +56,16 @@ pub(crate) fn pump(automaton: &Automaton, lasso: &Lasso, turns: usize, budget: &
         }
         // The path goes on the stack first, so that the facts come out from the top down.
         let first = onward.unwrap_or(1);
-        for slot in [first, 1 - first].into_iter().filter(|&slot| transition.children[slot] != EMPTY) {
+        for slot in
+            [first, 1 - first].into_iter().filter(|&slot| transition.children[slot] != EMPTY)
+        {
             todo.push(Node {
                 state: transition.children[slot],
-                names: production.children[slot].wire.iter().map(|&name| bag[name as usize]).collect(),
+                names: production.children[slot]
+                    .wire
+                    .iter()
+                    .map(|&name| bag[name as usize])
+                    .collect(),
                 depth: depth.filter(|_| onward == Some(slot)).map(|depth| depth + 1),
                 turn,
             });

@@ -20,12 +20,17 @@ fn compare(omqs: impl Iterator<Item = Omq>, databases: usize) -> [usize; 2] {
         for _ in 0..databases {
             let mut fact = |index: usize| {
                 let predicate = schema[index % schema.len()];
-                Atom::new(predicate, (0..symbols.arity(predicate)).map(|_| terms[random.random_range(0..terms.len())]))
+                Atom::new(
+                    predicate,
+                    (0..symbols.arity(predicate))
+                        .map(|_| terms[random.random_range(0..terms.len())]),
+                )
             };
             let facts: Vec<Atom> = (0..schema.len() + 2).map(&mut fact).collect();
             let budget = &mut Budget::unlimited();
             let answers = chase::answers(&omq, &facts, 4, budget).unwrap();
-            let present = facts.iter().flat_map(|fact| &fact.terms).next().copied().unwrap_or(terms[0]);
+            let present =
+                facts.iter().flat_map(|fact| &fact.terms).next().copied().unwrap_or(terms[0]);
             let answer = vec![present; omq.query.arity];
             let tree = match construction.encode(&facts, &answer, budget) {
                 Err(EncodeError::TooWide { .. }) => continue,
@@ -33,7 +38,11 @@ fn compare(omqs: impl Iterator<Item = Omq>, databases: usize) -> [usize; 2] {
             };
             let holds = answers.tuples.contains(&answer);
             if holds || answers.ended {
-                assert_eq!(accepts(&construction, Automaton::Entails, &tree), holds, "{omq:?} on {facts:?}");
+                assert_eq!(
+                    accepts(&construction, Automaton::Entails, &tree),
+                    holds,
+                    "{omq:?} on {facts:?}"
+                );
                 confirmed[usize::from(holds)] += 1;
             }
         }

@@ -11,11 +11,15 @@ const CARTWHEEL: &str = "% @data s/3 a/1 b/1
 fn read(omq: &str, facts: &str) -> (Omq, Cq) {
     let sources = [omq, facts].map(|text| Source { name: "example", text });
     let mut loaded = load(&sources, &Default::default(), &mut Budget::unlimited()).unwrap();
-    (Omq { ontology: loaded.ontology, query: loaded.queries.remove(0) }, Cq { answer: vec![], body: loaded.facts })
+    (
+        Omq { ontology: loaded.ontology, query: loaded.queries.remove(0) },
+        Cq { answer: vec![], body: loaded.facts },
+    )
 }
 
 fn wheel(spokes: usize) -> String {
-    (1..=spokes).map(|spoke| format!("s(c,a{spoke},a{}). ", spoke - 1)).collect::<String>() + &format!("b(a{spokes}).")
+    (1..=spokes).map(|spoke| format!("s(c,a{spoke},a{}). ", spoke - 1)).collect::<String>()
+        + &format!("b(a{spokes}).")
 }
 
 #[test]
@@ -28,7 +32,8 @@ fn the_cartwheel_has_the_sizes_that_its_atoms_give() {
     assert_eq!(size.cost_states_log2, ((atoms + 1) as f64).log2());
 
     let construction = Construction::new(&reduced);
-    let states: Vec<_> = Automaton::ALL.iter().map(|&automaton| construction.states(automaton).exact).collect();
+    let states: Vec<_> =
+        Automaton::ALL.iter().map(|&automaton| construction.states(automaton).exact).collect();
     assert_eq!(states, [Some(1), Some(2 * data + 3), Some(atoms + 1), None, None, Some(atoms + 1)]);
     assert_eq!(construction.states(Automaton::MinimalWitness).log2, atoms as f64);
 }
@@ -36,7 +41,10 @@ fn the_cartwheel_has_the_sizes_that_its_atoms_give() {
 #[test]
 fn an_unguarded_body_adds_a_guard_and_a_constant_adds_a_term() {
     let alphabet = |text| paper_size(&parse_omq(text).unwrap()).alphabet_log2;
-    assert_eq!(alphabet("% @data r/2\n goal() :- r(X,Y), r(Y,Z), r(Z,X). ?() :- goal()."), 6.0 + 36.0 + 216.0);
+    assert_eq!(
+        alphabet("% @data r/2\n goal() :- r(X,Y), r(Y,Z), r(Z,X). ?() :- goal()."),
+        6.0 + 36.0 + 216.0
+    );
     assert_eq!(alphabet("% @data r/2\n goal() :- r(X,home). ?() :- goal()."), 4.0 + 25.0);
 }
 
@@ -77,5 +85,8 @@ fn what_has_no_tree_is_refused() {
     let closed_wheel = wheel(5) + " s(c,a0,a5).";
     assert_eq!(error(&closed_wheel, &mut Budget::unlimited()), EncodeError::TooWide { width: 3 });
     assert!(matches!(error("r(c,a0).", &mut Budget::unlimited()), EncodeError::NotData(_)));
-    assert_eq!(error(&wheel(50), &mut Budget::unlimited().with_steps(100)), EncodeError::Limit(Stop::Steps));
+    assert_eq!(
+        error(&wheel(50), &mut Budget::unlimited().with_steps(100)),
+        EncodeError::Limit(Stop::Steps)
+    );
 }

@@ -8,7 +8,9 @@ use crate::{Case, KNOWN, RANDOM, accepts, cases, encode, reduce};
 fn pumped(omq: &Omq, turns: &[usize]) -> Vec<Cq> {
     let reasoner = Reasoner::new(omq.ontology.clone());
     match reasoner.explain(&omq.query, Procedure::TwoAta, turns, &mut Budget::unlimited()).result {
-        Ok(Evidence::Found(witnesses)) => witnesses.into_iter().map(|witness| witness.database).collect(),
+        Ok(Evidence::Found(witnesses)) => {
+            witnesses.into_iter().map(|witness| witness.database).collect()
+        }
         other => panic!("no witness: {other:?}"),
     }
 }
@@ -16,11 +18,16 @@ fn pumped(omq: &Omq, turns: &[usize]) -> Vec<Cq> {
 /// A fact apart from all others, and a new one on an element of the witness if there is one to be had.
 fn further_facts(omq: &Omq, witness: &Cq) -> impl Iterator<Item = Atom> {
     let all_on = |predicate, variable| {
-        Atom::new(predicate, vec![Term::Variable(variable); omq.ontology.symbols().arity(predicate)])
+        Atom::new(
+            predicate,
+            vec![Term::Variable(variable); omq.ontology.symbols().arity(predicate)],
+        )
     };
     let elements = || witness.body.iter().flat_map(Atom::variables);
     let fresh = Variable(elements().map(|variable| variable.0 + 1).max().unwrap_or(0));
-    let new_on = |variable| omq.ontology.data().map(|it| all_on(it, variable)).find(|it| !witness.body.contains(it));
+    let new_on = |variable| {
+        omq.ontology.data().map(|it| all_on(it, variable)).find(|it| !witness.body.contains(it))
+    };
     [new_on(fresh), elements().find_map(new_on)].into_iter().flatten()
 }
 
@@ -43,10 +50,18 @@ fn check(Case { name, omq, .. }: Case) -> bool {
     for fact in further_facts(&omq, witness) {
         let larger = changed(&|facts| facts.push(fact.clone()));
         assert!(!accepts(&construction, MinimalWitness, &larger), "{name} with {fact:?}");
-        assert!(accepts(&construction, Entails, &larger) && !accepts(&construction, Minimal, &larger), "{name}");
+        assert!(
+            accepts(&construction, Entails, &larger) && !accepts(&construction, Minimal, &larger),
+            "{name}"
+        );
     }
 
-    let cost = |witness| construction.cost(&encode(&construction, witness), &mut Budget::unlimited()).unwrap().unwrap();
+    let cost = |witness| {
+        construction
+            .cost(&encode(&construction, witness), &mut Budget::unlimited())
+            .unwrap()
+            .unwrap()
+    };
     let costs: Vec<u64> = witnesses.iter().map(cost).collect();
     // At first, a part outside the cycle may be the tallest.
     assert!(costs[0] <= costs[1] && costs[1] < costs[2], "{name}: {costs:?}");

@@ -1,10 +1,9 @@
+use crate::{decide, verdict};
 use forew_logic::Budget;
 use forew_logic::dlgp::{self, Loaded, Options, Source};
 use forew_logic::reasoning::check::{Level, check_witnesses};
 use forew_procedures::{Evidence, Method, Procedure, Reasoner};
-
-use crate::support::{cases, omq};
-use crate::{decide, verdict};
+use forew_testing::{cases, omq};
 
 #[test]
 fn auto_says_what_decided() {
@@ -17,7 +16,11 @@ fn auto_says_what_decided() {
         ("a(X) :- r(X,Y), a(Y). ?(X) :- a(X).", false, cost),
     ] {
         let outcome = decide(&omq(text), Procedure::Auto, &mut Budget::unlimited());
-        assert_eq!((outcome.result, outcome.method), (Ok(verdict(is_rewritable)), method), "{text}");
+        assert_eq!(
+            (outcome.result, outcome.method),
+            (Ok(verdict(is_rewritable)), method),
+            "{text}"
+        );
     }
 }
 
@@ -38,21 +41,24 @@ fn shared_verdicts_agree_with_cost(text: &str, every: usize) -> usize {
         let shared = reasoner.decide(query, Procedure::Auto, &mut budget);
         let alone = reasoner.decide(query, Procedure::Cost, &mut Budget::unlimited());
         assert_eq!(shared.result, alone.result, "{} in {text}", query.label);
-        free += usize::from(budget.steps() == 0 && shared.method == Method::Procedure(Procedure::Cost));
+        free +=
+            usize::from(budget.steps() == 0 && shared.method == Method::Procedure(Procedure::Cost));
     }
     free
 }
 
 #[test]
 fn one_game_for_all_atomic_queries_gives_each_its_own_verdict() {
-    let free: usize = cases().iter().map(|case| shared_verdicts_agree_with_cost(&case.text, 1)).sum();
+    let free: usize =
+        cases().iter().map(|case| shared_verdicts_agree_with_cost(&case.text, 1)).sum();
     assert!(free > 1000, "{free}");
 }
 
 /// A class hierarchy in which each class can be had by a recursive rule. It is of use to the last class alone.
 fn hierarchy(classes: usize) -> String {
     let class = |at: usize| {
-        let escape = if at + 1 < classes { format!("c{at}(X) :- r{at}(X,Y). ") } else { String::new() };
+        let escape =
+            if at + 1 < classes { format!("c{at}(X) :- r{at}(X,Y). ") } else { String::new() };
         format!(
             "c{at}(X) :- r{at}(X,Y), c{at}(Y). {escape}c{}(X) :- c{at}(X), d{at}(X). top(X) :- s(X,Y), c{at}(Y).\n",
             at / 2
@@ -66,8 +72,12 @@ fn large_ontologies_get_the_same_verdicts_and_a_witness() {
     let rules = hierarchy(1500);
     assert!(shared_verdicts_agree_with_cost(&rules, 499) > 0);
     let omq = omq(&format!("{rules} ?(X) :- top(X)."));
-    let outcome =
-        Reasoner::new(omq.ontology.clone()).explain(&omq.query, Procedure::Auto, &[1, 2], &mut Budget::unlimited());
+    let outcome = Reasoner::new(omq.ontology.clone()).explain(
+        &omq.query,
+        Procedure::Auto,
+        &[1, 2],
+        &mut Budget::unlimited(),
+    );
     let Ok(Evidence::Found(witnesses)) = outcome.result else { panic!("{outcome:?}") };
     let databases: Vec<_> = witnesses.iter().map(|witness| witness.database.clone()).collect();
     assert_eq!(check_witnesses(&omq, &databases, &mut Budget::unlimited()).level, Level::Proved);

@@ -1,10 +1,9 @@
 use std::time::Duration;
 
+use crate::{decide, member, verdict};
 use forew_logic::{Budget, Stop};
 use forew_procedures::{Procedure, Undecided};
-
-use crate::support::omq;
-use crate::{decide, member, verdict};
+use forew_testing::omq;
 
 #[test]
 fn a_stop_at_any_step_gives_no_verdict_and_a_run_is_the_same_each_time() {
@@ -16,9 +15,13 @@ fn a_stop_at_any_step_gives_no_verdict_and_a_run_is_the_same_each_time() {
             let mut again = Budget::unlimited().with_steps(whole.steps());
             let second = decide(&omq, procedure, &mut again);
             assert_eq!(second.result, Ok(verdict(bounded)));
-            assert_eq!((second.sizes, second.method, again.steps()), (first.sizes, first.method, whole.steps()));
+            assert_eq!(
+                (second.sizes, second.method, again.steps()),
+                (first.sizes, first.method, whole.steps())
+            );
             for limit in (0..20).map(|part| whole.steps() * part / 20) {
-                let result = decide(&omq, procedure, &mut Budget::unlimited().with_steps(limit)).result;
+                let result =
+                    decide(&omq, procedure, &mut Budget::unlimited().with_steps(limit)).result;
                 assert_eq!(result, Err(Undecided::Limit(Stop::Steps)), "{procedure:?} at {limit}");
             }
         }
@@ -29,12 +32,15 @@ fn a_stop_at_any_step_gives_no_verdict_and_a_run_is_the_same_each_time() {
 fn a_stopped_run_reports_the_sizes_that_it_reached() {
     let omq = member("counter bits=6", true);
     for procedure in [Procedure::TwoAta, Procedure::Cost] {
-        let [early, late] =
-            [300_000, 600_000].map(|steps| decide(&omq, procedure, &mut Budget::unlimited().with_steps(steps)));
+        let [early, late] = [300_000, 600_000]
+            .map(|steps| decide(&omq, procedure, &mut Budget::unlimited().with_steps(steps)));
         assert!(late.result.is_err() && late.solve.is_some());
         assert_eq!(early.sizes.goals, late.sizes.goals);
         assert!(Some(0) < early.sizes.states && early.sizes.states < late.sizes.states);
-        assert!(early.sizes.transitions < late.sizes.transitions && early.sizes.behaviours < late.sizes.behaviours);
+        assert!(
+            early.sizes.transitions < late.sizes.transitions
+                && early.sizes.behaviours < late.sizes.behaviours
+        );
     }
     let unprepared = decide(&omq, Procedure::Cost, &mut Budget::unlimited().with_steps(1));
     assert_eq!((unprepared.solve, unprepared.sizes.states), (None, None));
@@ -55,11 +61,16 @@ fn time_and_memory_end_every_procedure() {
 fn only_an_unguarded_rule_that_the_query_depends_on_is_refused() {
     let rules = "a(X) :- s(X,Y), a(Y). r(X,Z) :- r(X,Y), r(Y,Z).";
     for &procedure in Procedure::ALL {
-        let ask = |query| decide(&omq(&format!("{rules} {query}")), procedure, &mut Budget::unlimited()).result;
+        let ask = |query| {
+            decide(&omq(&format!("{rules} {query}")), procedure, &mut Budget::unlimited()).result
+        };
         assert_eq!(ask("?(X) :- a(X)."), Ok(verdict(false)));
         assert_eq!(ask("?(X,Y) :- r(X,Y)."), Err(Undecided::NotFrontierGuarded { rule: 1 }));
-        let hurried =
-            decide(&omq(&format!("{rules} ?(X,Y) :- r(X,Y).")), procedure, &mut Budget::unlimited().with_steps(100));
+        let hurried = decide(
+            &omq(&format!("{rules} ?(X,Y) :- r(X,Y).")),
+            procedure,
+            &mut Budget::unlimited().with_steps(100),
+        );
         assert_eq!(hurried.result, Err(Undecided::NotFrontierGuarded { rule: 1 }));
     }
 }

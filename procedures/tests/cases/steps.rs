@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 
+use crate::{decide, member};
 use forew_logic::{Budget, Omq};
 use forew_procedures::Procedure;
-
-use crate::support::cases;
-use crate::{decide, member};
+use forew_testing::cases;
 
 const RECORD: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/steps.csv");
 const MEMBERS: [&str; 14] = [
@@ -30,7 +29,10 @@ fn measure() -> Vec<(String, u64)> {
     let mut groups: Vec<(String, Vec<Omq>)> =
         vec![("labelled cases".into(), cases().into_iter().map(|case| case.omq).collect())];
     for spec in MEMBERS {
-        groups.extend([true, false].map(|bounded| (format!("{spec} bounded={bounded}"), vec![member(spec, bounded)])));
+        groups.extend(
+            [true, false]
+                .map(|bounded| (format!("{spec} bounded={bounded}"), vec![member(spec, bounded)])),
+        );
     }
     let mut steps = Vec::new();
     for (name, omqs) in &groups {
@@ -52,10 +54,14 @@ fn steps_grow_by_no_more_than_a_fifth() {
         std::fs::write(RECORD, text).unwrap();
     }
     let text = std::fs::read_to_string(RECORD).unwrap();
-    let recorded: Vec<(&str, &str)> = text.lines().skip(1).map(|line| line.rsplit_once(',').unwrap()).collect();
+    let recorded: Vec<(&str, &str)> =
+        text.lines().skip(1).map(|line| line.rsplit_once(',').unwrap()).collect();
     assert_eq!(recorded.len(), measured.len());
     for ((name, steps), (recorded_name, before)) in measured.iter().zip(recorded) {
         assert_eq!(name, recorded_name);
-        assert!(steps * 5 <= before.parse::<u64>().unwrap() * 6, "{name} takes {steps} steps, up from {before}");
+        assert!(
+            steps * 5 <= before.parse::<u64>().unwrap() * 6,
+            "{name} takes {steps} steps, up from {before}"
+        );
     }
 }

@@ -1,8 +1,7 @@
+use crate::{decide, member, verdict};
 use forew_logic::{Budget, Stop};
 use forew_procedures::{Procedure, Undecided};
-
-use crate::support::{cases, omq};
-use crate::{decide, member, verdict};
+use forew_testing::{cases, omq};
 
 fn gives_every_label(procedure: Procedure) {
     let cases = cases();
@@ -35,7 +34,11 @@ fn cost_decides_every_hard_case_as_labelled_and_as_auto_does() {
         let omq = omq(case["text"].as_str().unwrap());
         let by_cost = decide(&omq, Procedure::Cost, &mut Budget::unlimited()).result.unwrap();
         assert!(case["verdict"].is_null() || case["verdict"] == by_cost.name(), "{line}");
-        assert_eq!(decide(&omq, Procedure::Auto, &mut Budget::unlimited()).result, Ok(by_cost), "{line}");
+        assert_eq!(
+            decide(&omq, Procedure::Auto, &mut Budget::unlimited()).result,
+            Ok(by_cost),
+            "{line}"
+        );
     }
 }
 
@@ -43,7 +46,9 @@ fn cost_decides_every_hard_case_as_labelled_and_as_auto_does() {
 fn two_ata_full_gives_the_label_wherever_it_ends() {
     let mut ended = 0;
     for case in cases() {
-        match decide(&case.omq, Procedure::TwoAtaFull, &mut Budget::unlimited().with_steps(30_000)).result {
+        match decide(&case.omq, Procedure::TwoAtaFull, &mut Budget::unlimited().with_steps(30_000))
+            .result
+        {
             Err(Undecided::Limit(Stop::Steps)) => {}
             result => {
                 assert_eq!(result, Ok(verdict(case.is_rewritable)), "{}", case.text);
@@ -58,8 +63,9 @@ fn two_ata_full_gives_the_label_wherever_it_ends() {
 fn two_ata_full_ends_on_the_smallest_members_with_more_states_than_proof_trees_need() {
     for spec in ["ring rules=1", "path query_size=1", "echo depth=1", "shuffle arity=2"] {
         for bounded in [true, false] {
-            let [full, proofs] = [Procedure::TwoAtaFull, Procedure::TwoAta]
-                .map(|procedure| decide(&member(spec, bounded), procedure, &mut Budget::unlimited()));
+            let [full, proofs] = [Procedure::TwoAtaFull, Procedure::TwoAta].map(|procedure| {
+                decide(&member(spec, bounded), procedure, &mut Budget::unlimited())
+            });
             assert_eq!(full.result, Ok(verdict(bounded)), "{spec}");
             assert!(full.sizes.states > proofs.sizes.states, "{spec}");
         }

@@ -8,8 +8,14 @@ use forew_procedures::{Evidence, Outcome, Procedure, Reasoner, Undecided, Witnes
 pub const AMPLE_STEPS: u64 = 2_000_000_000;
 
 /// `None` where `steps` were too few.
-pub fn ask<T>(omq: &Omq, steps: u64, work: impl FnOnce(&Reasoner, &mut Budget) -> Outcome<T>) -> Option<T> {
-    match work(&Reasoner::new(omq.ontology.clone()), &mut Budget::unlimited().with_steps(steps)).result {
+pub fn ask<T>(
+    omq: &Omq,
+    steps: u64,
+    work: impl FnOnce(&Reasoner, &mut Budget) -> Outcome<T>,
+) -> Option<T> {
+    match work(&Reasoner::new(omq.ontology.clone()), &mut Budget::unlimited().with_steps(steps))
+        .result
+    {
         Ok(found) => Some(found),
         Err(Undecided::Limit(Stop::Steps)) => None,
         Err(refusal) => panic!("{refusal}"),
@@ -20,7 +26,12 @@ pub fn rewrite(omq: &Omq, procedure: Procedure, steps: u64) -> Option<Evidence<V
     ask(omq, steps, |reasoner, budget| reasoner.rewrite(&omq.query, procedure, budget))
 }
 
-pub fn explain(omq: &Omq, procedure: Procedure, turns: &[usize], steps: u64) -> Option<Evidence<Vec<Witness>>> {
+pub fn explain(
+    omq: &Omq,
+    procedure: Procedure,
+    turns: &[usize],
+    steps: u64,
+) -> Option<Evidence<Vec<Witness>>> {
     ask(omq, steps, |reasoner, budget| reasoner.explain(&omq.query, procedure, turns, budget))
 }
 
@@ -42,8 +53,12 @@ pub fn checked_witnesses(omq: &Omq, witnesses: &[Witness], turns: &[usize], text
         let mut marked: Vec<usize> = witness.turn.iter().flatten().copied().collect();
         marked.sort_unstable();
         marked.dedup();
-        assert!(marked.into_iter().eq(0..turns), "the marks do not show {turns} turns: {witness:?}\n{text}");
-        let names_rules = !witness.rules.is_empty() && witness.rules.iter().all(|rule| slice.contains(rule));
+        assert!(
+            marked.into_iter().eq(0..turns),
+            "the marks do not show {turns} turns: {witness:?}\n{text}"
+        );
+        let names_rules =
+            !witness.rules.is_empty() && witness.rules.iter().all(|rule| slice.contains(rule));
         assert!(names_rules, "these are not the rules of a cycle: {witness:?}\n{text}");
     }
     let databases: Vec<Cq> = witnesses.iter().map(|witness| witness.database.clone()).collect();

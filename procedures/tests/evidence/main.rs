@@ -4,6 +4,4 @@ mod ask;
 mod paper;
 mod random_omqs;
 mod rewritings;
-#[path = "../../../logic/tests/evidence_support/mod.rs"]
-mod support;
 mod witnesses;

@@ -4,7 +4,7 @@ use forew_logic::Omq;
 use forew_procedures::Procedure;
 
 use crate::ask::{AMPLE_STEPS, explain, found, rewrite};
-use crate::support::{are_equivalent, omq};
+use forew_testing::{are_equivalent, omq};
 
 /// The predicates are numbered alike for every `body`.
 fn with_query(body: &str) -> Omq {
@@ -23,7 +23,10 @@ fn example_1_gives_its_cartwheel() {
         let spokes = witness.database.body.len() - 2;
         let rim: String = (0..spokes).map(|at| format!("s(Hub,A{},A{at}), ", at + 1)).collect();
         let cartwheel = with_query(&format!("a(A0), {rim}b(A{spokes})"));
-        assert!(are_equivalent(std::slice::from_ref(&witness.database), &cartwheel.query.cqs), "{witness:?}");
+        assert!(
+            are_equivalent(std::slice::from_ref(&witness.database), &cartwheel.query.cqs),
+            "{witness:?}"
+        );
         assert_eq!(witness.rules, [1]);
     }
 }
@@ -32,8 +35,12 @@ fn example_1_gives_its_cartwheel() {
 fn the_variant_gives_the_rewriting_that_the_paper_states() {
     let variant = with_query("s(X,Y,Z), r(X,Z), b(Y), a(Z)");
     let stated = with_query("s(X,Y,Z), b(Y), a(Z)").query.cqs;
-    for &procedure in Procedure::ALL.iter().filter(|&&procedure| procedure != Procedure::TwoAtaFull) {
+    for &procedure in Procedure::ALL.iter().filter(|&&procedure| procedure != Procedure::TwoAtaFull)
+    {
         let cqs = found(rewrite(&variant, procedure, AMPLE_STEPS), procedure.name());
-        assert!(cqs.len() == 1 && cqs[0].body.len() == 3 && are_equivalent(&cqs, &stated), "{cqs:?}");
+        assert!(
+            cqs.len() == 1 && cqs[0].body.len() == 3 && are_equivalent(&cqs, &stated),
+            "{cqs:?}"
+        );
     }
 }

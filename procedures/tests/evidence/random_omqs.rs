@@ -6,9 +6,9 @@ use forew_logic::{Budget, Cq, Omq};
 use forew_procedures::{Procedure, Verdict};
 
 use crate::ask::{ask, checked_witnesses, explain, found, rewrite};
-use crate::support::engines::{Sqlite, assert_sql_matches_chase};
-use crate::support::random::{Class, random_database, random_omq_text, seeded};
-use crate::support::{are_equivalent, is_minimal, omq};
+use forew_testing::engines::{Sqlite, assert_sql_matches_chase};
+use forew_testing::random::{Class, random_database, random_omq_text, seeded};
+use forew_testing::{are_equivalent, is_minimal, omq};
 
 /// For each procedure. A few random OMQs need far more, and are passed over.
 const STEPS: u64 = 150_000;
@@ -18,11 +18,19 @@ const REWRITER_STEPS: u64 = 10_000;
 pub fn examine(text: &str) -> Option<Verdict> {
     let omq = omq(text);
     let rewriter = Rewriter::new(omq.ontology.clone());
-    let by_pieces = rewriter.start(&omq.query).resume(REWRITER_STEPS, &mut Budget::unlimited()).unwrap();
-    let verdicts = [Procedure::Cost, Procedure::TwoAta, Procedure::Auto]
-        .map(|procedure| ask(&omq, STEPS, |reasoner, budget| reasoner.decide(&omq.query, procedure, budget)));
-    let verdict = by_pieces.as_ref().map(|_| Verdict::Rewritable).or(verdicts.into_iter().flatten().next())?;
-    assert!(verdicts.iter().flatten().all(|&other| other == verdict), "{verdicts:?} is not {verdict:?}:\n{text}");
+    let by_pieces =
+        rewriter.start(&omq.query).resume(REWRITER_STEPS, &mut Budget::unlimited()).unwrap();
+    let verdicts = [Procedure::Cost, Procedure::TwoAta, Procedure::Auto].map(|procedure| {
+        ask(&omq, STEPS, |reasoner, budget| reasoner.decide(&omq.query, procedure, budget))
+    });
+    let verdict = by_pieces
+        .as_ref()
+        .map(|_| Verdict::Rewritable)
+        .or(verdicts.into_iter().flatten().next())?;
+    assert!(
+        verdicts.iter().flatten().all(|&other| other == verdict),
+        "{verdicts:?} is not {verdict:?}:\n{text}"
+    );
     match verdict {
         Verdict::Rewritable => examine_rewriting(&omq, by_pieces, text)?,
         Verdict::NotRewritable => {
@@ -37,11 +45,17 @@ pub fn examine(text: &str) -> Option<Verdict> {
 fn examine_rewriting(omq: &Omq, by_pieces: Option<Vec<Cq>>, text: &str) -> Option<()> {
     let cqs = found(Some(rewrite(omq, Procedure::TwoAta, STEPS)?), text);
     assert!(is_minimal(&cqs), "not minimal: {cqs:?}\n{text}");
-    let others = [Procedure::Auto, Procedure::Cost].into_iter().filter_map(|procedure| rewrite(omq, procedure, STEPS));
+    let others = [Procedure::Auto, Procedure::Cost]
+        .into_iter()
+        .filter_map(|procedure| rewrite(omq, procedure, STEPS));
     for other in others.map(|evidence| found(Some(evidence), text)).chain(by_pieces) {
-        assert!(other.len() == cqs.len() && are_equivalent(&cqs, &other), "{cqs:?} is not\n{other:?}\n{text}");
+        assert!(
+            other.len() == cqs.len() && are_equivalent(&cqs, &other),
+            "{cqs:?} is not\n{other:?}\n{text}"
+        );
     }
-    let report = check_rewriting(omq, &cqs, &mut Budget::unlimited().with_steps(REWRITER_STEPS * 2));
+    let report =
+        check_rewriting(omq, &cqs, &mut Budget::unlimited().with_steps(REWRITER_STEPS * 2));
     assert_ne!(report.level, Level::Failed, "{report:?}\n{cqs:?}\n{text}");
     assert_sql_matches_chase(&Sqlite, omq, &cqs, &random_database(omq, &cqs, &mut seeded(0)), text);
     Some(())
@@ -58,6 +72,10 @@ fn verdicts_and_evidence_agree_with_piece_rewriting_and_the_chase() {
             .iter()
             .filter(|(own, omq)| *own == verdict && omq.ontology.symbols().constants().len() > 0)
             .count();
-        assert!(with_constants as u64 > rounds / 20, "only {with_constants} with constants are {}", verdict.name());
+        assert!(
+            with_constants as u64 > rounds / 20,
+            "only {with_constants} with constants are {}",
+            verdict.name()
+        );
     }
 }

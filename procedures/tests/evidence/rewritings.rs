@@ -5,9 +5,9 @@ use forew_logic::{Budget, Cq};
 use forew_procedures::{Evidence, Procedure};
 
 use crate::ask::{AMPLE_STEPS, explain, found, rewrite};
-use crate::support::engines::{Engine, Postgres, Sqlite, assert_sql_matches_chase};
-use crate::support::random::{random_database, seeded};
-use crate::support::{Case, are_equivalent, cases, is_minimal};
+use forew_testing::engines::{Engine, Postgres, Sqlite, assert_sql_matches_chase};
+use forew_testing::random::{random_database, seeded};
+use forew_testing::{Case, are_equivalent, cases, is_minimal};
 
 /// The rewritable cases, each with the rewriting by `auto`.
 static REWRITTEN: LazyLock<Vec<(Case, Vec<Cq>)>> = LazyLock::new(|| {
@@ -23,7 +23,10 @@ fn every_rewritable_case_gets_the_same_minimal_rewriting_by_auto_and_from_the_2a
     for (Case { omq, text, cqs: labelled, .. }, cqs) in REWRITTEN.iter() {
         let read_off = found(rewrite(omq, Procedure::TwoAta, AMPLE_STEPS), text);
         assert!(labelled.is_none_or(|count| count == cqs.len()), "{} CQs:\n{text}", cqs.len());
-        assert!(is_minimal(cqs) && is_minimal(&read_off) && are_equivalent(cqs, &read_off), "{text}");
+        assert!(
+            is_minimal(cqs) && is_minimal(&read_off) && are_equivalent(cqs, &read_off),
+            "{text}"
+        );
     }
 }
 
@@ -33,14 +36,21 @@ fn the_check_proves_every_rewriting_sound_and_complete_where_piece_rewriting_end
         let steps = if *rewriter_ended { AMPLE_STEPS } else { 50_000 };
         let report = check_rewriting(omq, cqs, &mut Budget::unlimited().with_steps(steps));
         let worst = if *rewriter_ended { Level::Proved } else { Level::Unfinished };
-        assert!(report.level <= worst && report.sentences[0].starts_with("Proved"), "{report:?}\n{text}");
+        assert!(
+            report.level <= worst && report.sentences[0].starts_with("Proved"),
+            "{report:?}\n{text}"
+        );
     }
 }
 
 #[test]
 fn a_rewritable_case_has_no_witness() {
     for (Case { omq, text, .. }, _) in REWRITTEN.iter().step_by(4) {
-        assert_eq!(explain(omq, Procedure::Auto, &[1], AMPLE_STEPS), Some(Evidence::OtherVerdict), "{text}");
+        assert_eq!(
+            explain(omq, Procedure::Auto, &[1], AMPLE_STEPS),
+            Some(Evidence::OtherVerdict),
+            "{text}"
+        );
     }
 }
 
@@ -50,11 +60,15 @@ fn assert_sql_is_right(engine: &impl Engine, every: usize, databases: usize) {
         let mut random = seeded(seed);
         for _ in 0..databases {
             let facts = random_database(omq, cqs, &mut random);
-            with_answers += usize::from(assert_sql_matches_chase(engine, omq, cqs, &facts, text) > 0);
+            with_answers +=
+                usize::from(assert_sql_matches_chase(engine, omq, cqs, &facts, text) > 0);
             runs += 1;
         }
     }
-    assert!(runs / 4 < with_answers && with_answers < runs, "{with_answers} of {runs} databases have answers");
+    assert!(
+        runs / 4 < with_answers && with_answers < runs,
+        "{with_answers} of {runs} databases have answers"
+    );
 }
 
 #[test]

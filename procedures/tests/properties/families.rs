@@ -11,7 +11,8 @@ fn small_members(family: &Family) -> Vec<String> {
             Kind::Choice(choices) => choices.iter().map(ToString::to_string).collect(),
             _ => return members,
         };
-        let extended = |member| values.iter().map(move |value| format!("{member} {}={value}", parameter.name));
+        let extended =
+            |member| values.iter().map(move |value| format!("{member} {}={value}", parameter.name));
         members.iter().flat_map(extended).collect()
     })
 }
@@ -20,11 +21,18 @@ fn small_members(family: &Family) -> Vec<String> {
 fn both_twins_get_their_known_verdict() {
     for family in FAMILIES.iter().filter(|family| family.name != "random") {
         for member in small_members(family) {
-            for (bounded, expected) in [(true, Verdict::Rewritable), (false, Verdict::NotRewritable)] {
+            for (bounded, expected) in
+                [(true, Verdict::Rewritable), (false, Verdict::NotRewritable)]
+            {
                 let omq = generate(family.name, &format!("{member} bounded={bounded}"));
                 for procedure in PROCEDURES {
                     let found = verdict(&omq, procedure, u64::MAX);
-                    assert_eq!(found, Some(expected), "{}{member} bounded={bounded} by {procedure:?}", family.name);
+                    assert_eq!(
+                        found,
+                        Some(expected),
+                        "{}{member} bounded={bounded} by {procedure:?}",
+                        family.name
+                    );
                 }
             }
         }

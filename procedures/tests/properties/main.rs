@@ -12,7 +12,8 @@ const PROCEDURES: [Procedure; 3] = [Procedure::TwoAta, Procedure::Cost, Procedur
 
 /// The member of a family for parameters such as `arity=3 bounded=true`.
 fn generate(family: &str, parameters: &str) -> Omq {
-    let pairs: Vec<_> = parameters.split_whitespace().map(|pair| pair.split_once('=').unwrap()).collect();
+    let pairs: Vec<_> =
+        parameters.split_whitespace().map(|pair| pair.split_once('=').unwrap()).collect();
     parse_omq(&forew_generators::generate(family, &pairs).unwrap()).unwrap()
 }
 

@@ -9,7 +9,12 @@ pub const STEPS: u64 = 100_000;
 
 /// A test fails once it has passed over a quarter as many instances as it is to check.
 pub fn seeded(cases: u32) -> Config {
-    let config = Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let config = contextualize_config(config);
     Config { max_global_rejects: config.cases / 4, ..config }
 }
@@ -45,7 +50,13 @@ proptest! {
 fn each_verdict_is_at_least_a_fifth_with_the_defaults() {
     const DRAWS: usize = 200;
     for class in ["guarded", "frontier-guarded"] {
-        let decide = |draw| verdict(&generate("random", &format!("class={class} draw={draw}")), Procedure::Cost, STEPS);
+        let decide = |draw| {
+            verdict(
+                &generate("random", &format!("class={class} draw={draw}")),
+                Procedure::Cost,
+                STEPS,
+            )
+        };
         let verdicts: Vec<_> = (1..=DRAWS).filter_map(decide).collect();
         for expected in [Verdict::Rewritable, Verdict::NotRewritable] {
             let count = verdicts.iter().filter(|&&verdict| verdict == expected).count();

@@ -26,7 +26,8 @@ impl Scrambler {
     }
 
     fn term(&self, term: Term) -> Term {
-        term.variable().map_or(term, |variable| Term::Variable(Variable(self.variables[variable.index()])))
+        term.variable()
+            .map_or(term, |variable| Term::Variable(Variable(self.variables[variable.index()])))
     }
 
     fn atoms(&mut self, atoms: &[Atom]) -> Vec<Atom> {
@@ -60,7 +61,10 @@ impl Scrambler {
             });
         }
         let data = ontology.data().map(|predicate| self.predicates[predicate.index()].0);
-        Omq { ontology: Arc::new(Ontology::new(symbols, rules, data)), query: Query::new("q", query.arity, cqs) }
+        Omq {
+            ontology: Arc::new(Ontology::new(symbols, rules, data)),
+            query: Query::new("q", query.arity, cqs),
+        }
     }
 }
 
@@ -87,12 +91,14 @@ proptest! {
 /// Random instances seldom have a match that is spread over several bags, or nested nulls.
 #[test]
 fn nor_do_they_change_that_of_a_family() {
-    for (family, seed) in forew_generators::FAMILIES.iter().filter(|family| family.name != "random").zip(0..) {
+    for (family, seed) in
+        forew_generators::FAMILIES.iter().filter(|family| family.name != "random").zip(0..)
+    {
         for bounded in [true, false] {
             let omq = generate(family.name, &format!("bounded={bounded}"));
             for (procedure, offset) in PROCEDURES.into_iter().zip([0, 50, 100]) {
-                let [before, after] =
-                    [&omq, &scrambled(&omq, seed + offset)].map(|omq| verdict(omq, procedure, u64::MAX));
+                let [before, after] = [&omq, &scrambled(&omq, seed + offset)]
+                    .map(|omq| verdict(omq, procedure, u64::MAX));
                 assert_eq!(before, after, "{} bounded={bounded} by {procedure:?}", family.name);
             }
         }

@@ -77,7 +77,8 @@ type Pair<'a> = [Trial<'a>; 2];
 pub fn compare(a: &Results, b: &Results, thresholds: Thresholds) -> Result<Comparison, Error> {
     let (before, after) = (Dataset::new(&a.rows), Dataset::new(&b.rows));
     let later: FxHashMap<_, _> = after.trials().map(|trial| (identity(trial), trial)).collect();
-    let pairs: Vec<Pair> = before.trials().filter_map(|trial| Some([trial, *later.get(&identity(trial))?])).collect();
+    let pairs: Vec<Pair> =
+        before.trials().filter_map(|trial| Some([trial, *later.get(&identity(trial))?])).collect();
     if pairs.is_empty() {
         return Err(Error::NothingInCommon);
     }
@@ -85,13 +86,19 @@ pub fn compare(a: &Results, b: &Results, thresholds: Thresholds) -> Result<Compa
     let mut families: Vec<_> = before.families.iter().map(|family| Some(family.name)).collect();
     families.extend((families.len() > 1).then_some(None));
     let mut groups = Vec::new();
-    for (family, procedure) in
-        families.into_iter().flat_map(|family| before.procedures.iter().map(move |name| (family, *name)))
+    for (family, procedure) in families
+        .into_iter()
+        .flat_map(|family| before.procedures.iter().map(move |name| (family, *name)))
     {
         let belongs = |[trial, _]: &&Pair| {
-            trial.procedure() == procedure && family.is_none_or(|name| *name == *trial.case.instance.family)
+            trial.procedure() == procedure
+                && family.is_none_or(|name| *name == *trial.case.instance.family)
         };
-        groups.extend(Group::new(family, &pairs.iter().filter(belongs).copied().collect::<Vec<_>>(), thresholds));
+        groups.extend(Group::new(
+            family,
+            &pairs.iter().filter(belongs).copied().collect::<Vec<_>>(),
+            thresholds,
+        ));
     }
     let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| changes(pair, thresholds)).collect();
     changes.sort_by(|a, b| b.regression.cmp(&a.regression).then(b.weight.total_cmp(&a.weight)));
@@ -123,14 +130,22 @@ impl Comparison {
 }
 
 fn warnings(sweeps: [&Results; 2], pairs: &[Pair]) -> Vec<String> {
-    let unfinished = ["A", "B"].into_iter().zip(sweeps).filter(|(_, sweep)| (sweep.rows.len() as u64) < sweep.planned);
-    let mut warnings: Vec<_> = unfinished.map(|(name, _)| format!("Sweep {name} is unfinished.")).collect();
-    let limits = |trial: &Trial| (trial.runs[0].time_limit_seconds, trial.runs[0].memory_limit_bytes);
+    let unfinished = ["A", "B"]
+        .into_iter()
+        .zip(sweeps)
+        .filter(|(_, sweep)| (sweep.rows.len() as u64) < sweep.planned);
+    let mut warnings: Vec<_> =
+        unfinished.map(|(name, _)| format!("Sweep {name} is unfinished.")).collect();
+    let limits =
+        |trial: &Trial| (trial.runs[0].time_limit_seconds, trial.runs[0].memory_limit_bytes);
     if pairs.iter().any(|[a, b]| limits(a) != limits(b)) {
         warnings.push("The limits differ, so the numbers solved are not comparable.".into());
     }
-    let mixture = mixed_machines(pairs.iter().flatten().flat_map(|trial| trial.runs).copied(), false);
-    warnings.extend(mixture.map(|mixture| format!("Times are not comparable: the comparison {mixture}.")));
+    let mixture =
+        mixed_machines(pairs.iter().flatten().flat_map(|trial| trial.runs).copied(), false);
+    warnings.extend(
+        mixture.map(|mixture| format!("Times are not comparable: the comparison {mixture}.")),
+    );
     warnings
 }
 
@@ -143,15 +158,20 @@ impl Group {
     fn new(family: Option<&str>, pairs: &[Pair], thresholds: Thresholds) -> Option<Self> {
         let procedure = pairs.first()?[0].procedure().to_owned();
         let speedup_above = |floor: f64| {
-            let is_above = |pair: &Pair| solved(*pair, Measure::SECONDS).is_some_and(|[a, b]| a.max(b) >= floor);
-            Speedup::of(&pairs.iter().copied().filter(is_above).filter_map(ratio).collect::<Vec<_>>())
+            let is_above = |pair: &Pair| {
+                solved(*pair, Measure::SECONDS).is_some_and(|[a, b]| a.max(b) >= floor)
+            };
+            Speedup::of(
+                &pairs.iter().copied().filter(is_above).filter_map(ratio).collect::<Vec<_>>(),
+            )
         };
         let growth = |measure| {
             let both = pairs.iter().filter_map(|&pair| solved(pair, measure));
             let logs: Vec<f64> = both.map(|[a, b]| (b.max(1.0) / a.max(1.0)).ln()).collect();
             (!logs.is_empty()).then(|| (logs.iter().sum::<f64>() / logs.len() as f64).exp())
         };
-        let [solved_a, solved_b] = [0, 1].map(|side| pairs.iter().filter(|pair| pair[side].is_solved()).count());
+        let [solved_a, solved_b] =
+            [0, 1].map(|side| pairs.iter().filter(|pair| pair[side].is_solved()).count());
         let is_slower = || {
             speedup_above(SLOW_ENOUGH_SECONDS)
                 .is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
@@ -186,7 +206,8 @@ fn changes(pair: Pair, thresholds: Thresholds) -> Vec<Change> {
     };
     let mut changes = Vec::new();
     let verdicts = pair.map(|trial| {
-        let names = || trial.runs.iter().filter_map(|run| run.verdict).map(|verdict| verdict.name());
+        let names =
+            || trial.runs.iter().filter_map(|run| run.verdict).map(|verdict| verdict.name());
         names().next().map(|_| unanimous(names()).unwrap_or("contradictory"))
     });
     if let [Some(a), Some(b)] = verdicts

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use forew_words::{counted, grouped};
+
 use super::{Change, Comparison};
-use crate::format::{counted, grouped, number};
+use crate::format::number;
 use crate::tables::Table;
 
 /// Of each kind of change; the JSON has them all.
@@ -37,10 +39,14 @@ impl Comparison {
             &headings,
         );
         for group in &self.groups {
-            let mut row = vec![group.family.clone().unwrap_or("all".into()), group.procedure.clone()];
+            let mut row =
+                vec![group.family.clone().unwrap_or("all".into()), group.procedure.clone()];
             row.extend([group.instances, group.solved_a, group.solved_b].map(grouped));
             row.push(group.speedup.map_or("–".into(), |speedup| speedup.to_string()));
-            row.extend([group.steps_ratio, group.states_ratio].map(|ratio| ratio.map_or("–".into(), number)));
+            row.extend(
+                [group.steps_ratio, group.states_ratio]
+                    .map(|ratio| ratio.map_or("–".into(), number)),
+            );
             row.push(flag(group.regression));
             table.rows.push(row);
         }
@@ -50,21 +56,27 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [shared, only_in_a, only_in_b] = [self.shared, self.only_in_a, self.only_in_b].map(grouped);
+        let [shared, only_in_a, only_in_b] =
+            [self.shared, self.only_in_a, self.only_in_b].map(grouped);
         writeln!(
             formatter,
             "Pairs of instance and procedure: {shared} in both sweeps, {only_in_a} only in A, {only_in_b} only in B.\n"
         )?;
         writeln!(formatter, "{}", self.table())?;
-        for (what, plural) in
-            [("verdict", "verdicts"), ("status", "statuses"), ("steps", "steps"), ("states", "states")]
-        {
-            let changes: Vec<&Change> = self.changes.iter().filter(|change| change.what == what).collect();
+        for (what, plural) in [
+            ("verdict", "verdicts"),
+            ("status", "statuses"),
+            ("steps", "steps"),
+            ("states", "states"),
+        ] {
+            let changes: Vec<&Change> =
+                self.changes.iter().filter(|change| change.what == what).collect();
             if changes.is_empty() {
                 writeln!(formatter, "Changed {plural}: none.")?;
                 continue;
             }
-            let shown = if what == "verdict" { changes.len() } else { changes.len().min(MOST_CHANGES) };
+            let shown =
+                if what == "verdict" { changes.len() } else { changes.len().min(MOST_CHANGES) };
             let rest = if shown < changes.len() {
                 format!(", of which the first {shown} (--json lists all)")
             } else {
@@ -72,15 +84,21 @@ impl fmt::Display for Comparison {
             };
             let mut table = Table::new("changes", "", &["instance", "procedure", ">A", ">B", ""]);
             table.rows.extend(changes[..shown].iter().map(|change| {
-                let [a, b] =
-                    [&change.a, &change.b].map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
-                vec![change.description.clone(), change.procedure.clone(), a, b, flag(change.regression)]
+                let [a, b] = [&change.a, &change.b]
+                    .map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+                vec![
+                    change.description.clone(),
+                    change.procedure.clone(),
+                    a,
+                    b,
+                    flag(change.regression),
+                ]
             }));
             writeln!(formatter, "Changed {plural}: {}{rest}.\n{table}", grouped(changes.len()))?;
         }
         match self.regressions {
             0 => writeln!(formatter, "No regression."),
-            count => writeln!(formatter, "{}.", counted(count, "regression")),
+            count => writeln!(formatter, "{}.", counted(count, "regression", "regressions")),
         }
     }
 }

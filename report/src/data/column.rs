@@ -52,7 +52,8 @@ impl<'a> Column<'a> {
 
     /// Whether the trials of one setting and procedure all have the same value.
     fn is_of_setting(self) -> bool {
-        matches!(self, Column::Family | Column::Procedure) || matches!(self, Column::Parameter(name) if name != DRAW)
+        matches!(self, Column::Family | Column::Procedure)
+            || matches!(self, Column::Parameter(name) if name != DRAW)
     }
 
     pub fn key(self, trial: Trial<'a>) -> Key<'a> {
@@ -61,8 +62,14 @@ impl<'a> Column<'a> {
             Column::Family => Key::Text(&instance.family),
             Column::Procedure => Key::Text(trial.procedure()),
             Column::Verdict => Key::Text(trial.case.verdict().map_or("undecided", Verdict::name)),
-            Column::Expected => instance.expected.map_or(Key::Missing, |verdict| Key::Text(verdict.name())),
-            Column::Omq(name) => trial.case.runs().find_map(|run| omq_key(name, &run.measures)).unwrap_or(Key::Missing),
+            Column::Expected => {
+                instance.expected.map_or(Key::Missing, |verdict| Key::Text(verdict.name()))
+            }
+            Column::Omq(name) => trial
+                .case
+                .runs()
+                .find_map(|run| omq_key(name, &run.measures))
+                .unwrap_or(Key::Missing),
             Column::Parameter(name) => Key::parameter(instance, name),
         }
     }
@@ -90,7 +97,11 @@ pub enum Key<'a> {
 
 impl<'a> Key<'a> {
     pub fn parameter(instance: &'a Instance, name: &str) -> Self {
-        instance.parameters.iter().find(|(known, _)| &**known == name).map_or(Key::Missing, |(_, value)| value.into())
+        instance
+            .parameters
+            .iter()
+            .find(|(known, _)| &**known == name)
+            .map_or(Key::Missing, |(_, value)| value.into())
     }
 
     pub fn number(self) -> Option<f64> {
@@ -158,7 +169,11 @@ struct Recent<'a>(Vec<(Trial<'a>, usize)>);
 
 impl<'a> Recent<'a> {
     fn get_or(&mut self, trial: Trial<'a>, find: impl FnOnce() -> usize) -> usize {
-        if self.0.first().is_some_and(|(known, _)| !std::ptr::eq(known.case.setting, trial.case.setting)) {
+        if self
+            .0
+            .first()
+            .is_some_and(|(known, _)| !std::ptr::eq(known.case.setting, trial.case.setting))
+        {
             self.0.clear();
         }
         let known = self.0.iter().find(|(known, _)| std::ptr::eq(known.procedure, trial.procedure));
@@ -171,11 +186,15 @@ impl<'a> Recent<'a> {
 }
 
 /// The trials by their values in the columns, in the order of those values. Each group keeps the trials' order.
-pub fn group_by<'a>(trials: &[Trial<'a>], columns: &[Column<'a>]) -> Vec<(Vec<Key<'a>>, Vec<Trial<'a>>)> {
+pub fn group_by<'a>(
+    trials: &[Trial<'a>],
+    columns: &[Column<'a>],
+) -> Vec<(Vec<Key<'a>>, Vec<Trial<'a>>)> {
     let mut places = FxHashMap::<Vec<Key>, usize>::default();
     let mut groups: Vec<(Vec<Key>, Vec<Trial>)> = Vec::new();
     let mut keys = Vec::new();
-    let (is_by_setting, mut recent) = (columns.iter().all(|column| column.is_of_setting()), Recent::default());
+    let (is_by_setting, mut recent) =
+        (columns.iter().all(|column| column.is_of_setting()), Recent::default());
     for &trial in trials {
         let mut find = || {
             keys.clear();
@@ -190,7 +209,11 @@ pub fn group_by<'a>(trials: &[Trial<'a>], columns: &[Column<'a>]) -> Vec<(Vec<Ke
         groups[place].1.push(trial);
     }
     groups.sort_by(|(a, _), (b, _)| {
-        a.iter().zip(b).map(|(a, b)| a.order(b)).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        a.iter()
+            .zip(b)
+            .map(|(a, b)| a.order(b))
+            .find(|order| order.is_ne())
+            .unwrap_or(Ordering::Equal)
     });
     groups
 }

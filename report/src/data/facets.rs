@@ -31,8 +31,9 @@ impl<'a> Facets<'a> {
     /// Splits by `columns` alone, for the plots that show each instance on its own.
     pub fn by(trials: &[Trial<'a>], columns: &[Column<'a>], axes: &[Column<'a>]) -> Self {
         let facets = group_by(trials, columns).into_iter().map(|(keys, trials)| {
-            let values =
-                |axis: &Column<'a>| trials.iter().map(|&trial| axis.key(trial)).collect::<FxHashSet<_>>().len();
+            let values = |axis: &Column<'a>| {
+                trials.iter().map(|&trial| axis.key(trial)).collect::<FxHashSet<_>>().len()
+            };
             let extent = axes.iter().map(values).collect();
             Facet { title: describe(columns.iter().copied().zip(keys)), extent, trials }
         });
@@ -50,23 +51,33 @@ impl<'a> Facets<'a> {
     ) -> Self {
         let on_axes = |trial: &Trial<'a>| axes.iter().all(|axis| axis.key(*trial) != Key::Missing);
         let trials: Vec<_> = trials.iter().copied().filter(on_axes).collect();
-        let is_shown = |column: &Column| [axes, series, facets].iter().any(|columns| columns.contains(column));
+        let is_shown =
+            |column: &Column| [axes, series, facets].iter().any(|columns| columns.contains(column));
         // Along a measured size, and among files, each setting is a point of its own: see `Spot::along`.
         let is_measured = matches!(axes, [Column::Omq(_)]);
-        let has_files = axes.len() == 1 && trials.iter().any(|trial| &*trial.case.setting.family == "file");
+        let has_files =
+            axes.len() == 1 && trials.iter().any(|trial| &*trial.case.setting.family == "file");
         let is_size = |column: &Column<'a>| {
             (has_files && matches!(column, Column::Parameter("file" | "query")))
                 || (is_measured && trials.iter().any(|&trial| column.key(trial).number().is_some()))
         };
-        let parameters = data.parameters.iter().filter(|&&name| name != DRAW).map(|&name| Column::Parameter(name));
-        let hidden: Vec<_> = parameters.filter(|column| !is_shown(column) && !is_size(column)).collect();
-        let identity = [Column::Family, Column::Procedure].into_iter().filter(|column| !is_shown(column));
+        let parameters = data
+            .parameters
+            .iter()
+            .filter(|&&name| name != DRAW)
+            .map(|&name| Column::Parameter(name));
+        let hidden: Vec<_> =
+            parameters.filter(|column| !is_shown(column) && !is_size(column)).collect();
+        let identity =
+            [Column::Family, Column::Procedure].into_iter().filter(|column| !is_shown(column));
         let mut columns = facets.to_vec();
         columns.extend(identity.clone().filter(|&column| common(&trials, column).is_none()));
         let apart = [series, &columns, &[Column::Family]].concat();
         let groups = group_by(&trials, &apart);
         let varies = |column: &&Column<'a>| {
-            groups.iter().any(|(_, group)| unanimous(group.iter().map(|&trial| column.key(trial))).is_none())
+            groups
+                .iter()
+                .any(|(_, group)| unanimous(group.iter().map(|&trial| column.key(trial))).is_none())
         };
         columns.extend(hidden.iter().filter(varies));
         drop(groups);
@@ -84,10 +95,12 @@ impl<'a> Facets<'a> {
         // What varied only among the dropped facets is now common to all.
         let kept: Vec<_> = facets.iter().flat_map(|facet| &facet.trials).copied().collect();
         let unnamed = identity.chain(hidden).filter(|column| *column != Column::Parameter("seed"));
-        let fixed: Vec<_> = unnamed.filter_map(|column| Some((column, common(&kept, column)?))).collect();
+        let fixed: Vec<_> =
+            unnamed.filter_map(|column| Some((column, common(&kept, column)?))).collect();
         columns.retain(|column| fixed.iter().all(|(known, _)| known != column));
         for facet in &mut facets {
-            facet.title = describe(columns.iter().map(|&column| (column, column.key(facet.trials[0]))));
+            facet.title =
+                describe(columns.iter().map(|&column| (column, column.key(facet.trials[0]))));
         }
         Facets { fixed: describe(fixed), facets, kin }
     }
@@ -102,12 +115,17 @@ impl<'a> Facets<'a> {
         }
         let least = sizes[limit - 1];
         let having = |wanted: fn(&usize, &usize) -> bool| {
-            (0..sizes.len()).filter(|&index| wanted(&size(&self.facets[index]), &least)).collect::<Vec<_>>()
+            (0..sizes.len())
+                .filter(|&index| wanted(&size(&self.facets[index]), &least))
+                .collect::<Vec<_>>()
         };
         let (mut chosen, equals) = (having(usize::gt), having(usize::eq));
         let room = limit - chosen.len();
-        let kin = if room >= self.kin && equals.len().is_multiple_of(self.kin) { self.kin } else { 1 };
-        chosen.extend(spread_over(&equals.chunks(kin).collect::<Vec<_>>(), room / kin).copied().flatten());
+        let kin =
+            if room >= self.kin && equals.len().is_multiple_of(self.kin) { self.kin } else { 1 };
+        chosen.extend(
+            spread_over(&equals.chunks(kin).collect::<Vec<_>>(), room / kin).copied().flatten(),
+        );
         chosen.sort_unstable();
         chosen.into_iter().map(|index| &self.facets[index]).collect()
     }
@@ -115,7 +133,10 @@ impl<'a> Facets<'a> {
 
 impl Facet<'_> {
     pub fn settings(&self) -> usize {
-        cases(&self.trials).map(|case| std::ptr::from_ref(case.setting)).collect::<FxHashSet<_>>().len()
+        cases(&self.trials)
+            .map(|case| std::ptr::from_ref(case.setting))
+            .collect::<FxHashSet<_>>()
+            .len()
     }
 }
 
@@ -126,10 +147,11 @@ impl<'a> Spot<'a> {
         for (keys, trials) in group_by(trials, &[x]) {
             let mut places = FxHashMap::default();
             for trial in trials {
-                let place = *places.entry(std::ptr::from_ref(trial.case.setting)).or_insert_with(|| {
-                    spots.push(Spot { x: keys[0], trials: Vec::new() });
-                    spots.len() - 1
-                });
+                let place =
+                    *places.entry(std::ptr::from_ref(trial.case.setting)).or_insert_with(|| {
+                        spots.push(Spot { x: keys[0], trials: Vec::new() });
+                        spots.len() - 1
+                    });
                 spots[place].trials.push(trial);
             }
         }

@@ -39,8 +39,10 @@ impl Measure {
     pub const MEMORY: Self = measure!(peak_bytes, "memory", Bytes);
     pub const STEPS: Self = measure!(steps, "steps", Count);
     pub const STATES: Self = measure!(states, "states", Count);
-    pub const PAPER_STATES: Self = measure!(paper_states_log2, "log₂ of the paper's states", Logarithm);
-    pub const PAPER_ALPHABET: Self = measure!(paper_alphabet_log2, "log₂ of the paper's alphabet", Logarithm);
+    pub const PAPER_STATES: Self =
+        measure!(paper_states_log2, "log₂ of the paper's states", Logarithm);
+    pub const PAPER_ALPHABET: Self =
+        measure!(paper_alphabet_log2, "log₂ of the paper's alphabet", Logarithm);
 
     /// In the order of the columns.
     pub const ALL: [Self; 13] = [

@@ -86,7 +86,10 @@ impl<'a> Dataset<'a> {
                 [family, setting, cases.len() - 1].map(|index| index as u32)
             });
             let procedure = position_or_push(&mut data.procedures, &row.procedure);
-            data.families[family as usize].settings[setting as usize].cases[case as usize].runs[procedure].1.push(row);
+            data.families[family as usize].settings[setting as usize].cases[case as usize].runs
+                [procedure]
+                .1
+                .push(row);
         }
         data
     }
@@ -120,10 +123,16 @@ impl<'a> Family<'a> {
         let varies = |name: &str| {
             let value = Key::parameter(first, name);
             value.number().is_some()
-                && self.settings.iter().any(|setting| Key::parameter(setting.cases[0].instance, name) != value)
+                && self
+                    .settings
+                    .iter()
+                    .any(|setting| Key::parameter(setting.cases[0].instance, name) != value)
         };
         let names = first.parameters.iter().map(|(name, _)| &**name);
-        names.filter(|&name| name != DRAW && name != "seed" && varies(name)).map(Column::Parameter).collect()
+        names
+            .filter(|&name| name != DRAW && name != "seed" && varies(name))
+            .map(Column::Parameter)
+            .collect()
     }
 }
 
@@ -166,7 +175,9 @@ impl<'a> Trial<'a> {
 
     /// The median of a solved instance, where a repetition without a verdict counts as the greatest.
     pub fn solved(self, measure: Measure) -> Option<f64> {
-        let value = |run: &&Row| measure.value(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY);
+        let value = |run: &&Row| {
+            measure.value(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY)
+        };
         let middle = if let [run] = self.runs {
             value(run)
         } else {
@@ -198,14 +209,19 @@ pub fn cases<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Case<'a>> {
 
 /// The mean time, where a run without a verdict counts as twice its time limit.
 pub fn par2(trials: &[Trial]) -> f64 {
-    let penalised =
-        |run: &Row| run.measures.seconds.filter(|_| run.status == Status::Ok).unwrap_or(2.0 * run.time_limit_seconds);
+    let penalised = |run: &Row| {
+        run.measures
+            .seconds
+            .filter(|_| run.status == Status::Ok)
+            .unwrap_or(2.0 * run.time_limit_seconds)
+    };
     runs(trials).map(penalised).sum::<f64>() / runs(trials).count() as f64
 }
 
 /// The independent observations of a measure: the repetitions of one instance, or the medians of several.
 pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
-    let of_runs = |trial: &Trial| Sample::new(trial.runs.iter().filter_map(|run| measure.bounds(run)));
+    let of_runs =
+        |trial: &Trial| Sample::new(trial.runs.iter().filter_map(|run| measure.bounds(run)));
     match trials {
         [trial] => of_runs(trial),
         _ => Sample::new(trials.iter().filter_map(|trial| match trial.runs {
@@ -216,18 +232,26 @@ pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
 }
 
 /// A sentence, if the runs' times come from different CPU models, or from different builds where that matters.
-pub fn mixed_machines<'a>(runs: impl Iterator<Item = &'a Row>, builds_matter: bool) -> Option<String> {
+pub fn mixed_machines<'a>(
+    runs: impl Iterator<Item = &'a Row>,
+    builds_matter: bool,
+) -> Option<String> {
     let (mut models, mut builds) = (Vec::new(), Vec::new());
     let mut last = std::ptr::null();
     let machines = runs.filter_map(|run| run.machine.as_deref());
-    for machine in machines.filter(|&machine| !std::ptr::eq(std::mem::replace(&mut last, machine), machine)) {
+    for machine in
+        machines.filter(|&machine| !std::ptr::eq(std::mem::replace(&mut last, machine), machine))
+    {
         position_or_push(&mut models, &machine.cpu_model);
         if builds_matter {
             position_or_push(&mut builds, &machine.build);
         }
     }
-    let mixed = [("CPU models", models), ("builds", builds)].into_iter().filter(|(_, names)| names.len() > 1);
-    let parts: Vec<_> = mixed.map(|(what, names)| format!("{what} ({})", names.join("; "))).collect();
+    let mixed = [("CPU models", models), ("builds", builds)]
+        .into_iter()
+        .filter(|(_, names)| names.len() > 1);
+    let parts: Vec<_> =
+        mixed.map(|(what, names)| format!("{what} ({})", names.join("; "))).collect();
     (!parts.is_empty()).then(|| format!("mixes {}", parts.join(" and ")))
 }
 

@@ -1,10 +1,11 @@
 //! Two procedures on the same instances: who wins, by how much, and where the lead changes.
 
 use forew_store::Status;
+use forew_words::{counted, grouped};
 
 use super::Scope;
 use crate::data::{Case, Dataset, Measure, Spot, Trial, runs, sample};
-use crate::format::{counted, grouped, number};
+use crate::format::number;
 use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, Ratio, SLOW_ENOUGH_SECONDS, Speedup};
 use crate::tables::{Field, Table};
 
@@ -41,21 +42,31 @@ pub fn ratio(trials: [Trial; 2]) -> Option<Ratio> {
                 .collect::<Vec<_>>()
         };
         let median = trial.solved(Measure::SECONDS).filter(|&seconds| seconds > 0.0)?;
-        Some(
-            times()
-                .into_iter()
-                .fold([median; 3], |[median, least, most], time| [median, least.min(time), most.max(time)]),
-        )
+        Some(times().into_iter().fold([median; 3], |[median, least, most], time| {
+            [median, least.min(time), most.max(time)]
+        }))
     });
     let (first, second) = (first?, second?);
-    Some(Ratio { median: first[0] / second[0], least: first[1] / second[2], greatest: first[2] / second[1] })
+    Some(Ratio {
+        median: first[0] / second[0],
+        least: first[1] / second[2],
+        greatest: first[2] / second[1],
+    })
 }
 
 impl Duel {
-    pub fn new<'a>(scope: Scope, data: &Dataset, pair: [usize; 2], cases: impl Iterator<Item = &'a Case<'a>>) -> Self {
-        let (mut instances, mut both, mut only, mut is_above_noise, mut ratios) = (0, 0, [0; 2], false, Vec::new());
+    pub fn new<'a>(
+        scope: Scope,
+        data: &Dataset,
+        pair: [usize; 2],
+        cases: impl Iterator<Item = &'a Case<'a>>,
+    ) -> Self {
+        let (mut instances, mut both, mut only, mut is_above_noise, mut ratios) =
+            (0, 0, [0; 2], false, Vec::new());
         for case in cases {
-            let [Some(first), Some(second)] = pair.map(|procedure| case.trial(procedure)) else { continue };
+            let [Some(first), Some(second)] = pair.map(|procedure| case.trial(procedure)) else {
+                continue;
+            };
             instances += 1;
             match [first, second].map(Trial::is_solved) {
                 [true, true] => both += 1,
@@ -63,10 +74,12 @@ impl Duel {
                 [_, second] => only[usize::from(second)] += 1,
             }
             ratios.extend(ratio([first, second]));
-            is_above_noise |=
-                [first, second].iter().any(|trial| trial.solved(Measure::SECONDS) >= Some(NOISE_FLOOR_SECONDS));
+            is_above_noise |= [first, second]
+                .iter()
+                .any(|trial| trial.solved(Measure::SECONDS) >= Some(NOISE_FLOOR_SECONDS));
         }
-        let (procedures, speedup) = (pair.map(|index| data.procedures[index].to_owned()), Speedup::of(&ratios));
+        let (procedures, speedup) =
+            (pair.map(|index| data.procedures[index].to_owned()), Speedup::of(&ratios));
         Duel {
             scope,
             procedures,
@@ -86,21 +99,29 @@ impl Duel {
         let times = lines.map(|spots| {
             let time = |spot: &Spot| {
                 let sample = sample(&spot.trials, Measure::SECONDS)?;
-                Some((spot.x.number()?, sample.median(), sample.median_interval().unwrap_or(sample.median())))
+                Some((
+                    spot.x.number()?,
+                    sample.median(),
+                    sample.median_interval().unwrap_or(sample.median()),
+                ))
             };
             spots.iter().filter_map(time).collect::<Vec<(f64, Bounds, Bounds)>>()
         });
-        self.reach =
-            [0, 1].map(|side| times[side].iter().rfind(|point| point.1.value().is_some()).map(|point| point.0));
+        self.reach = [0, 1].map(|side| {
+            times[side].iter().rfind(|point| point.1.value().is_some()).map(|point| point.0)
+        });
         let mut leads = Vec::new();
         for first in &times[0] {
-            let Ok(place) = times[1].binary_search_by(|second| second.0.total_cmp(&first.0)) else { continue };
+            let Ok(place) = times[1].binary_search_by(|second| second.0.total_cmp(&first.0)) else {
+                continue;
+            };
             let (x, points) = (first.0, [first, &times[1][place]]);
             if let [Some(first), Some(second)] = points.map(|point| point.1.value()) {
                 self.last = Some((x, first / second));
             }
             let is_ahead = |side: &usize| {
-                let ((_, median, interval), (_, rival, rival_interval)) = (points[*side], points[1 - side]);
+                let ((_, median, interval), (_, rival, rival_interval)) =
+                    (points[*side], points[1 - side]);
                 rival.low >= NOISE_FLOOR_SECONDS
                     && median.high * LEAD_AT_A_POINT < rival.low
                     && interval.high < rival_interval.low
@@ -116,8 +137,12 @@ impl Duel {
         let mut last = None;
         for (index, &(x, side, is_wide)) in leads.iter().enumerate() {
             let holds_at = |other: usize| leads.get(other).is_some_and(|lead| lead.1 == side);
-            if let Some(side) = side.filter(|_| is_wide || holds_at(index.wrapping_sub(1)) || holds_at(index + 1)) {
-                self.crossings.extend(last.filter(|&(before, _)| before != side).map(|(_, from)| (side, [from, x])));
+            if let Some(side) =
+                side.filter(|_| is_wide || holds_at(index.wrapping_sub(1)) || holds_at(index + 1))
+            {
+                self.crossings.extend(
+                    last.filter(|&(before, _)| before != side).map(|(_, from)| (side, [from, x])),
+                );
                 last = Some((side, x));
             }
         }
@@ -149,13 +174,20 @@ impl Duel {
 
     fn crossings(&self) -> Option<String> {
         let crossing = |&(side, [from, to]): &(usize, [f64; 2])| {
-            format!("{} overtakes between {} and {}", self.procedures[side], number(from), number(to))
+            format!(
+                "{} overtakes between {} and {}",
+                self.procedures[side],
+                number(from),
+                number(to)
+            )
         };
         match &self.crossings[..] {
             [] => None,
-            [.., last] if self.crossings.len() > 2 => {
-                Some(format!("the lead changes {} times; last, {}", self.crossings.len(), crossing(last)))
-            }
+            [.., last] if self.crossings.len() > 2 => Some(format!(
+                "the lead changes {} times; last, {}",
+                self.crossings.len(),
+                crossing(last)
+            )),
             few => Some(few.iter().map(crossing).collect::<Vec<_>>().join("; ")),
         }
     }
@@ -172,24 +204,31 @@ impl Duel {
 
     pub fn sentence(&self) -> String {
         let [first, second] = &self.procedures;
-        let speed = self.faster().map(|(name, speedup)| match self.is_above_noise && speedup.exceeds(1.0) {
-            true => format!(", where {name} is {speedup} as fast"),
-            false => format!(", with no clear difference in speed ({name} {speedup})"),
+        let speed = self.faster().map(|(name, speedup)| {
+            match self.is_above_noise && speedup.exceeds(1.0) {
+                true => format!(", where {name} is {speedup} as fast"),
+                false => format!(", with no clear difference in speed ({name} {speedup})"),
+            }
         });
         let alone = self.procedures.iter().zip(self.only).filter(|(_, count)| *count > 0);
-        let more: String =
-            alone.map(|(name, count)| format!(" Only {name} solves another {}.", grouped(count))).collect();
+        let more: String = alone
+            .map(|(name, count)| format!(" Only {name} solves another {}.", grouped(count)))
+            .collect();
         format!(
             "{first} and {second} both solve {}{}.{more}",
-            counted(self.both, "instance"),
+            counted(self.both, "instance", "instances"),
             speed.unwrap_or_default()
         )
     }
 
     /// A sentence on where the curves cross, if they do.
     pub fn crossing_sentence(&self) -> Option<String> {
-        let ([first, second], Scope { family, parameter, setting }) = (&self.procedures, &self.scope);
-        Some(format!("{first} and {second} on {family} along {parameter} ({setting}): {}.", self.crossings()?))
+        let ([first, second], Scope { family, parameter, setting }) =
+            (&self.procedures, &self.scope);
+        Some(format!(
+            "{first} and {second} on {family} along {parameter} ({setting}): {}.",
+            self.crossings()?
+        ))
     }
 
     pub fn fields<'a>() -> Vec<Field<'a, &'a Duel>> {
@@ -218,15 +257,26 @@ impl Duel {
 }
 
 pub fn table(duels: &[Duel]) -> Table {
-    let headings =
-        ["family", "along", "setting", "pair", "winner", ">solved", ">largest size", "speed-up", "crossings"];
+    let headings = [
+        "family",
+        "along",
+        "setting",
+        "pair",
+        "winner",
+        ">solved",
+        ">largest size",
+        "speed-up",
+        "crossings",
+    ];
     let caption = "Who wins where. The speed-up is the geometric mean over the instances that both solved, with its 95% interval.";
     let mut table = Table::new("wins", caption, &headings);
     let row = |duel: &Duel| {
         let mut row = duel.scope.cells();
         row.extend([
             duel.procedures.join(" : "),
-            duel.winner().map_or(duel.reason().into(), |side| format!("{} ({})", duel.procedures[side], duel.reason())),
+            duel.winner().map_or(duel.reason().into(), |side| {
+                format!("{} ({})", duel.procedures[side], duel.reason())
+            }),
             duel.only.map(|only| grouped(duel.both + only)).join(" : "),
             if duel.scope.parameter.is_empty() {
                 String::new()

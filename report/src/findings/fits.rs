@@ -56,10 +56,9 @@ impl CurveFits {
             Of::real("to", |(_, fitted)| fitted.sizes.last().copied()),
             Of::real("rise", |(_, fitted)| fitted.rise),
             Of::text("outcome", |(_, fitted)| Some(fitted.outcome())),
-            Of::text(
-                "growth",
-                |(_, fitted)| if let Growth::Clear(fit) = &fitted.growth { Some(fit.model.name()) } else { None },
-            ),
+            Of::text("growth", |(_, fitted)| {
+                if let Growth::Clear(fit) = &fitted.growth { Some(fit.model.name()) } else { None }
+            }),
             Of::string("finding", |(_, fitted)| Some(fitted.phrase())),
             Of::text("closest_model", |(_, fitted)| Some(fitted.growth.closest()?.model.name())),
             Of::string("formula", |(_, fitted)| Some(fitted.growth.closest()?.formula())),
@@ -76,7 +75,8 @@ impl Fitted {
     fn new(spots: &[Spot], measure: Measure) -> Self {
         let observe = |spot: &Spot| {
             let sample = sample(&spot.trials, measure)?;
-            let width = sample.median_interval().map(|interval| (interval.high / interval.low).ln());
+            let width =
+                sample.median_interval().map(|interval| (interval.high / interval.low).ln());
             Some(Observed {
                 n: spot.x.number()?,
                 median: sample.median(),
@@ -92,8 +92,13 @@ impl Fitted {
             Unit::Bytes => Growth::of(&curve, 0.03, 0.0),
             _ => Growth::of(&curve, 0.0, 0.0),
         };
-        let rise = if let [first, .., last] = &known[..] { Some(last.median.low / first.median.low) } else { None };
-        let (sizes, rise) = (known.iter().map(|point| point.n).collect(), rise.filter(|rise| rise.is_finite()));
+        let rise = if let [first, .., last] = &known[..] {
+            Some(last.median.low / first.median.low)
+        } else {
+            None
+        };
+        let (sizes, rise) =
+            (known.iter().map(|point| point.n).collect(), rise.filter(|rise| rise.is_finite()));
         Fitted { measure, sizes, rise, censored: stopped.len(), growth }
     }
 
@@ -111,10 +116,9 @@ impl Fitted {
 
     /// Where no model describes the curve, how far it rises still does.
     fn phrase(&self) -> String {
-        match self
-            .rise
-            .filter(|_| !matches!(self.growth, Growth::Clear(_) | Growth::LevelsOff(..) | Growth::NoiseFloor))
-        {
+        match self.rise.filter(|_| {
+            !matches!(self.growth, Growth::Clear(_) | Growth::LevelsOff(..) | Growth::NoiseFloor)
+        }) {
             Some(rise) => format!("{}; {}× in all", self.verdict(), number(rise)),
             None => self.verdict(),
         }
@@ -123,9 +127,15 @@ impl Fitted {
     fn verdict(&self) -> String {
         match &self.growth {
             Growth::Clear(fit) if fit.parameter().is_none() => {
-                format!("constant, {} (±{:.0}%)", self.measure.unit.show(fit.scale()), 100.0 * fit.error)
+                format!(
+                    "constant, {} (±{:.0}%)",
+                    self.measure.unit.show(fit.scale()),
+                    100.0 * fit.error
+                )
             }
-            Growth::Clear(fit) => format!("{}, {} (±{:.0}%)", fit.model.name(), fit.term(), 100.0 * fit.error),
+            Growth::Clear(fit) => {
+                format!("{}, {} (±{:.0}%)", fit.model.name(), fit.term(), 100.0 * fit.error)
+            }
             Growth::Ambiguous(fits) => {
                 format!(
                     "the points cannot tell: {}",
@@ -133,7 +143,9 @@ impl Fitted {
                 )
             }
             Growth::LevelsOff(from, _) => format!("constant from {} on", number(*from)),
-            Growth::Outgrown(fit) => format!("looks {}, but a stopped run lies far above that", fit.model.name()),
+            Growth::Outgrown(fit) => {
+                format!("looks {}, but a stopped run lies far above that", fit.model.name())
+            }
             Growth::NoModelFits => "no model fits".into(),
             Growth::TooFewPoints => "too few points".into(),
             Growth::NoiseFloor => "at the timer's noise floor".into(),
@@ -144,12 +156,14 @@ impl Fitted {
 pub fn table(curves: &[CurveFits]) -> Table {
     let mut headings = vec!["family", "along", "setting", "procedure", ">sizes"];
     headings.extend(Measure::SCALING.map(|measure| measure.label));
-    let caption =
-        "Growth over the sizes that were solved, with the typical error of the fit. It says nothing of larger sizes.";
+    let caption = "Growth over the sizes that were solved, with the typical error of the fit. It says nothing of larger sizes.";
     let mut table = Table::new("fits", caption, &headings);
     let row = |curve: &CurveFits| {
         let sizes = &curve.fits[0].sizes;
-        let range = sizes.first().zip(sizes.last()).map(|(&from, &to)| format!("{}–{}", number(from), number(to)));
+        let range = sizes
+            .first()
+            .zip(sizes.last())
+            .map(|(&from, &to)| format!("{}–{}", number(from), number(to)));
         let mut row = curve.scope.cells();
         row.extend([curve.procedure.clone(), range.unwrap_or_default()]);
         row.extend(curve.fits.iter().map(Fitted::phrase));
@@ -163,9 +177,14 @@ pub fn table(curves: &[CurveFits]) -> Table {
 pub fn digest(curves: &[CurveFits]) -> Table {
     let caption = "The growth that each family shows, where a procedure solves two sizes or more. A number in brackets \
                    counts settings.";
-    let mut table =
-        Table::new("growth", caption, &["family", "along", "procedure", ">up to", "time", "steps", "states"]);
-    for group in curves.chunk_by(|a, b| a.scope.family == b.scope.family && a.scope.parameter == b.scope.parameter) {
+    let mut table = Table::new(
+        "growth",
+        caption,
+        &["family", "along", "procedure", ">up to", "time", "steps", "states"],
+    );
+    for group in curves
+        .chunk_by(|a, b| a.scope.family == b.scope.family && a.scope.parameter == b.scope.parameter)
+    {
         for procedure in distinct(group.iter().map(|curve| curve.procedure.as_str())) {
             let own: Vec<_> = group.iter().filter(|curve| curve.procedure == procedure).collect();
             let sizes = || own.iter().map(|curve| &curve.fits[0].sizes);
@@ -174,7 +193,11 @@ pub fn digest(curves: &[CurveFits]) -> Table {
             }
             let mut largest: Vec<f64> = sizes().filter_map(|sizes| sizes.last().copied()).collect();
             largest.sort_by(f64::total_cmp);
-            let mut row = vec![group[0].scope.family.clone(), group[0].scope.parameter.clone(), procedure.into()];
+            let mut row = vec![
+                group[0].scope.family.clone(),
+                group[0].scope.parameter.clone(),
+                procedure.into(),
+            ];
             row.push(distinct(spread_over(&largest, 2).map(|&size| number(size))).join("–"));
             row.extend([Measure::SECONDS, Measure::STEPS, Measure::STATES].map(|measure| {
                 tally(
@@ -194,7 +217,9 @@ pub fn digest(curves: &[CurveFits]) -> Table {
 fn tally(fits: &[&Fitted]) -> String {
     let kind = |fitted: &Fitted| match &fitted.growth {
         Growth::Clear(fit) => fit.model.name().to_owned(),
-        Growth::Ambiguous(fits) if fits.iter().all(|fit| fit.model != Model::Polynomial) => "beyond polynomial".into(),
+        Growth::Ambiguous(fits) if fits.iter().all(|fit| fit.model != Model::Polynomial) => {
+            "beyond polynomial".into()
+        }
         Growth::Ambiguous(_) => "the points cannot tell".into(),
         Growth::LevelsOff(..) => "levels off".into(),
         _ => fitted.verdict(),
@@ -203,11 +228,14 @@ fn tally(fits: &[&Fitted]) -> String {
         let alike: Vec<_> = fits.iter().filter(|fitted| kind(fitted) == name).collect();
         let mut clear: Vec<_> = alike
             .iter()
-            .filter_map(|fitted| if let Growth::Clear(fit) = &fitted.growth { Some(fit) } else { None })
+            .filter_map(
+                |fitted| if let Growth::Clear(fit) = &fitted.growth { Some(fit) } else { None },
+            )
             .collect();
         clear.sort_by(|a, b| a.parameter().unwrap_or(0.0).total_cmp(&b.parameter().unwrap_or(0.0)));
         let terms = distinct(spread_over(&clear, 2).map(|fit| fit.term())).join(" to ");
-        let count = if alike.len() < fits.len() { format!(" ({})", alike.len()) } else { String::new() };
+        let count =
+            if alike.len() < fits.len() { format!(" ({})", alike.len()) } else { String::new() };
         crate::format::joined(&[&name, &terms], ", ") + &count
     });
     parts.collect::<Vec<_>>().join("; ")

@@ -5,14 +5,17 @@ mod fits;
 mod overview;
 
 use forew_store::Results;
+use forew_words::{counted, grouped};
 use rayon::prelude::*;
 
 pub use duel::{Duel, ratio};
 pub use fits::CurveFits;
 pub use overview::{agreement, extent};
 
-use crate::data::{Column, Dataset, Facet, Facets, Family, Spot, cases, group_by, mixed_machines, runs};
-use crate::format::{counted, grouped, joined};
+use crate::data::{
+    Column, Dataset, Facet, Facets, Family, Spot, cases, group_by, mixed_machines, runs,
+};
+use crate::format::joined;
 use crate::plot::{self, Figure};
 use crate::tables::{Field, Table};
 
@@ -40,7 +43,11 @@ impl Scope {
             ("setting", |scope| &scope.setting),
         ];
         parts
-            .map(|(name, part)| Field::text(name, move |item| Some(part(scope(item))).filter(|text| !text.is_empty())))
+            .map(|(name, part)| {
+                Field::text(name, move |item| {
+                    Some(part(scope(item))).filter(|text| !text.is_empty())
+                })
+            })
             .into()
     }
 
@@ -66,7 +73,8 @@ pub struct Findings {
 
 impl Findings {
     pub fn new<'a>(results: &'a Results, data: &'a Dataset<'a>) -> Self {
-        let mut findings = Findings { warnings: overview::warnings(results, data), ..Findings::default() };
+        let mut findings =
+            Findings { warnings: overview::warnings(results, data), ..Findings::default() };
         let mut asked = Vec::new();
         for (spec, number) in results.plots.iter().zip(1..) {
             match plot::configured(data, spec, number) {
@@ -78,7 +86,9 @@ impl Findings {
         }
         findings.show("From the config".into(), asked);
         findings.show("All instances".into(), plot::overall(data, "", data.cases()));
-        findings.duels.extend(data.pairs().map(|pair| Duel::new(Scope::default(), data, pair, data.cases())));
+        findings
+            .duels
+            .extend(data.pairs().map(|pair| Duel::new(Scope::default(), data, pair, data.cases())));
         for family in &data.families {
             findings.add_family(data, family);
         }
@@ -104,15 +114,20 @@ impl Findings {
 
     fn add_family<'a>(&mut self, data: &'a Dataset<'a>, family: &'a Family<'a>) {
         let scope = Scope { family: family.name.into(), ..Scope::default() };
-        self.duels.extend(data.pairs().map(|pair| Duel::new(scope.clone(), data, pair, family.cases())));
+        self.duels
+            .extend(data.pairs().map(|pair| Duel::new(scope.clone(), data, pair, family.cases())));
         let is_files = family.name == "file";
         let trials = family.trials();
         for x in if is_files { vec![Column::Omq("omq_rules")] } else { family.swept() } {
-            let facets = Facets::along(data, &trials, &[x], &[Column::Family, Column::Procedure], &[]);
+            let facets =
+                Facets::along(data, &trials, &[x], &[Column::Family, Column::Procedure], &[]);
             if !is_files && facets.facets.iter().all(|facet| facet.extent[0] < 2) {
                 continue;
             }
-            self.show(format!("{} along {}", family.name, x.label()), plot::along_parameter(family, x, &facets));
+            self.show(
+                format!("{} along {}", family.name, x.label()),
+                plot::along_parameter(family, x, &facets),
+            );
             if !is_files {
                 self.add_curves(data, &scope, x, &facets);
             }
@@ -126,12 +141,21 @@ impl Findings {
         self.show(format!("{} as a whole", family.name), figures);
     }
 
-    fn add_curves<'a>(&mut self, data: &Dataset, family: &Scope, x: Column<'a>, facets: &Facets<'a>) {
+    fn add_curves<'a>(
+        &mut self,
+        data: &Dataset,
+        family: &Scope,
+        x: Column<'a>,
+        facets: &Facets<'a>,
+    ) {
         let chosen = facets.choose(MOST_CURVES);
         let name = format!("{} along {}", family.family, x.name());
         if chosen.len() < facets.facets.len() {
             let all = grouped(facets.facets.len());
-            self.warnings.push(format!("Of the {all} settings of {name}, {} were fitted and compared.", chosen.len()));
+            self.warnings.push(format!(
+                "Of the {all} settings of {name}, {} were fitted and compared.",
+                chosen.len()
+            ));
         }
         let analyse = |facet: &&Facet<'a>| {
             let scope = Scope {
@@ -141,14 +165,21 @@ impl Findings {
             };
             let mut lines: Vec<_> = data.procedures.iter().map(|_| Vec::new()).collect();
             for (_, trials) in group_by(&facet.trials, &[Column::Procedure]) {
-                let procedure = data.procedures.iter().position(|name| *name == trials[0].procedure());
+                let procedure =
+                    data.procedures.iter().position(|name| *name == trials[0].procedure());
                 lines[procedure.unwrap_or(0)] = Spot::along(&trials, x);
             }
-            let fits: Vec<_> = lines.iter().filter_map(|spots| CurveFits::new(scope.clone(), spots)).collect();
+            let fits: Vec<_> =
+                lines.iter().filter_map(|spots| CurveFits::new(scope.clone(), spots)).collect();
             let duel = |pair: [usize; 2]| {
-                Duel::new(scope.clone(), data, pair, cases(&facet.trials)).along(pair.map(|index| &lines[index][..]))
+                Duel::new(scope.clone(), data, pair, cases(&facet.trials))
+                    .along(pair.map(|index| &lines[index][..]))
             };
-            (fits, data.pairs().map(duel).collect::<Vec<_>>(), mixed_machines(runs(&facet.trials), true))
+            (
+                fits,
+                data.pairs().map(duel).collect::<Vec<_>>(),
+                mixed_machines(runs(&facet.trials), true),
+            )
         };
         let mut mixtures = Vec::new();
         for (fits, duels, mixture) in chosen.par_iter().map(analyse).collect::<Vec<_>>() {
@@ -157,8 +188,10 @@ impl Findings {
             mixtures.extend(mixture);
         }
         if let Some(mixture) = mixtures.first() {
-            let settings = counted(mixtures.len(), "setting");
-            self.warnings.push(format!("The times of {name} are not comparable for {settings}: a curve {mixture}."));
+            let settings = counted(mixtures.len(), "setting", "settings");
+            self.warnings.push(format!(
+                "The times of {name} are not comparable for {settings}: a curve {mixture}."
+            ));
         }
     }
 
@@ -166,9 +199,12 @@ impl Findings {
     fn name_apart(&mut self) {
         let mut taken = std::collections::HashSet::new();
         for figure in self.galleries.iter_mut().flat_map(|gallery| &mut gallery.figures) {
-            let candidates =
-                std::iter::once(figure.name.clone()).chain((2..).map(|suffix| format!("{}-{suffix}", figure.name)));
-            figure.name = candidates.into_iter().find(|name| taken.insert(name.to_lowercase())).unwrap_or_default();
+            let candidates = std::iter::once(figure.name.clone())
+                .chain((2..).map(|suffix| format!("{}-{suffix}", figure.name)));
+            figure.name = candidates
+                .into_iter()
+                .find(|name| taken.insert(name.to_lowercase()))
+                .unwrap_or_default();
         }
     }
 }

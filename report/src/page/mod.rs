@@ -8,8 +8,8 @@ use serde_json::json;
 
 use crate::data::{Case, Dataset, spread_over};
 use crate::findings::{Findings, agreement, extent};
-use crate::format::grouped;
 use crate::tables::{Cell, Field, Table, runs};
+use forew_words::grouped;
 
 /// With more, a browser takes long to open the page.
 const MOST_RUNS: usize = 20_000;
@@ -24,8 +24,9 @@ pub fn render(
 ) -> io::Result<String> {
     let galleries = findings.galleries.iter().zip(drawings).map(|(gallery, drawings)| {
         let figures = gallery.figures.iter().zip(drawings);
-        let figures =
-            figures.map(|(figure, svg)| json!({"name": figure.name, "title": figure.sketch.title, "svg": svg}));
+        let figures = figures.map(
+            |(figure, svg)| json!({"name": figure.name, "title": figure.sketch.title, "svg": svg}),
+        );
         json!({"heading": gallery.heading, "figures": figures.collect::<Vec<_>>()})
     });
     let (agreement, agrees) = agreement(data);
@@ -58,7 +59,9 @@ fn choose_runs<'a>(results: &'a Results, data: &'a Dataset) -> Vec<&'a Row> {
     if results.rows.len() <= MOST_RUNS {
         return results.rows.iter().collect();
     }
-    let needs_a_look = |case: &&Case| case.is_contradictory() || case.runs().any(|run| run.status == Status::Crash);
+    let needs_a_look = |case: &&Case| {
+        case.is_contradictory() || case.runs().any(|run| run.status == Status::Crash)
+    };
     let (urgent, others): (Vec<_>, Vec<_>) = data.cases().partition(needs_a_look);
     let mut shown: Vec<_> = urgent.into_iter().flat_map(Case::runs).take(MOST_RUNS).collect();
     let room = MOST_RUNS - shown.len();
@@ -75,6 +78,7 @@ fn runs_json(results: &Results, data: &Dataset, shown: &[&Row]) -> io::Result<St
     let mut fields = runs::fields(data, &results.rows);
     fields.push(Field::string("command", |run: &&Row| Some(runs::command(run))));
     let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
-    let rows: Vec<Vec<Cell>> = shown.iter().map(|run| fields.iter().map(|field| field.cell(run)).collect()).collect();
+    let rows: Vec<Vec<Cell>> =
+        shown.iter().map(|run| fields.iter().map(|field| field.cell(run)).collect()).collect();
     Ok(serde_json::to_string(&(names, data.parameters.len(), rows))?.replace('<', "\\u003c"))
 }

@@ -52,7 +52,10 @@ impl AxisSpec {
     }
 
     pub fn names(column: Column, keys: &[Key]) -> Self {
-        AxisSpec { domain: Domain::Names(keys.iter().map(Key::to_string).collect()), ..Self::parameter(column, None) }
+        AxisSpec {
+            domain: Domain::Names(keys.iter().map(Key::to_string).collect()),
+            ..Self::parameter(column, None)
+        }
     }
 
     /// A doubly logarithmic axis is a logarithmic one of binary logarithms.
@@ -69,7 +72,11 @@ impl AxisSpec {
 impl Axis {
     pub fn new(mut spec: AxisSpec, mut values: Vec<f64>) -> Self {
         if spec.scale == Some(PlotScale::DoubleLog) {
-            spec.label = format!("log₂ of {}{}", spec.label, if spec.unit == Unit::Seconds { " in µs" } else { "" });
+            spec.label = format!(
+                "log₂ of {}{}",
+                spec.label,
+                if spec.unit == Unit::Seconds { " in µs" } else { "" }
+            );
             spec.unit = Unit::Logarithm;
         }
         values.retain(|value| value.is_finite());
@@ -77,11 +84,23 @@ impl Axis {
         values.dedup();
         let positive = &values[values.partition_point(|&value| value <= 0.0)..];
         let is_log = !positive.is_empty()
-            && spec.scale.map_or_else(|| suits_log(&spec, &values, positive), |scale| scale != PlotScale::Linear);
+            && spec.scale.map_or_else(
+                || suits_log(&spec, &values, positive),
+                |scale| scale != PlotScale::Linear,
+            );
         let has_zero = is_log && positive.len() < values.len();
         let values = if is_log { positive } else { &values };
-        let (min, max) = (values.first().copied().unwrap_or(0.0), values.last().copied().unwrap_or(1.0));
-        let mut axis = Axis { label: spec.label, is_log, min, max, ticks: Vec::new(), names: Vec::new(), has_zero };
+        let (min, max) =
+            (values.first().copied().unwrap_or(0.0), values.last().copied().unwrap_or(1.0));
+        let mut axis = Axis {
+            label: spec.label,
+            is_log,
+            min,
+            max,
+            ticks: Vec::new(),
+            names: Vec::new(),
+            has_zero,
+        };
         match spec.domain {
             Domain::Names(names) => {
                 (axis.min, axis.max) = (-0.5, names.len() as f64 - 0.5);
@@ -106,12 +125,16 @@ impl Axis {
                 } else if spec.unit == Unit::Percent {
                     (axis.min, axis.max) = (-4.0, 104.0);
                 } else {
-                    (axis.min, axis.max) = (0.0, if max > 0.0 { (max * 1.1).min(f64::MAX) } else { 1.0 });
+                    (axis.min, axis.max) =
+                        (0.0, if max > 0.0 { (max * 1.1).min(f64::MAX) } else { 1.0 });
                 }
                 let ticks = axis.round_values(spec.unit);
                 // One notation for the whole axis.
-                let is_large = matches!(spec.unit, Unit::Count | Unit::Logarithm) && ticks.last() >= Some(&1e5);
-                let show = |value| if is_large && value > 10.0 { scientific(value) } else { spec.unit.show(value) };
+                let is_large = matches!(spec.unit, Unit::Count | Unit::Logarithm)
+                    && ticks.last() >= Some(&1e5);
+                let show = |value| {
+                    if is_large && value > 10.0 { scientific(value) } else { spec.unit.show(value) }
+                };
                 axis.ticks = ticks.into_iter().map(|value| (value, show(value))).collect();
             }
         }
@@ -125,14 +148,18 @@ impl Axis {
 
     /// How far along the axis a value lies, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
-        let [min, value, max] =
-            [self.min, self.clamp(value), self.max].map(|end| if self.is_log { end.ln() } else { end });
+        let [min, value, max] = [self.min, self.clamp(value), self.max]
+            .map(|end| if self.is_log { end.ln() } else { end });
         (value - min) / (max - min)
     }
 
     /// The ticks whose labels do not touch, on a horizontal axis.
     pub fn ticks_across(&self) -> Vec<&(f64, String)> {
-        if self.has_upright_ticks() { self.ticks_apart(|_| 0.044) } else { self.ticks_apart(breadth) }
+        if self.has_upright_ticks() {
+            self.ticks_apart(|_| 0.044)
+        } else {
+            self.ticks_apart(breadth)
+        }
     }
 
     /// A name cannot be read off its neighbours, so names that would touch are turned before any is left out.
@@ -149,9 +176,15 @@ impl Axis {
             self.share(b.0) - self.share(a.0) >= extent(&a.1).midpoint(extent(&b.1))
         };
         // Even ticks stay even.
-        let gaps: Vec<f64> = self.ticks.windows(2).map(|pair| self.share(pair[1].0) - self.share(pair[0].0)).collect();
+        let gaps: Vec<f64> = self
+            .ticks
+            .windows(2)
+            .map(|pair| self.share(pair[1].0) - self.share(pair[0].0))
+            .collect();
         let is_even = gaps.iter().all(|gap| (gap - gaps[0]).abs() < 1e-6);
-        let fits = |stride: &usize| self.ticks.windows(stride + 1).all(|run| are_apart(&run[0], &run[*stride]));
+        let fits = |stride: &usize| {
+            self.ticks.windows(stride + 1).all(|run| are_apart(&run[0], &run[*stride]))
+        };
         let stride = (1..).find(|stride| !is_even || fits(stride)).unwrap_or(1);
         let mut kept: Vec<&(f64, String)> = Vec::new();
         for tick in self.ticks.iter().rev().step_by(stride) {
@@ -165,10 +198,18 @@ impl Axis {
 
     fn pad(&mut self, share: f64) {
         if self.is_log {
-            let factor = if self.min < self.max { ((self.max.ln() - self.min.ln()) * share).exp() } else { 2.0 };
+            let factor = if self.min < self.max {
+                ((self.max.ln() - self.min.ln()) * share).exp()
+            } else {
+                2.0
+            };
             (self.min, self.max) = (self.min / factor, (self.max * factor).min(f64::MAX));
         } else {
-            let margin = if self.min < self.max { (self.max - self.min) * share } else { self.max.abs().max(1.0) };
+            let margin = if self.min < self.max {
+                (self.max - self.min) * share
+            } else {
+                self.max.abs().max(1.0)
+            };
             (self.min, self.max) = (self.min - margin, self.max + margin);
         }
     }
@@ -186,13 +227,24 @@ impl Axis {
                     .filter(within)
                     .collect()
             };
-            let strides =
-                [1, 2, 3, 5, 10, 20, 50, 100].into_iter().filter(|&stride| unit != Unit::Bytes || stride != 3);
-            let ticks =
-                strides.map(|stride| multiples(&[1.0], stride)).find(|ticks| ticks.len() <= 8).unwrap_or_default();
-            return if ticks.len() < 3 && unit != Unit::Bytes { multiples(&[1.0, 2.0, 5.0], 1) } else { ticks };
+            let strides = [1, 2, 3, 5, 10, 20, 50, 100]
+                .into_iter()
+                .filter(|&stride| unit != Unit::Bytes || stride != 3);
+            let ticks = strides
+                .map(|stride| multiples(&[1.0], stride))
+                .find(|ticks| ticks.len() <= 8)
+                .unwrap_or_default();
+            return if ticks.len() < 3 && unit != Unit::Bytes {
+                multiples(&[1.0, 2.0, 5.0], 1)
+            } else {
+                ticks
+            };
         }
-        let rough = ((self.max - self.min) / 6.0).max(if unit == Unit::Count && self.max >= 1.0 { 1.0 } else { 0.0 });
+        let rough = ((self.max - self.min) / 6.0).max(if unit == Unit::Count && self.max >= 1.0 {
+            1.0
+        } else {
+            0.0
+        });
         let power = base.powf(rough.log(base).floor());
         let step = [1.0, 2.0, 5.0]
             .map(|factor| factor * power)
@@ -220,7 +272,8 @@ fn suits_log(spec: &AxisSpec, values: &[f64], positive: &[f64]) -> bool {
                 && values[(values.len() - 1) / 2] - least < 0.3 * (greatest - least)
         }
         Domain::Measure => {
-            matches!(spec.unit, Unit::Seconds | Unit::Bytes) || (spec.unit != Unit::Percent && greatest > 30.0 * least)
+            matches!(spec.unit, Unit::Seconds | Unit::Bytes)
+                || (spec.unit != Unit::Percent && greatest > 30.0 * least)
         }
     }
 }

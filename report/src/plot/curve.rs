@@ -6,7 +6,9 @@ use super::axis::{AxisSpec, Domain};
 use super::figure::{Figure, Layer, Panel, Point, Shape, Sketch};
 use super::style::{Dash, GREY, Glyph, Mark, Style};
 use super::{Request, Series, limit_label};
-use crate::data::{Column, Key, Measure, Spot, Trial, count, is_out_of_memory, runs, sample, spread_over};
+use crate::data::{
+    Column, Key, Measure, Spot, Trial, count, is_out_of_memory, runs, sample, spread_over,
+};
 use crate::format::{Unit, joined};
 
 const MOST_POINTS: usize = 100;
@@ -39,33 +41,55 @@ impl Track {
 }
 
 pub fn scaling<'a>(request: &Request<'_, 'a>, x: Column<'a>, measure: Measure) -> Option<Figure> {
-    draw(request, x, &[Track::of(measure, "", Dash::Solid)], AxisSpec::measure(measure, request.y_scale))
+    draw(
+        request,
+        x,
+        &[Track::of(measure, "", Dash::Solid)],
+        AxisSpec::measure(measure, request.y_scale),
+    )
 }
 
 pub fn phases<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure> {
-    let tracks =
-        [Track::of(Measure::SOLVE, "solving", Dash::Solid), Track::of(Measure::PREPARE, "preparation", Dash::Dashed)];
+    let tracks = [
+        Track::of(Measure::SOLVE, "solving", Dash::Solid),
+        Track::of(Measure::PREPARE, "preparation", Dash::Dashed),
+    ];
     draw(request, x, &tracks, AxisSpec::measure(Measure::SECONDS, request.y_scale))
 }
 
 pub fn paper_size<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure> {
     runs(&request.trials()).find_map(|run| run.measures.paper_states_log2)?;
-    let explored = Track { is_as_logarithm: true, ..Track::of(Measure::STATES, "explored", Dash::Solid) };
+    let explored =
+        Track { is_as_logarithm: true, ..Track::of(Measure::STATES, "explored", Dash::Solid) };
     let tracks = [
         explored,
         Track::of(Measure::PAPER_STATES, "in the paper", Dash::Dashed),
         Track::of(Measure::PAPER_ALPHABET, "", Dash::Dotted),
     ];
     // The values are logarithms already, so the axis needs one logarithm less than the sizes are to get.
-    let scale =
-        if matches!(request.y_scale, None | Some(PlotScale::DoubleLog)) { PlotScale::Log } else { PlotScale::Linear };
-    let mut figure =
-        draw(request, x, &tracks, AxisSpec::new("log₂ of states or letters", Unit::Logarithm, Some(scale)))?;
-    figure.sketch.note("The paper's sizes come before the further exponential that deciding costs.");
+    let scale = if matches!(request.y_scale, None | Some(PlotScale::DoubleLog)) {
+        PlotScale::Log
+    } else {
+        PlotScale::Linear
+    };
+    let mut figure = draw(
+        request,
+        x,
+        &tracks,
+        AxisSpec::new("log₂ of states or letters", Unit::Logarithm, Some(scale)),
+    )?;
+    figure
+        .sketch
+        .note("The paper's sizes come before the further exponential that deciding costs.");
     Some(figure)
 }
 
-fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: AxisSpec) -> Option<Figure> {
+fn draw<'a>(
+    request: &Request<'_, 'a>,
+    x: Column<'a>,
+    tracks: &[Track],
+    y_axis: AxisSpec,
+) -> Option<Figure> {
     let (mut sketch, series, panels) = request.begin(y_axis.unit);
     let (x_axis, place) = request.x_axis(x);
     let alphabet = Series {
@@ -77,8 +101,11 @@ fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: 
     for sorted in panels {
         let mut panel = Panel { title: sorted.title, ..Panel::default() };
         // The alphabet is the same for all procedures, so it is drawn once, from the line that got furthest.
-        let reach = |trials: &[Trial]| runs(trials).filter(|run| run.measures.paper_alphabet_log2.is_some()).count();
-        let furthest = sorted.lines.iter().max_by_key(|(_, trials)| reach(trials)).map(|line| line.0);
+        let reach = |trials: &[Trial]| {
+            runs(trials).filter(|run| run.measures.paper_alphabet_log2.is_some()).count()
+        };
+        let furthest =
+            sorted.lines.iter().max_by_key(|(_, trials)| reach(trials)).map(|line| line.0);
         for (index, trials) in &sorted.lines {
             let mut spots = Spot::along(trials, x);
             let is_line = x_axis.domain == Domain::Parameter
@@ -89,7 +116,8 @@ fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: 
                 spots.retain(|spot| kept.contains(&spot.x));
                 sketch.note(format!("Each curve shows at most {MOST_POINTS} of its points."));
             }
-            let spots: Vec<_> = spots.iter().map(|spot| (place(spot.x), &spot.trials[..])).collect();
+            let spots: Vec<_> =
+                spots.iter().map(|spot| (place(spot.x), &spot.trials[..])).collect();
             for &track in tracks {
                 let is_shared = track.measure == Measure::PAPER_ALPHABET
                     && tracks.len() > 1
@@ -97,7 +125,12 @@ fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: 
                 if !is_shared || furthest == Some(*index) {
                     let series = if is_shared { &alphabet } else { &series[*index] };
                     let has_spread = tracks.len() == 1 && spots.len() <= MOST_POINTS;
-                    Line::new(track, &spots, has_spread).add(series, is_line, &mut panel, &mut sketch);
+                    Line::new(track, &spots, has_spread).add(
+                        series,
+                        is_line,
+                        &mut panel,
+                        &mut sketch,
+                    );
                 }
             }
         }
@@ -108,11 +141,14 @@ fn draw<'a>(request: &Request<'_, 'a>, x: Column<'a>, tracks: &[Track], y_axis: 
 }
 
 fn caption(sketch: &Sketch, trials: &[Trial]) -> String {
-    let has_draws =
-        trials.iter().any(|trial| Key::parameter(trial.case.instance, crate::data::DRAW).number() > Some(1.0));
+    let has_draws = trials
+        .iter()
+        .any(|trial| Key::parameter(trial.case.instance, crate::data::DRAW).number() > Some(1.0));
     let has_repetitions = trials.iter().any(|trial| trial.runs.len() > 1);
-    let mut points = sketch.panels.iter().flat_map(|panel| &panel.layers).flat_map(|layer| &layer.points);
-    let bars = if points.any(|point| point.spread.is_some()) { "; bars span the quartiles" } else { "" };
+    let mut points =
+        sketch.panels.iter().flat_map(|panel| &panel.layers).flat_map(|layer| &layer.points);
+    let bars =
+        if points.any(|point| point.spread.is_some()) { "; bars span the quartiles" } else { "" };
     match (has_draws, has_repetitions) {
         (true, _) => format!("Medians over the instances drawn{bars}."),
         (false, true) => format!("Medians over the repetitions{bars}."),
@@ -132,8 +168,13 @@ struct Line {
 
 impl Line {
     fn new(track: Track, spots: &[(f64, &[Trial])], has_spread: bool) -> Self {
-        let mut line =
-            Line { track, course: Vec::new(), signs: Vec::new(), limits: Vec::new(), has_censored_bar: false };
+        let mut line = Line {
+            track,
+            course: Vec::new(),
+            signs: Vec::new(),
+            limits: Vec::new(),
+            has_censored_bar: false,
+        };
         let mut was_skipped = false;
         for &(x, trials) in spots {
             let is_skipped = count(trials, Status::Skipped) > 0;
@@ -153,7 +194,9 @@ impl Line {
         let sample = sample(trials, measure)?;
         let median = sample.median();
         let at = |y: f64| Point::at(x, if is_as_logarithm { y.max(1.0).log2() } else { y });
-        let limit_of = |status| runs(trials).filter(|run| run.status == status).find_map(|run| measure.limit(run));
+        let limit_of = |status| {
+            runs(trials).filter(|run| run.status == status).find_map(|run| measure.limit(run))
+        };
         let (timeouts, memouts) = (count(trials, Status::Timeout), count(trials, Status::Memout));
         // How soon memory ran out says nothing about the time that a verdict takes: such runs are marked at the time
         // limit, and no line leads there.
@@ -164,7 +207,8 @@ impl Line {
 
         let step = if let Some(value) = median.value() {
             let quartiles = has_spread.then(|| sample.quantiles([0.25, 0.75]));
-            self.has_censored_bar |= quartiles.iter().flatten().any(|quartile| quartile.value().is_none());
+            self.has_censored_bar |=
+                quartiles.iter().flatten().any(|quartile| quartile.value().is_none());
             let spread = quartiles.map(|quartiles| quartiles.map(|quartile| quartile.low));
             Some((Point { spread: spread.filter(|[low, high]| low < high), ..at(value) }, true))
         } else if out_of_memory.is_some() && is_out_of_memory(trials) {
@@ -174,10 +218,15 @@ impl Line {
             median.lower_bound().map(|low| (at(low), false))
         };
         self.signs.extend(
-            reached.filter(|&limit| median.lower_bound() != Some(limit)).map(|limit| (SOME_STOPPED, at(limit))),
+            reached
+                .filter(|&limit| median.lower_bound() != Some(limit))
+                .map(|limit| (SOME_STOPPED, at(limit))),
         );
         let absences = [
-            (UNMEASURED, step.is_none() && timeouts + memouts > 0 && reached.or(out_of_memory).is_none()),
+            (
+                UNMEASURED,
+                step.is_none() && timeouts + memouts > 0 && reached.or(out_of_memory).is_none(),
+            ),
             (FAILED, count(trials, Status::Crash) + count(trials, Status::Refused) > 0),
         ];
         let shown = absences.into_iter().filter(|&(_, applies)| applies && dash == Dash::Solid);
@@ -193,7 +242,8 @@ impl Line {
         if self.has_censored_bar {
             sketch.note("A quartile that hit a limit is drawn at its lower bound.");
         }
-        let (label, Style { colour, glyph }) = (joined(&[&series.label, self.track.label], ", "), series.style);
+        let (label, Style { colour, glyph }) =
+            (joined(&[&series.label, self.track.label], ", "), series.style);
         let radius = if is_line { 3.2 } else { 2.4 };
         let mark = Mark { glyph, is_hollow: dash == Dash::Dashed, radius };
         sketch.explain(&label, colour, is_line.then_some(dash), Some(mark));
@@ -203,37 +253,53 @@ impl Line {
             let [Some((from, from_is_exact)), Some((to, to_is_exact))] = *pair else { continue };
             let dash = if from_is_exact && to_is_exact { dash } else { Dash::Dotted };
             match stretches.last_mut() {
-                Some((last, points)) if *last == dash && points.last().is_some_and(|end| end.x == from.x) => {
+                Some((last, points))
+                    if *last == dash && points.last().is_some_and(|end| end.x == from.x) =>
+                {
                     points.push(to)
                 }
                 _ => stretches.push((dash, vec![from, to])),
             }
         }
         panel.layers.extend(
-            stretches.into_iter().map(|(dash, points)| Layer::new(&label, "", colour, Shape::Line(dash), points)),
+            stretches
+                .into_iter()
+                .map(|(dash, points)| Layer::new(&label, "", colour, Shape::Line(dash), points)),
         );
-        let medians = self.course.iter().flatten().filter(|(_, is_exact)| *is_exact).map(|(point, _)| *point);
-        panel.layers.push(Layer::new(&label, "median", colour, Shape::Marks(mark), medians.collect()));
+        let medians =
+            self.course.iter().flatten().filter(|(_, is_exact)| *is_exact).map(|(point, _)| *point);
+        panel.layers.push(Layer::new(
+            &label,
+            "median",
+            colour,
+            Shape::Marks(mark),
+            medians.collect(),
+        ));
 
         for (meaning, mark) in SIGNS {
-            let points: Vec<_> =
-                self.signs.iter().filter(|(sign, _)| sign.0 == meaning).map(|(_, point)| *point).collect();
+            let points: Vec<_> = self
+                .signs
+                .iter()
+                .filter(|(sign, _)| sign.0 == meaning)
+                .map(|(_, point)| *point)
+                .collect();
             if !points.is_empty() {
                 sketch.explain(meaning, GREY, None, Some(mark));
                 let is_at_own_value = meaning == LOWER_BOUND.0 && self.limits.is_empty();
                 let shift = if is_at_own_value { 0.0 } else { series.shift / 2.0 };
-                panel.layers.push(Layer { shift, ..Layer::new(&label, meaning, colour, Shape::Marks(mark), points) });
+                panel.layers.push(Layer {
+                    shift,
+                    ..Layer::new(&label, meaning, colour, Shape::Marks(mark), points)
+                });
             }
         }
         self.limits.sort_by(f64::total_cmp);
         self.limits.dedup();
         for limit in self.limits {
             sketch.explain(&limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
-            if !panel
-                .layers
-                .iter()
-                .any(|layer| layer.series.is_empty() && layer.points.first().is_some_and(|end| end.y == limit))
-            {
+            if !panel.layers.iter().any(|layer| {
+                layer.series.is_empty() && layer.points.first().is_some_and(|end| end.y == limit)
+            }) {
                 panel.layers.insert(0, Layer::guide(Dash::Dashed, [-EDGE, limit], [EDGE, limit]));
             }
         }

@@ -86,12 +86,24 @@ impl Point {
 }
 
 impl Layer {
-    pub fn new(series: &str, role: &'static str, colour: Colour, shape: Shape, points: Vec<Point>) -> Self {
+    pub fn new(
+        series: &str,
+        role: &'static str,
+        colour: Colour,
+        shape: Shape,
+        points: Vec<Point>,
+    ) -> Self {
         Layer { series: series.to_owned(), role, colour, shape, shift: 0.0, points }
     }
 
     pub fn guide(dash: Dash, from: [f64; 2], to: [f64; 2]) -> Self {
-        Layer::new("", "", GREY, Shape::Line(dash), vec![Point::at(from[0], from[1]), Point::at(to[0], to[1])])
+        Layer::new(
+            "",
+            "",
+            GREY,
+            Shape::Line(dash),
+            vec![Point::at(from[0], from[1]), Point::at(to[0], to[1])],
+        )
     }
 }
 
@@ -121,14 +133,17 @@ impl Sketch {
             }
         }
         let layers = || self.panels.iter().flat_map(|panel| &panel.layers);
-        let has_data =
-            layers().any(|layer| !layer.role.is_empty() && layer.points.iter().any(|point| point.y.is_finite()));
+        let has_data = layers().any(|layer| {
+            !layer.role.is_empty() && layer.points.iter().any(|point| point.y.is_finite())
+        });
         if !has_data && self.panels.iter().all(|panel| panel.tiles.is_empty()) {
             return None;
         }
         let points = || layers().flat_map(|layer| &layer.points);
         let mut across: Vec<f64> = points().map(|point| point.x).collect();
-        let mut up: Vec<f64> = points().flat_map(|point| point.spread.into_iter().flatten().chain([point.y])).collect();
+        let mut up: Vec<f64> = points()
+            .flat_map(|point| point.spread.into_iter().flatten().chain([point.y]))
+            .collect();
         if self.is_square {
             across.append(&mut up);
             up = across.clone();
@@ -141,7 +156,9 @@ impl Sketch {
         for layer in self.panels.iter_mut().flat_map(|panel| &mut panel.layers) {
             if matches!(layer.shape, Shape::Marks(_)) && layer.points.len() > MANY_MARKS {
                 let (mut taken, before) = (FxHashSet::default(), layer.points.len());
-                let cell = |point: &Point| [x.share(point.x), y.share(point.y)].map(|share| (share * 80.0) as u8);
+                let cell = |point: &Point| {
+                    [x.share(point.x), y.share(point.y)].map(|share| (share * 80.0) as u8)
+                };
                 layer.points.retain(|point| taken.insert(cell(point)));
                 is_thinned |= layer.points.len() < before;
             }
@@ -170,9 +187,9 @@ impl Figure {
 
     /// The ends of a point's bar, unless its mark would hide it.
     pub fn bar(&self, point: &Point, mark: Mark) -> Option<[f64; 2]> {
-        point
-            .spread
-            .filter(|&[low, high]| (self.y.share(high) - self.y.share(low)) * self.panel_size()[1] > mark.radius)
+        point.spread.filter(|&[low, high]| {
+            (self.y.share(high) - self.y.share(low)) * self.panel_size()[1] > mark.radius
+        })
     }
 
     /// Whether the cells of a heat map have room for their text.

@@ -11,13 +11,16 @@ mod share;
 pub mod style;
 
 use forew_store::PlotScale;
+use forew_words::grouped;
 
 pub use axis::Axis;
 pub use figure::{Entry, Figure, Layer, Panel, Point, Shape};
 pub use requests::{along_parameter, configured, heat_maps, overall};
 
-use crate::data::{Column, Facet, Facets, Key, Measure, Trial, describe, group_by, mixed_machines, runs};
-use crate::format::{Unit, grouped, joined};
+use crate::data::{
+    Column, Facet, Facets, Key, Measure, Trial, describe, group_by, mixed_machines, runs,
+};
+use crate::format::{Unit, joined};
 use axis::AxisSpec;
 use figure::Sketch;
 use style::{PROCEDURES, Style, VERDICTS};
@@ -72,16 +75,22 @@ impl<'r, 'a> Request<'r, 'a> {
         }
         let (chosen, trials) = (self.chosen(), self.trials());
         if chosen.len() < self.facets.facets.len() {
-            sketch.note(format!("{} of {} settings are shown.", chosen.len(), grouped(self.facets.facets.len())));
+            sketch.note(format!(
+                "{} of {} settings are shown.",
+                chosen.len(),
+                grouped(self.facets.facets.len())
+            ));
         }
-        if let Some(mixture) = mixed_machines(runs(&trials), true).filter(|_| unit == Unit::Seconds) {
+        if let Some(mixture) = mixed_machines(runs(&trials), true).filter(|_| unit == Unit::Seconds)
+        {
             sketch.note(format!("Warning: this figure {mixture}."));
         }
         let series = self.series_of(&trials, &mut sketch);
         let sort = |facet: &&Facet<'a>| {
             let index = |keys: &[Key]| series.iter().position(|series| series.keys == keys);
             let groups = group_by(&facet.trials, self.series).into_iter();
-            let mut lines: Vec<_> = groups.filter_map(|(keys, trials)| Some((index(&keys)?, trials))).collect();
+            let mut lines: Vec<_> =
+                groups.filter_map(|(keys, trials)| Some((index(&keys)?, trials))).collect();
             lines.sort_by_key(|line| line.0);
             Sorted { title: facet.title.clone(), lines }
         };
@@ -90,9 +99,14 @@ impl<'r, 'a> Request<'r, 'a> {
     }
 
     fn series_of(&self, trials: &[Trial<'a>], sketch: &mut Sketch) -> Vec<Series<'a>> {
-        let mut all: Vec<_> = group_by(trials, self.series).into_iter().map(|(keys, _)| keys).collect();
+        let mut all: Vec<_> =
+            group_by(trials, self.series).into_iter().map(|(keys, _)| keys).collect();
         if all.len() > Style::COUNT {
-            sketch.note(format!("The first {} of {} series are shown.", Style::COUNT, grouped(all.len())));
+            sketch.note(format!(
+                "The first {} of {} series are shown.",
+                Style::COUNT,
+                grouped(all.len())
+            ));
             all.truncate(Style::COUNT);
         }
         let styles: &[_] = match self.series {
@@ -100,7 +114,9 @@ impl<'r, 'a> Request<'r, 'a> {
             [Column::Verdict] => &VERDICTS,
             _ => &[],
         };
-        let own_style = |keys: &[Key]| styles.iter().find(|(name, _)| keys == [Key::Text(name)]).map(|style| style.1);
+        let own_style = |keys: &[Key]| {
+            styles.iter().find(|(name, _)| keys == [Key::Text(name)]).map(|style| style.1)
+        };
         let all_have_one = all.iter().all(|keys| own_style(keys).is_some());
         all.sort_by_key(|keys| own_style(keys));
         let middle = (all.len() as f64 - 1.0) / 2.0;
@@ -117,8 +133,14 @@ impl<'r, 'a> Request<'r, 'a> {
     fn x_axis(&self, x: Column<'a>) -> (AxisSpec, impl Fn(Key) -> f64 + use<'a>) {
         let keys = values(&self.trials(), x);
         let is_numeric = keys.iter().all(|key| key.number().is_some());
-        let spec = if is_numeric { AxisSpec::parameter(x, self.x_scale) } else { AxisSpec::names(x, &keys) };
-        (spec, move |key: Key| key.number().filter(|_| is_numeric).unwrap_or_else(|| place(&keys, key)))
+        let spec = if is_numeric {
+            AxisSpec::parameter(x, self.x_scale)
+        } else {
+            AxisSpec::names(x, &keys)
+        };
+        (spec, move |key: Key| {
+            key.number().filter(|_| is_numeric).unwrap_or_else(|| place(&keys, key))
+        })
     }
 }
 

@@ -16,7 +16,12 @@ const MOST_PANELS: usize = 6;
 const MOST_HEAT_MAPS: usize = 3;
 
 impl<'r, 'a> Request<'r, 'a> {
-    fn new(name: &'r str, title: &'r str, facets: &'r Facets<'a>, series: &'r [Column<'a>]) -> Self {
+    fn new(
+        name: &'r str,
+        title: &'r str,
+        facets: &'r Facets<'a>,
+        series: &'r [Column<'a>],
+    ) -> Self {
         Request {
             name,
             title,
@@ -32,7 +37,8 @@ impl<'r, 'a> Request<'r, 'a> {
 
 /// A name that is safe in paths, URLs and TeX.
 fn file_name(parts: &[&str]) -> String {
-    let safe = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
+    let safe =
+        |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
     parts
         .iter()
         .filter(|part| !part.is_empty())
@@ -47,9 +53,14 @@ fn file_name(parts: &[&str]) -> String {
 
 /// The figures of a family against one parameter.
 pub fn along_parameter<'a>(family: &Family, x: Column<'a>, facets: &Facets<'a>) -> Vec<Figure> {
-    let figure = |name: &str, what: &str, series: &[Column<'a>], draw: &dyn Fn(&Request<'_, 'a>) -> Option<Figure>| {
-        let (name, title) =
-            (file_name(&[family.name, x.name(), name]), format!("{}: {what} against {}", family.name, x.label()));
+    let figure = |name: &str,
+                  what: &str,
+                  series: &[Column<'a>],
+                  draw: &dyn Fn(&Request<'_, 'a>) -> Option<Figure>| {
+        let (name, title) = (
+            file_name(&[family.name, x.name(), name]),
+            format!("{}: {what} against {}", family.name, x.label()),
+        );
         draw(&Request::new(&name, &title, facets, series))
     };
     let by_procedure = &[Column::Procedure];
@@ -57,10 +68,15 @@ pub fn along_parameter<'a>(family: &Family, x: Column<'a>, facets: &Facets<'a>) 
         figure(measure.label, measure.label, by_procedure, &|request| scaling(request, x, measure))
     };
     let mut figures: Vec<_> = Measure::SCALING.par_iter().filter_map(curve).collect();
-    figures.extend(figure("paper-size", "size explored and in the paper", by_procedure, &|request| {
-        paper_size(request, x)
+    figures.extend(figure(
+        "paper-size",
+        "size explored and in the paper",
+        by_procedure,
+        &|request| paper_size(request, x),
+    ));
+    figures.extend(figure("phases", "preparation and solving", by_procedure, &|request| {
+        phases(request, x)
     }));
-    figures.extend(figure("phases", "preparation and solving", by_procedure, &|request| phases(request, x)));
     if family.name != "file" && family.cases().all(|case| case.instance.expected.is_none()) {
         figures.extend(figure("share", "rewritable instances", &[], &|request| share(request, x)));
     }
@@ -75,48 +91,66 @@ pub fn heat_maps<'a>(data: &Dataset<'a>, family: &'a Family<'a>) -> Vec<Figure> 
         let axes = pair.map(|index| swept[index]);
         let mut facets = Facets::along(data, &trials, &axes, &[Column::Family], &[]);
         facets.facets.retain(|facet| {
-            facet.settings() >= facet.extent.iter().sum() && facet.extent.iter().all(|&values| values > 1)
+            facet.settings() >= facet.extent.iter().sum()
+                && facet.extent.iter().all(|&values| values > 1)
         });
         let name = file_name(&[family.name, axes[0].name(), axes[1].name(), "heatmap"]);
-        let title = format!("{}: time over {} and {}", family.name, axes[0].label(), axes[1].label());
+        let title =
+            format!("{}: time over {} and {}", family.name, axes[0].label(), axes[1].label());
         heat_map(&Request::new(&name, &title, &facets, &[]), axes, Measure::SECONDS)
     });
     figures.take(MOST_HEAT_MAPS).collect()
 }
 
 /// The cactus plot and the scatter plots of one family, or of all where `family` is empty.
-pub fn overall<'a>(data: &Dataset, family: &str, cases: impl Iterator<Item = &'a Case<'a>>) -> Vec<Figure> {
+pub fn overall<'a>(
+    data: &Dataset,
+    family: &str,
+    cases: impl Iterator<Item = &'a Case<'a>>,
+) -> Vec<Figure> {
     // In an unfinished sweep, a procedure must not look better for having had its turn first.
     let complete = cases.filter(|case| case.trials().count() == data.procedures.len());
     let facets = Facets::by(&complete.flat_map(Case::trials).collect::<Vec<_>>(), &[], &[]);
     let scope = if family.is_empty() { "all instances" } else { family };
     let (name, title) = (file_name(&[family, "cactus"]), format!("{scope}: solved within a time"));
-    let solved = cactus(&Request::new(&name, &title, &facets, &[Column::Procedure]), Measure::SECONDS);
+    let solved =
+        cactus(&Request::new(&name, &title, &facets, &[Column::Procedure]), Measure::SECONDS);
     let scatters = data.pairs().map(|pair| {
         let [first, second] = pair.map(|index| data.procedures[index]);
-        let (name, title) =
-            (file_name(&[family, "scatter", first, second]), format!("{scope}: {second} against {first}"));
-        scatter(&Request::new(&name, &title, &facets, &[Column::Verdict]), [first, second], Measure::SECONDS)
+        let (name, title) = (
+            file_name(&[family, "scatter", first, second]),
+            format!("{scope}: {second} against {first}"),
+        );
+        scatter(
+            &Request::new(&name, &title, &facets, &[Column::Verdict]),
+            [first, second],
+            Measure::SECONDS,
+        )
     });
     [solved].into_iter().chain(scatters).flatten().collect()
 }
 
 /// The figure of the config's plot with this number, or `None` if no run has anything to show in it.
 pub fn configured<'a>(data: &'a Dataset<'a>, spec: &'a PlotSpec, number: usize) -> Option<Figure> {
-    let passes =
-        |trial: &Trial<'a>| spec.filters.iter().all(|(name, filter)| admits(filter, Column::named(name).key(*trial)));
+    let passes = |trial: &Trial<'a>| {
+        spec.filters.iter().all(|(name, filter)| admits(filter, Column::named(name).key(*trial)))
+    };
     let trials: Vec<_> = data.trials().filter(passes).collect();
-    let columns = |names: &'a [String]| names.iter().map(|name| Column::named(name)).collect::<Vec<_>>();
+    let columns =
+        |names: &'a [String]| names.iter().map(|name| Column::named(name)).collect::<Vec<_>>();
     let (mut series, split) = (columns(spec.series.as_slice()), columns(spec.facets.as_slice()));
     let [x, y] = [&spec.x, &spec.y].map(|name| name.as_deref().unwrap_or_default());
     let measure_name = if spec.kind == PlotKind::Curve { &spec.y } else { &spec.value };
     let measure = measure_name.as_deref().map_or(Some(Measure::SECONDS), Measure::named)?;
     let (across, up) = (Column::named(x), Column::named(y));
-    let lacks_procedure = !series.contains(&Column::Procedure) && !split.contains(&Column::Procedure);
+    let lacks_procedure =
+        !series.contains(&Column::Procedure) && !split.contains(&Column::Procedure);
     match spec.kind {
         PlotKind::Scatter if series.is_empty() => series.push(Column::Verdict),
         PlotKind::Cactus if lacks_procedure => series.push(Column::Procedure),
-        PlotKind::Curve | PlotKind::Phases | PlotKind::PaperSize if lacks_procedure && series.is_empty() => {
+        PlotKind::Curve | PlotKind::Phases | PlotKind::PaperSize
+            if lacks_procedure && series.is_empty() =>
+        {
             series.push(Column::Procedure)
         }
         _ => {}
@@ -125,15 +159,21 @@ pub fn configured<'a>(data: &'a Dataset<'a>, spec: &'a PlotSpec, number: usize) 
         PlotKind::Cactus | PlotKind::Scatter => Facets::by(&trials, &split, &[]),
         PlotKind::Heatmap => Facets::along(data, &trials, &[across, up], &[], &split),
         // A verdict belongs to the instance, so the procedures share a line.
-        PlotKind::Share => {
-            Facets::along(data, &trials, &[across], &[&series[..], &[Column::Procedure]].concat(), &split)
-        }
+        PlotKind::Share => Facets::along(
+            data,
+            &trials,
+            &[across],
+            &[&series[..], &[Column::Procedure]].concat(),
+            &split,
+        ),
         _ => Facets::along(data, &trials, &[across], &series, &split),
     };
     let what = match spec.kind {
         PlotKind::Cactus => "instances solved".into(),
         PlotKind::Scatter => format!("{y} against {x}"),
-        PlotKind::Heatmap => format!("{} over {} and {}", measure.label, across.label(), up.label()),
+        PlotKind::Heatmap => {
+            format!("{} over {} and {}", measure.label, across.label(), up.label())
+        }
         PlotKind::Share => format!("rewritable instances against {}", across.label()),
         PlotKind::Phases => format!("preparation and solving against {}", across.label()),
         PlotKind::PaperSize => format!("size explored and in the paper against {}", across.label()),
@@ -160,9 +200,9 @@ pub fn configured<'a>(data: &'a Dataset<'a>, spec: &'a PlotSpec, number: usize) 
 
 fn admits(filter: &PlotFilter, key: Key) -> bool {
     match filter {
-        PlotFilter::Range { from, to } => {
-            key.number().is_some_and(|value| from.is_none_or(|from| from <= value) && to.is_none_or(|to| value <= to))
-        }
+        PlotFilter::Range { from, to } => key.number().is_some_and(|value| {
+            from.is_none_or(|from| from <= value) && to.is_none_or(|to| value <= to)
+        }),
         PlotFilter::Values(values) => values.as_slice().iter().any(|value| match value {
             FilterValue::Bool(value) => key == Key::Bool(*value),
             FilterValue::Number(value) => key.number() == Some(*value),

@@ -1,11 +1,12 @@
 //! One procedure against another, a point per instance.
 
+use forew_words::counted;
+
 use super::axis::AxisSpec;
 use super::figure::{Figure, Layer, Panel, Point, Shape};
 use super::style::{Dash, GREY, Glyph, Mark};
 use super::{Request, limit_label};
 use crate::data::{Measure, Trial, cases, runs, sample};
-use crate::format::counted;
 
 const EDGE: f64 = f64::INFINITY;
 
@@ -23,12 +24,14 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
                 else {
                     continue;
                 };
-                let [Some((x, x_is_exact)), Some((y, y_is_exact))] = [first, second].map(|trial| place(trial, measure))
+                let [Some((x, x_is_exact)), Some((y, y_is_exact))] =
+                    [first, second].map(|trial| place(trial, measure))
                 else {
                     unplaced += 1;
                     continue;
                 };
-                if x_is_exact && y_is_exact { &mut exact } else { &mut censored }.push(Point::at(x, y));
+                if x_is_exact && y_is_exact { &mut exact } else { &mut censored }
+                    .push(Point::at(x, y));
             }
             let (label, style) = (&series[index].label, series[index].style);
             let radius = if trials.len() > 400 { 1.8 } else { 2.6 };
@@ -36,9 +39,15 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
                 sketch.explain(label, style.colour, None, Some(Mark::filled(style.glyph, 3.0)));
             }
             if !censored.is_empty() {
-                sketch.explain("hollow: not solved by both", GREY, None, Some(Mark::hollow(Glyph::Circle, 3.0)));
-                let mut at_limit =
-                    runs(&trials).filter(|run| measure == Measure::SECONDS || run.status == measure.limit_status());
+                sketch.explain(
+                    "hollow: not solved by both",
+                    GREY,
+                    None,
+                    Some(Mark::hollow(Glyph::Circle, 3.0)),
+                );
+                let mut at_limit = runs(&trials).filter(|run| {
+                    measure == Measure::SECONDS || run.status == measure.limit_status()
+                });
                 limit = limit.or(at_limit.find_map(|run| measure.limit(run)));
             }
             panel.layers.push(Layer::new(
@@ -68,12 +77,19 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
     if let Some(limit) = limit {
         sketch.explain(&limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
     }
-    sketch.notes.insert(0, format!("One mark per instance. Below the diagonal, {} needs less.", procedures[1]));
+    sketch.notes.insert(
+        0,
+        format!("One mark per instance. Below the diagonal, {} needs less.", procedures[1]),
+    );
     if unplaced > 0 {
-        sketch.note(format!("Not shown, for lack of a value: {}.", counted(unplaced, "instance")));
+        sketch.note(format!(
+            "Not shown, for lack of a value: {}.",
+            counted(unplaced, "instance", "instances")
+        ));
     }
     let scale = request.x_scale.or(request.y_scale);
-    let [x, y] = procedures.map(|name| AxisSpec::new(&format!("{} of {name}", measure.label), measure.unit, scale));
+    let [x, y] = procedures
+        .map(|name| AxisSpec::new(&format!("{} of {name}", measure.label), measure.unit, scale));
     sketch.finish(request.name, x, y)
 }
 

@@ -21,8 +21,10 @@ const GLYPHS: [Glyph; 4] = [Glyph::Square, Glyph::Circle, Glyph::Diamond, Glyph:
 
 /// The procedures keep their style from one sweep to the next. No verdict has the colour of a procedure,
 /// so that neither is taken for the other.
-pub const PROCEDURES: [(&str, usize); 4] = [("2ata", 0), ("cost", 1), ("2ata-full", 2), ("auto", 11)];
-pub const VERDICTS: [(&str, usize); 3] = [("rewritable", 3), ("not-rewritable", 5), ("undecided", 6)];
+pub const PROCEDURES: [(&str, usize); 4] =
+    [("2ata", 0), ("cost", 1), ("2ata-full", 2), ("auto", 11)];
+pub const VERDICTS: [(&str, usize); 3] =
+    [("rewritable", 3), ("not-rewritable", 5), ("undecided", 6)];
 
 /// Steps of the viridis map from light to dark, so that they keep their order in grey.
 pub const SHADES: [Colour; 8] = [

@@ -29,7 +29,12 @@ pub fn draw(backend: impl DrawingBackend, layout: &Layout) -> io::Result<()> {
     for &(entry, [left, middle]) in &layout.legend {
         let end = left + SAMPLE - 5.0;
         if let Some(dash) = entry.line {
-            canvas.line(&[[left, middle], [end, middle]], entry.colour, line_width(entry.colour), dash)?;
+            canvas.line(
+                &[[left, middle], [end, middle]],
+                entry.colour,
+                line_width(entry.colour),
+                dash,
+            )?;
         }
         let centre = if entry.line.is_some() { left.midpoint(end) } else { end - 5.0 };
         entry.mark.map_or(Ok(()), |mark| canvas.marks(&[[centre, middle]], entry.colour, mark))?;
@@ -68,23 +73,50 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
         let figure = self.layout.figure;
         let (x, y) = (&figure.x, &figure.y);
         let at = |across, up| self.layout.locate(corner, across, up);
-        let across = x.ticks_across().into_iter().map(|tick| ([at(tick.0, y.min), at(tick.0, y.max)], [0.0, 3.0]));
-        let up = y.ticks_up().into_iter().map(|tick| ([at(x.min, tick.0), at(x.max, tick.0)], [-3.0, 0.0]));
+        let across = x
+            .ticks_across()
+            .into_iter()
+            .map(|tick| ([at(tick.0, y.min), at(tick.0, y.max)], [0.0, 3.0]));
+        let up = y
+            .ticks_up()
+            .into_iter()
+            .map(|tick| ([at(x.min, tick.0), at(x.max, tick.0)], [-3.0, 0.0]));
         let ticks: Vec<_> = across.chain(up).collect();
         for (ends, _) in ticks.iter().filter(|_| panel.tiles.is_empty()) {
             self.line(ends, GRID, HAIRLINE, Dash::Solid)?;
         }
         for tile in &panel.tiles {
-            self.rectangle(at(tile.x - 0.5, tile.y + 0.5), at(tile.x + 0.5, tile.y - 0.5), tile.colour)?;
+            self.rectangle(
+                at(tile.x - 0.5, tile.y + 0.5),
+                at(tile.x + 0.5, tile.y - 0.5),
+                tile.colour,
+            )?;
         }
         for tile in panel.tiles.iter().filter(|_| figure.tiles_have_room()) {
             let (text, colour) = (tile.text.clone(), style::text_on(tile.colour));
-            self.text(&Label { text, at: at(tile.x, tile.y), size: 9.5, anchor: Anchor::Middle, colour })?;
+            self.text(&Label {
+                text,
+                at: at(tile.x, tile.y),
+                size: 9.5,
+                anchor: Anchor::Middle,
+                colour,
+            })?;
         }
         for ([start, _], outwards) in ticks {
-            self.line(&[start, [start[0] + outwards[0], start[1] + outwards[1]]], GREY, HAIRLINE, Dash::Solid)?;
+            self.line(
+                &[start, [start[0] + outwards[0], start[1] + outwards[1]]],
+                GREY,
+                HAIRLINE,
+                Dash::Solid,
+            )?;
         }
-        let frame = [at(x.min, y.min), at(x.max, y.min), at(x.max, y.max), at(x.min, y.max), at(x.min, y.min)];
+        let frame = [
+            at(x.min, y.min),
+            at(x.max, y.min),
+            at(x.max, y.max),
+            at(x.min, y.max),
+            at(x.min, y.min),
+        ];
         self.line(&frame, GREY, HAIRLINE, Dash::Solid)?;
         panel.layers.iter().try_for_each(|layer| self.layer(layer, corner))
     }
@@ -96,12 +128,21 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
         };
         let pixels: Vec<Pixel> = layer.points.iter().map(|point| at(point.x, point.y)).collect();
         let mark = match layer.shape {
-            Shape::Line(dash) => return self.line(&pixels, layer.colour, line_width(layer.colour), dash),
+            Shape::Line(dash) => {
+                return self.line(&pixels, layer.colour, line_width(layer.colour), dash);
+            }
             Shape::Marks(mark) => mark,
         };
         let bar = |point| Some(self.layout.figure.bar(point, mark)?.map(|end| at(point.x, end)));
         for [[x, low], [_, high]] in layer.points.iter().filter_map(bar) {
-            let bar = [[x - 2.5, low], [x + 2.5, low], [x, low], [x, high], [x - 2.5, high], [x + 2.5, high]];
+            let bar = [
+                [x - 2.5, low],
+                [x + 2.5, low],
+                [x, low],
+                [x, high],
+                [x - 2.5, high],
+                [x + 2.5, high],
+            ];
             self.line(&bar, layer.colour, 1.0, Dash::Solid)?;
         }
         self.marks(&pixels, layer.colour, mark)
@@ -114,19 +155,34 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
             Glyph::Diamond => &[[0.0, -1.3], [1.1, 0.0], [0.0, 1.3], [-1.1, 0.0]],
             Glyph::Down => &[[-1.1, -0.8], [1.1, -0.8], [0.0, 1.2]],
             Glyph::Up => &[[0.0, -1.1], [1.0, 0.7], [-1.0, 0.7]],
-            Glyph::Cross => &[[0.0, 0.0], [-1.0, -1.0], [1.0, 1.0], [0.0, 0.0], [1.0, -1.0], [-1.0, 1.0]],
-            Glyph::Plus => &[[0.0, 0.0], [-1.0, 0.0], [1.0, 0.0], [0.0, 0.0], [0.0, -1.0], [0.0, 1.0]],
+            Glyph::Cross => {
+                &[[0.0, 0.0], [-1.0, -1.0], [1.0, 1.0], [0.0, 0.0], [1.0, -1.0], [-1.0, 1.0]]
+            }
+            Glyph::Plus => {
+                &[[0.0, 0.0], [-1.0, 0.0], [1.0, 0.0], [0.0, 0.0], [0.0, -1.0], [0.0, 1.0]]
+            }
             Glyph::Right => &[[-0.7, -1.0], [1.1, 0.0], [-0.7, 1.0]],
         };
         for &[x, y] in centres {
-            let corners = outline.iter().map(|corner| [x + corner[0] * mark.radius, y + corner[1] * mark.radius]);
+            let corners = outline
+                .iter()
+                .map(|corner| [x + corner[0] * mark.radius, y + corner[1] * mark.radius]);
             if outline.is_empty() {
-                let style = if mark.is_hollow { rgb(colour).stroke_width(4) } else { rgb(colour).filled() };
+                let style =
+                    if mark.is_hollow { rgb(colour).stroke_width(4) } else { rgb(colour).filled() };
                 checked(self.area.draw(&Circle::new(point([x, y]), units(mark.radius), style)))?;
             } else if mark.is_hollow {
-                self.line(&corners.clone().chain(corners.take(1)).collect::<Vec<_>>(), colour, 1.33, Dash::Solid)?;
+                self.line(
+                    &corners.clone().chain(corners.take(1)).collect::<Vec<_>>(),
+                    colour,
+                    1.33,
+                    Dash::Solid,
+                )?;
             } else {
-                checked(self.area.draw(&Polygon::new(corners.map(point).collect::<Vec<_>>(), rgb(colour))))?;
+                checked(
+                    self.area
+                        .draw(&Polygon::new(corners.map(point).collect::<Vec<_>>(), rgb(colour))),
+                )?;
             }
         }
         Ok(())
@@ -138,8 +194,12 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
         let style = rgb(colour).stroke_width(units(width) as u32);
         checked(match dash {
             Dash::Solid => self.area.draw(&PathElement::new(points, style)),
-            Dash::Dashed => self.area.draw(&DashedPathElement::new(points, units(6.0), units(5.0), style)),
-            Dash::Dotted => self.area.draw(&DashedPathElement::new(points, units(1.0), units(4.5), style)),
+            Dash::Dashed => {
+                self.area.draw(&DashedPathElement::new(points, units(6.0), units(5.0), style))
+            }
+            Dash::Dotted => {
+                self.area.draw(&DashedPathElement::new(points, units(1.0), units(4.5), style))
+            }
         })
     }
 
@@ -154,7 +214,9 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
             Anchor::End => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
         };
-        let font = (FONT_FAMILY, label.size * UNITS_PER_PIXEL * FONT_SIZE_PER_EM).into_font().transform(turn);
+        let font = (FONT_FAMILY, label.size * UNITS_PER_PIXEL * FONT_SIZE_PER_EM)
+            .into_font()
+            .transform(turn);
         let style = font.color(&rgb(label.colour)).pos(Pos::new(side, VPos::Center));
         checked(self.area.draw_text(&label.text, &style, point(label.at)))
     }

@@ -44,28 +44,47 @@ impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Self {
         let (sketch, columns) = (&figure.sketch, figure.columns());
         let [panel_width, panel_height] = figure.panel_size();
-        let widest = |ticks: Vec<&(f64, String)>| ticks.iter().map(|tick| width(&tick.1, SMALL)).fold(0.0, f64::max);
+        let widest = |ticks: Vec<&(f64, String)>| {
+            ticks.iter().map(|tick| width(&tick.1, SMALL)).fold(0.0, f64::max)
+        };
         let left = (MARGIN + LABEL * LINE + 12.0 + widest(figure.y.ticks_up())).ceil();
         let across = widest(figure.x.ticks_across());
-        let [breadth, depth] =
-            if figure.x.has_upright_ticks() { [0.0, (across - SMALL).max(0.0)] } else { [across, 0.0] };
+        let [breadth, depth] = if figure.x.has_upright_ticks() {
+            [0.0, (across - SMALL).max(0.0)]
+        } else {
+            [across, 0.0]
+        };
         let gap = (breadth / 2.0).max(16.0).ceil();
         let whole = left + columns as f64 * (panel_width + gap);
-        let mut layout =
-            Layout { figure, size: [whole, MARGIN], corners: Vec::new(), legend: Vec::new(), labels: Vec::new() };
+        let mut layout = Layout {
+            figure,
+            size: [whole, MARGIN],
+            corners: Vec::new(),
+            legend: Vec::new(),
+            labels: Vec::new(),
+        };
         layout.paragraph(&sketch.title, TITLE, INK);
         layout.size[1] += 4.0;
         for (row, panels) in sketch.panels.chunks(columns).enumerate() {
-            let titles: Vec<_> = panels.iter().map(|panel| wrap(&panel.title, LABEL, panel_width)).collect();
+            let titles: Vec<_> =
+                panels.iter().map(|panel| wrap(&panel.title, LABEL, panel_width)).collect();
             let lines = titles.iter().map(Vec::len).max().unwrap_or(0);
             let top = (layout.size[1] + lines as f64 * LABEL * LINE + 6.0).round();
             for (column, title) in titles.into_iter().enumerate() {
                 let corner = [left + column as f64 * (panel_width + gap), top];
                 for (line, text) in title.into_iter().rev().enumerate() {
-                    let at = [corner[0] + panel_width / 2.0, top - 6.0 - (line as f64 + 0.5) * LABEL * LINE];
+                    let at = [
+                        corner[0] + panel_width / 2.0,
+                        top - 6.0 - (line as f64 + 0.5) * LABEL * LINE,
+                    ];
                     layout.label(text, at, LABEL, Anchor::Middle);
                 }
-                layout.axes(corner, depth, column == 0, (row + 1) * columns + column >= sketch.panels.len());
+                layout.axes(
+                    corner,
+                    depth,
+                    column == 0,
+                    (row + 1) * columns + column >= sketch.panels.len(),
+                );
                 layout.corners.push(corner);
             }
             let is_above_last = (row + 2) * columns > sketch.panels.len();
@@ -81,7 +100,10 @@ impl<'a> Layout<'a> {
     /// The pixel of a point of the data, in the panel with this corner.
     pub fn locate(&self, corner: [f64; 2], x: f64, y: f64) -> [f64; 2] {
         let [width, height] = self.figure.panel_size();
-        [corner[0] + width * self.figure.x.share(x), corner[1] + height * (1.0 - self.figure.y.share(y))]
+        [
+            corner[0] + width * self.figure.x.share(x),
+            corner[1] + height * (1.0 - self.figure.y.share(y)),
+        ]
     }
 
     fn label(&mut self, text: String, at: [f64; 2], size: f64, anchor: Anchor) {
@@ -135,14 +157,19 @@ impl<'a> Layout<'a> {
         for entry in &self.figure.sketch.legend {
             let text = fit(&entry.label, SMALL, room - SAMPLE);
             match rows.last_mut() {
-                Some(row) if row.iter().map(|item| extent(&item.1)).sum::<f64>() + extent(&text) - GAP <= room => {
+                Some(row)
+                    if row.iter().map(|item| extent(&item.1)).sum::<f64>() + extent(&text)
+                        - GAP
+                        <= room =>
+                {
                     row.push((entry, text))
                 }
                 _ => rows.push(vec![(entry, text)]),
             }
         }
         for row in rows {
-            let mut left = (self.size[0] + GAP - row.iter().map(|item| extent(&item.1)).sum::<f64>()) / 2.0;
+            let mut left =
+                (self.size[0] + GAP - row.iter().map(|item| extent(&item.1)).sum::<f64>()) / 2.0;
             let middle = self.size[1] + 8.0;
             for (entry, text) in row {
                 self.legend.push((entry, [left, middle]));

@@ -11,7 +11,8 @@ use crate::plot::{Axis, Entry, Figure, Layer, Panel, Point, Shape};
 /// TeX points per pixel, which makes two panels as wide as a page's text.
 const POINTS: f64 = 0.55;
 
-const PREAMBLE: &str = "\\usepackage{pgfplots}\\usepgfplotslibrary{groupplots}\\pgfplotsset{compat=1.16}\n";
+const PREAMBLE: &str =
+    "\\usepackage{pgfplots}\\usepgfplotslibrary{groupplots}\\pgfplotsset{compat=1.16}\n";
 /// Alone, the picture becomes a page of its own size.
 const OPENING: &str = "\\setbox0\\hbox\\bgroup";
 const CLOSING: &str =
@@ -22,8 +23,11 @@ pub fn render(figure: &Figure) -> String {
     let (sketch, columns) = (&figure.sketch, figure.columns());
     let [width, height] = figure.panel_size().map(|side| (side * POINTS).round());
     let whole = columns as f64 * (width + 12.0) + 40.0;
-    let title_lines =
-        sketch.panels.iter().map(|panel| (text(&panel.title).len() as f64 * 4.5 / width).ceil()).fold(0.0, f64::max);
+    let title_lines = sketch
+        .panels
+        .iter()
+        .map(|panel| (text(&panel.title).len() as f64 * 4.5 / width).ceil())
+        .fold(0.0, f64::max);
     let names = figure.x.ticks_across().into_iter().map(|tick| tick.1.chars().count());
     let upright = names.max().filter(|_| figure.x.has_upright_ticks());
     let mut tex = format!(
@@ -44,7 +48,11 @@ pub fn render(figure: &Figure) -> String {
         text(&figure.y.label),
     );
     for (index, panel) in sketch.panels.iter().enumerate() {
-        let label = if index + columns >= sketch.panels.len() { text(&figure.x.label) } else { String::new() };
+        let label = if index + columns >= sketch.panels.len() {
+            text(&figure.x.label)
+        } else {
+            String::new()
+        };
         tex += &format!("\\nextgroupplot[title={{{}}}, xlabel={{{label}}}]\n", text(&panel.title));
         tex += &contents(figure, panel);
     }
@@ -83,7 +91,11 @@ pub fn coordinate(value: f64) -> String {
         return value.to_string();
     }
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// The name that [`palette`] gives it.
@@ -93,16 +105,22 @@ fn colour([red, green, blue]: Colour) -> String {
 
 fn palette(figure: &Figure) -> String {
     let panels = || figure.sketch.panels.iter();
-    let tiles = panels().flat_map(|panel| &panel.tiles).flat_map(|tile| [tile.colour, text_on(tile.colour)]);
+    let tiles = panels()
+        .flat_map(|panel| &panel.tiles)
+        .flat_map(|tile| [tile.colour, text_on(tile.colour)]);
     let layers = panels().flat_map(|panel| &panel.layers).map(|layer| layer.colour);
     let legend = figure.sketch.legend.iter().map(|entry| entry.colour);
     let names: BTreeSet<_> = tiles.chain(layers).chain(legend).map(colour).collect();
-    names.iter().map(|name| format!("\\definecolor{{{name}}}{{HTML}}{{{}}}\n", &name[1..])).collect()
+    names
+        .iter()
+        .map(|name| format!("\\definecolor{{{name}}}{{HTML}}{{{}}}\n", &name[1..]))
+        .collect()
 }
 
 fn axis(name: char, axis: &Axis, ticks: &[&(f64, String)]) -> String {
-    let list =
-        |item: &dyn Fn(&(f64, String)) -> String| ticks.iter().map(|tick| item(tick)).collect::<Vec<_>>().join(",");
+    let list = |item: &dyn Fn(&(f64, String)) -> String| {
+        ticks.iter().map(|tick| item(tick)).collect::<Vec<_>>().join(",")
+    };
     format!(
         "{name}mode={}, {name}min={}, {name}max={}, {name}minorticks=false, {name}tick={{{}}}, {name}ticklabels={{{}}}",
         if axis.is_log { "log" } else { "normal" },
@@ -144,8 +162,14 @@ fn contents(figure: &Figure, panel: &Panel) -> String {
     let mut tex = String::new();
     for tile in &panel.tiles {
         let [x, y] = [tile.x, tile.y];
-        tex +=
-            &format!("\\fill[{}] ({},{}) rectangle ({},{});", colour(tile.colour), x - 0.5, y - 0.5, x + 0.5, y + 0.5);
+        tex += &format!(
+            "\\fill[{}] ({},{}) rectangle ({},{});",
+            colour(tile.colour),
+            x - 0.5,
+            y - 0.5,
+            x + 0.5,
+            y + 0.5
+        );
         if figure.tiles_have_room() {
             tex += &format!(
                 " \\node[{}, font=\\tiny] at ({x},{y}) {{{}}};",
@@ -168,13 +192,19 @@ fn contents(figure: &Figure, panel: &Panel) -> String {
 }
 
 fn plot(figure: &Figure, layer: &Layer) -> String {
-    let bar = |point: &Point| if let Shape::Marks(mark) = layer.shape { figure.bar(point, mark) } else { None };
+    let bar = |point: &Point| {
+        if let Shape::Marks(mark) = layer.shape { figure.bar(point, mark) } else { None }
+    };
     let has_bars = layer.points.iter().any(|point| bar(point).is_some());
     let style = match layer.shape {
         Shape::Line(dash) => line(layer.colour, dash),
         Shape::Marks(glyph) => format!("only marks, {}", mark(glyph)),
     };
-    let shift = if layer.shift == 0.0 { String::new() } else { format!("xshift={:.1}pt", layer.shift * POINTS) };
+    let shift = if layer.shift == 0.0 {
+        String::new()
+    } else {
+        format!("xshift={:.1}pt", layer.shift * POINTS)
+    };
     let bars = if has_bars { "error bars/.cd, y dir=both, y explicit" } else { "" };
     let point = |point: &Point| {
         let y = figure.y.clamp(point.y);
@@ -182,12 +212,23 @@ fn plot(figure: &Figure, layer: &Layer) -> String {
             let [below, above] = ends.map(|end| coordinate((figure.y.clamp(end) - y).abs()));
             format!("-=(0,{below})+=(0,{above})")
         });
-        format!("({},{}){}", coordinate(figure.x.clamp(point.x)), coordinate(y), bar.unwrap_or_default())
+        format!(
+            "({},{}){}",
+            coordinate(figure.x.clamp(point.x)),
+            coordinate(y),
+            bar.unwrap_or_default()
+        )
     };
-    let rows: Vec<String> =
-        layer.points.chunks(8).map(|points| points.iter().map(point).collect::<Vec<_>>().join(" ")).collect();
-    let name =
-        if layer.role.is_empty() { String::new() } else { format!("% {}: {}\n", text(&layer.series), layer.role) };
+    let rows: Vec<String> = layer
+        .points
+        .chunks(8)
+        .map(|points| points.iter().map(point).collect::<Vec<_>>().join(" "))
+        .collect();
+    let name = if layer.role.is_empty() {
+        String::new()
+    } else {
+        format!("% {}: {}\n", text(&layer.series), layer.role)
+    };
     format!(
         "{name}\\addplot[{}] coordinates {{{}}};\n",
         joined(&[&colour(layer.colour), &style, &shift, bars], ", "),
@@ -197,8 +238,16 @@ fn plot(figure: &Figure, layer: &Layer) -> String {
 
 fn entry(entry: &Entry) -> String {
     let ink = colour(entry.colour);
-    let stroke = entry.line.map(|dash| format!("\\draw[{ink}, {}] (-7pt,0) -- (7pt,0);", line(entry.colour, dash)));
-    let sign = entry.mark.map(|glyph| format!("\\draw[{ink}] plot[{}] coordinates {{(0,0)}};", mark(glyph)));
+    let stroke = entry
+        .line
+        .map(|dash| format!("\\draw[{ink}, {}] (-7pt,0) -- (7pt,0);", line(entry.colour, dash)));
+    let sign = entry
+        .mark
+        .map(|glyph| format!("\\draw[{ink}] plot[{}] coordinates {{(0,0)}};", mark(glyph)));
     let label = escape(&shortened(&entry.label, 50));
-    format!("\\mbox{{\\tikz[baseline=-0.6ex]{{{}{}}} {label}}}", stroke.unwrap_or_default(), sign.unwrap_or_default())
+    format!(
+        "\\mbox{{\\tikz[baseline=-0.6ex]{{{}{}}} {label}}}",
+        stroke.unwrap_or_default(),
+        sign.unwrap_or_default()
+    )
 }

@@ -7,7 +7,8 @@ use std::io::{self, Write};
 use ab_glyph::Font;
 use plotters_backend::text_anchor::HPos;
 use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform,
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
+    FontTransform,
 };
 use rustc_hash::FxHashMap;
 
@@ -27,15 +28,24 @@ type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
 pub fn render(layout: &Layout, file: impl Write) -> io::Result<()> {
     let [width, height] = layout.size.map(|side| (side * UNITS_PER_PIXEL * SCALE).ceil() as usize);
-    let mut image =
-        Image { width, height, pixels: vec![0; width * height], palette: vec![WHITE], blends: FxHashMap::default() };
+    let mut image = Image {
+        width,
+        height,
+        pixels: vec![0; width * height],
+        palette: vec![WHITE],
+        blends: FxHashMap::default(),
+    };
     canvas::draw(&mut image, layout)?;
     let mut encoder = png::Encoder::new(file, width as u32, height as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(image.palette.concat());
     encoder.set_filter(png::FilterType::NoFilter);
     // Unoptimised, the best compression takes longer than all the rest of a report.
-    encoder.set_compression(if cfg!(debug_assertions) { png::Compression::Fast } else { png::Compression::Best });
+    encoder.set_compression(if cfg!(debug_assertions) {
+        png::Compression::Fast
+    } else {
+        png::Compression::Best
+    });
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&image.pixels)?;
     Ok(writer.finish()?)
@@ -65,11 +75,15 @@ impl Image {
                 (weighted / u16::from(LEVELS)) as u8
             };
             let colour = [0, 1, 2].map(mix);
-            if !palette.contains(&colour) && palette.len() < if level == LEVELS { 256 } else { MOST_BLENDS } {
+            if !palette.contains(&colour)
+                && palette.len() < if level == LEVELS { 256 } else { MOST_BLENDS }
+            {
                 palette.push(colour);
             }
             let distance = |other: Colour| {
-                (0..3).map(|channel| u32::from(colour[channel].abs_diff(other[channel])).pow(2)).sum::<u32>()
+                (0..3)
+                    .map(|channel| u32::from(colour[channel].abs_diff(other[channel])).pow(2))
+                    .sum::<u32>()
             };
             (0..palette.len()).min_by_key(|&index| distance(palette[index])).unwrap_or(0) as u8
         })
@@ -84,7 +98,13 @@ impl Image {
     }
 
     /// Paints the pixels within `reach` of `centre` by their signed distance from the shape's edge.
-    fn shape(&mut self, centre: [f64; 2], reach: f64, ink: BackendColor, outside: impl Fn(f64, f64) -> f64) {
+    fn shape(
+        &mut self,
+        centre: [f64; 2],
+        reach: f64,
+        ink: BackendColor,
+        outside: impl Fn(f64, f64) -> f64,
+    ) {
         let around = |middle: f64| (middle - reach - 1.0) as i32..=(middle + reach + 1.0) as i32;
         for y in around(centre[1]) {
             for x in around(centre[0]) {
@@ -102,7 +122,12 @@ impl Image {
         for y in (from[1].min(to[1]) - reach) as i32..=(from[1].max(to[1]) + reach) as i32 {
             let down = f64::from(y) - from[1];
             let x_at = |side: f64| {
-                from[0] + dx * if dy == 0.0 { side.max(0.0) } else { ((down + side * reach) / dy).clamp(0.0, 1.0) }
+                from[0]
+                    + dx * if dy == 0.0 {
+                        side.max(0.0)
+                    } else {
+                        ((down + side * reach) / dy).clamp(0.0, 1.0)
+                    }
             };
             let (one, other) = (x_at(-1.0), x_at(1.0));
             for x in (one.min(other) - reach) as i32..=(one.max(other) + reach) as i32 {
@@ -136,26 +161,55 @@ impl DrawingBackend for &mut Image {
     }
 
     /// Always filled.
-    fn draw_rect<S: BackendStyle>(&mut self, from: BackendCoord, to: BackendCoord, style: &S, _: bool) -> Drawn {
-        let [[left, top], [right, bottom]] = [from, to].map(|corner| scaled(corner).map(|side| side.round() as usize));
+    fn draw_rect<S: BackendStyle>(
+        &mut self,
+        from: BackendCoord,
+        to: BackendCoord,
+        style: &S,
+        _: bool,
+    ) -> Drawn {
+        let [[left, top], [right, bottom]] =
+            [from, to].map(|corner| scaled(corner).map(|side| side.round() as usize));
         let (index, width) = (self.blend(0, style.color().rgb.into(), LEVELS), self.width);
         for row in self.pixels.chunks_mut(width).take(bottom).skip(top) {
-            row[left.min(width)..right.min(width)].copy_from_slice(&vec![index; right.min(width) - left.min(width)]);
+            row[left.min(width)..right.min(width)].copy_from_slice(&vec![
+                index;
+                right.min(width)
+                    - left.min(width)
+            ]);
         }
         Ok(())
     }
 
-    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, path: I, style: &S) -> Drawn {
+    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        path: I,
+        style: &S,
+    ) -> Drawn {
         let points: Vec<_> = path.into_iter().map(scaled).collect();
         for ends in points.windows(2) {
-            self.segment(ends[0], ends[1], f64::from(style.stroke_width()) * SCALE / 2.0, style.color());
+            self.segment(
+                ends[0],
+                ends[1],
+                f64::from(style.stroke_width()) * SCALE / 2.0,
+                style.color(),
+            );
         }
         Ok(())
     }
 
-    fn draw_circle<S: BackendStyle>(&mut self, centre: BackendCoord, radius: u32, style: &S, fill: bool) -> Drawn {
-        let (centre, radius, rim) =
-            (scaled(centre), f64::from(radius) * SCALE, f64::from(style.stroke_width()) * SCALE / 2.0);
+    fn draw_circle<S: BackendStyle>(
+        &mut self,
+        centre: BackendCoord,
+        radius: u32,
+        style: &S,
+        fill: bool,
+    ) -> Drawn {
+        let (centre, radius, rim) = (
+            scaled(centre),
+            f64::from(radius) * SCALE,
+            f64::from(style.stroke_width()) * SCALE / 2.0,
+        );
         self.shape(centre, radius + rim, style.color(), |x, y| {
             let outside = (x - centre[0]).hypot(y - centre[1]) - radius;
             if fill { outside } else { outside.abs() - rim }
@@ -164,12 +218,19 @@ impl DrawingBackend for &mut Image {
     }
 
     /// For convex polygons with their corners clockwise, as the marks have them.
-    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, corners: I, style: &S) -> Drawn {
+    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        corners: I,
+        style: &S,
+    ) -> Drawn {
         let corners: Vec<_> = corners.into_iter().map(scaled).collect();
         let Some(&first) = corners.first() else { return Ok(()) };
         let length = |from: &[f64; 2], to: &[f64; 2]| (to[0] - from[0]).hypot(to[1] - from[1]);
-        let edges: Vec<_> =
-            corners.iter().zip(corners.iter().cycle().skip(1)).map(|(from, to)| (from, to, length(from, to))).collect();
+        let edges: Vec<_> = corners
+            .iter()
+            .zip(corners.iter().cycle().skip(1))
+            .map(|(from, to)| (from, to, length(from, to)))
+            .collect();
         let reach = corners.iter().map(|corner| length(&first, corner)).fold(0.0, f64::max);
         self.shape(first, reach, style.color(), |x, y| {
             let beyond = edges.iter().map(|(from, to, length)| {
@@ -182,7 +243,8 @@ impl DrawingBackend for &mut Image {
 
     /// Always centred vertically.
     fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, at: BackendCoord) -> Drawn {
-        let (size, [x, y]) = (style.size() / FONT_SIZE_PER_EM * SCALE, scaled(at).map(|side| side.round() as i32));
+        let (size, [x, y]) =
+            (style.size() / FONT_SIZE_PER_EM * SCALE, scaled(at).map(|side| side.round() as i32));
         let (glyphs, width) = set(text, size);
         let start = match style.anchor().h_pos {
             HPos::Left => 0.0,
@@ -193,8 +255,12 @@ impl DrawingBackend for &mut Image {
         let is_upright = matches!(style.transform(), FontTransform::Rotate270);
         for (glyph, offset) in glyphs {
             // On whole pixels a letter looks the same each time, which compresses well.
-            let position = ab_glyph::point((start + offset).round() as f32, (0.3 * size).round() as f32);
-            let Some(outline) = FONT.outline_glyph(glyph.with_scale_and_position(height, position)) else { continue };
+            let position =
+                ab_glyph::point((start + offset).round() as f32, (0.3 * size).round() as f32);
+            let Some(outline) = FONT.outline_glyph(glyph.with_scale_and_position(height, position))
+            else {
+                continue;
+            };
             let corner = outline.px_bounds().min;
             outline.draw(|right, down, share| {
                 let (right, down) = (corner.x as i32 + right as i32, corner.y as i32 + down as i32);

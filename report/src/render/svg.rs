@@ -14,7 +14,10 @@ const TEXT_ANCHOR: &str = " text-anchor=\"middle\"";
 pub fn render(layout: &Layout) -> io::Result<String> {
     let [width, height] = layout.size;
     let mut drawn = String::new();
-    canvas::draw(SVGBackend::with_string(&mut drawn, (units(width) as u32, units(height) as u32)), layout)?;
+    canvas::draw(
+        SVGBackend::with_string(&mut drawn, (units(width) as u32, units(height) as u32)),
+        layout,
+    )?;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {} {}\" \
          font-family=\"{FONT_FAMILY}\"{TEXT_SIZE}{TEXT_ANCHOR} stroke-linecap=\"round\" stroke-linejoin=\"round\">\n",
@@ -36,7 +39,9 @@ pub fn render(layout: &Layout) -> io::Result<String> {
     // Successive lines or polygons of one style become one path.
     let mut open = None;
     for line in drawn.lines().skip(1) {
-        let shape = line.split_once(" points=\"").and_then(|(tag, points)| Some((tag.split_once(' ')?.1, points)));
+        let shape = line
+            .split_once(" points=\"")
+            .and_then(|(tag, points)| Some((tag.split_once(' ')?.1, points)));
         let style = shape.map(|(style, _)| style);
         if open != style {
             svg += if open.is_some() { "\"/>\n" } else { "" };
@@ -45,7 +50,10 @@ pub fn render(layout: &Layout) -> io::Result<String> {
         }
         match shape {
             Some((_, points)) => svg.extend(["M", points.trim_end_matches([' ', '"', '/', '>'])]),
-            None => svg.extend([line, if line.ends_with("/>") || line.starts_with("</") { "\n" } else { "" }]),
+            None => svg.extend([
+                line,
+                if line.ends_with("/>") || line.starts_with("</") { "\n" } else { "" },
+            ]),
         }
     }
     Ok(svg)

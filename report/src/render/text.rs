@@ -6,8 +6,9 @@ use ab_glyph::{Font, FontRef, GlyphId};
 
 use crate::format::{printable, shortened};
 
-pub static FONT: LazyLock<FontRef<'static>> =
-    LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid"));
+pub static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
+    FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid")
+});
 
 /// Each glyph with its distance from the start, and the whole width, for a font of this size.
 pub fn set(text: &str, size: f64) -> (Vec<(GlyphId, f64)>, f64) {
@@ -29,7 +30,8 @@ pub fn width(text: &str, size: f64) -> f64 {
 /// One line no wider than `room`.
 pub fn fit(text: &str, size: f64, room: f64) -> String {
     let text = printable(text);
-    let candidates = (2..=text.chars().count().clamp(2, 200)).rev().map(|limit| shortened(&text, limit));
+    let candidates =
+        (2..=text.chars().count().clamp(2, 200)).rev().map(|limit| shortened(&text, limit));
     candidates.into_iter().find(|line| width(line, size) <= room).unwrap_or_default()
 }
 
@@ -38,7 +40,9 @@ pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in shortened(&printable(text), 1000).split_whitespace() {
         match lines.last_mut() {
-            Some(line) if width(&format!("{line} {word}"), size) <= room => *line = format!("{line} {word}"),
+            Some(line) if width(&format!("{line} {word}"), size) <= room => {
+                *line = format!("{line} {word}")
+            }
             _ => lines.push(fit(word, size, room)),
         }
     }

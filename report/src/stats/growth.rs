@@ -35,7 +35,8 @@ pub enum Growth {
 impl Growth {
     /// `least_noise` is the relative error that the measure has at best, and `floor` the value below which it is noise.
     pub fn of(curve: &[Observed], least_noise: f64, floor: f64) -> Self {
-        let exact = |point: &Observed| Some((point.n, point.median.value().filter(|&value| value > 0.0)?));
+        let exact =
+            |point: &Observed| Some((point.n, point.median.value().filter(|&value| value > 0.0)?));
         let points: Vec<(f64, f64)> = curve.iter().filter_map(exact).collect();
         if points.len() < LEAST_POINTS {
             return Growth::TooFewPoints;
@@ -48,19 +49,25 @@ impl Growth {
         let noise = if noises.is_empty() { least_noise } else { median(&noises).max(least_noise) };
         let is_outgrown = |fit: &Fit| {
             let slack = (3.0 * fit.error.max(noise)).exp().max(2.0);
-            curve.iter().any(|point| point.median.lower_bound().is_some_and(|low| low > slack * fit.predict(point.n)))
+            curve.iter().any(|point| {
+                point.median.lower_bound().is_some_and(|low| low > slack * fit.predict(point.n))
+            })
         };
-        let unless_outgrown = |fit: Fit, growth| if is_outgrown(&fit) { Growth::Outgrown(fit) } else { growth };
+        let unless_outgrown =
+            |fit: Fit, growth| if is_outgrown(&fit) { Growth::Outgrown(fit) } else { growth };
 
         if let Some(fit) = level(&points, noise) {
             return unless_outgrown(fit, Growth::Clear(fit));
         }
-        if let Some(fit) = Fit::exact_polynomial(&points).filter(|fit| noise == 0.0 && fit.error <= LARGEST_ERROR) {
+        if let Some(fit) =
+            Fit::exact_polynomial(&points).filter(|fit| noise == 0.0 && fit.error <= LARGEST_ERROR)
+        {
             return unless_outgrown(fit, Growth::Clear(fit));
         }
         let doubly = [1.5, 2.0, 3.0, 4.0].map(Model::DoublyExponential);
         let kinds = [&[Model::Polynomial][..], &[Model::Exponential], &[Model::Factorial], &doubly];
-        let mut fits: Vec<Fit> = kinds.iter().filter_map(|models| best_fit(models, &points)).collect();
+        let mut fits: Vec<Fit> =
+            kinds.iter().filter_map(|models| best_fit(models, &points)).collect();
         fits.sort_by(|a, b| a.error.total_cmp(&b.error));
         let plateau = (1..=points.len().saturating_sub(LEAST_POINTS).min(points.len() / 2))
             .find_map(|start| Some((points[start].0, level(&points[start..], least_noise)?)));
@@ -69,7 +76,9 @@ impl Growth {
         {
             return unless_outgrown(fit, Growth::LevelsOff(from, fit));
         }
-        let Some(&best) = fits.first().filter(|best| best.error <= LARGEST_ERROR) else { return Growth::NoModelFits };
+        let Some(&best) = fits.first().filter(|best| best.error <= LARGEST_ERROR) else {
+            return Growth::NoModelFits;
+        };
         if matches!(best.model, Model::DoublyExponential(_)) {
             fits.extend(best_fit(&[Model::SquareExponential], &points));
         }
@@ -88,7 +97,10 @@ impl Growth {
         if !is_steep(&points) && fits.iter().all(|fit| fit.model != Model::Polynomial) {
             return Growth::NoModelFits;
         }
-        unless_outgrown(best, if fits.len() == 1 { Growth::Clear(best) } else { Growth::Ambiguous(fits) })
+        unless_outgrown(
+            best,
+            if fits.len() == 1 { Growth::Clear(best) } else { Growth::Ambiguous(fits) },
+        )
     }
 
     /// The closest model, whether or not it is a finding.

@@ -12,7 +12,11 @@ fn factorial(n: f64) -> f64 {
 }
 
 fn curve(sizes: impl IntoIterator<Item = u32>, mut law: impl FnMut(f64) -> f64) -> Vec<Observed> {
-    sizes.into_iter().map(f64::from).map(|n| Observed { n, median: Bounds::exact(law(n)), noise: None }).collect()
+    sizes
+        .into_iter()
+        .map(f64::from)
+        .map(|n| Observed { n, median: Bounds::exact(law(n)), noise: None })
+        .collect()
 }
 
 /// The law, its model and `k`, and the largest size.
@@ -36,7 +40,10 @@ fn exact_data_gives_its_model_and_parameter() {
         let growth = Growth::of(&curve(1..=largest, law), 0.0, 0.0);
         let Growth::Clear(fit) = &growth else { panic!("{model}: {growth:?}") };
         assert_eq!(fit.model.name(), model);
-        assert!((fit.parameter().unwrap_or(0.0) - parameter.unwrap_or(0.0)).abs() < 0.02, "{fit:?}");
+        assert!(
+            (fit.parameter().unwrap_or(0.0) - parameter.unwrap_or(0.0)).abs() < 0.02,
+            "{fit:?}"
+        );
     }
 }
 
@@ -46,7 +53,8 @@ fn right_and_wrong(sizes: fn(u32) -> u32, noise: f64) -> (usize, usize) {
     let (mut right, mut wrong) = (0, 0);
     for (law, model, _, largest) in LAWS {
         for _ in 0..20 {
-            let noisy = curve(1..=sizes(largest), |n| law(n) * (1.0 + random.random_range(-noise..noise)));
+            let noisy =
+                curve(1..=sizes(largest), |n| law(n) * (1.0 + random.random_range(-noise..noise)));
             if let Growth::Clear(fit) = Growth::of(&noisy, 0.05, 0.0) {
                 *(if fit.model.name() == model { &mut right } else { &mut wrong }) += 1;
             }
@@ -71,13 +79,21 @@ fn short_noisy_curves_are_left_open_rather_than_guessed() {
 
 #[test]
 fn lower_order_terms_do_not_make_a_polynomial_exponential() {
-    let laws: [Law; 4] =
-        [|n| 1000.0 + n, |n| (n + 3.0).powi(3), |n| 500.0 + 90.0 * n + n.powi(3), |n| n * (n + 1.0).ln()];
+    let laws: [Law; 4] = [
+        |n| 1000.0 + n,
+        |n| (n + 3.0).powi(3),
+        |n| 500.0 + 90.0 * n + n.powi(3),
+        |n| n * (n + 1.0).ln(),
+    ];
     for law in laws {
-        for sizes in [vec![1, 2, 3, 4, 5, 6, 7, 8], vec![1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024]] {
+        for sizes in
+            [vec![1, 2, 3, 4, 5, 6, 7, 8], vec![1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024]]
+        {
             match Growth::of(&curve(sizes, law), 0.0, 0.0) {
                 Growth::Clear(fit) => assert_eq!(fit.model, Model::Polynomial),
-                Growth::Ambiguous(fits) => assert!(fits.iter().any(|fit| fit.model == Model::Polynomial), "{fits:?}"),
+                Growth::Ambiguous(fits) => {
+                    assert!(fits.iter().any(|fit| fit.model == Model::Polynomial), "{fits:?}")
+                }
                 other => panic!("{other:?}"),
             }
         }
@@ -86,20 +102,25 @@ fn lower_order_terms_do_not_make_a_polynomial_exponential() {
 
 #[test]
 fn counts_on_a_polynomial_give_its_degree_and_every_term() {
-    let formula = |sizes: &[u32], law: Law| match Growth::of(&curve(sizes.iter().copied(), law), 0.0, 0.0) {
-        Growth::Clear(fit) if fit.model == Model::Polynomial => Some(fit.formula()),
-        _ => None,
-    };
+    let formula =
+        |sizes: &[u32], law: Law| match Growth::of(&curve(sizes.iter().copied(), law), 0.0, 0.0) {
+            Growth::Clear(fit) if fit.model == Model::Polynomial => Some(fit.formula()),
+            _ => None,
+        };
     assert_eq!(formula(&[3, 4, 5, 6], |n| 2.0 * n + 22.0).unwrap(), "2·n + 22");
-    assert_eq!(formula(&[1, 2, 4, 64, 1024], |n| 4.0 * n * n - n + 580.0).unwrap(), "4·n^2 - 1·n + 580");
+    assert_eq!(
+        formula(&[1, 2, 4, 64, 1024], |n| 4.0 * n * n - n + 580.0).unwrap(),
+        "4·n^2 - 1·n + 580"
+    );
     assert_eq!(formula(&[1, 2, 3, 4, 5], |n| (3.0 * n).max(4.0)).unwrap(), "3·n");
     assert_eq!(formula(&[1, 2, 3, 4, 5, 6], f64::exp2), None);
 }
 
 #[test]
 fn one_slow_run_few_points_or_growth_between_the_models_make_no_finding() {
-    let of =
-        |values: &[f64], noise| Growth::of(&curve(1..=values.len() as u32, |n| values[n as usize - 1]), noise, 0.0);
+    let of = |values: &[f64], noise| {
+        Growth::of(&curve(1..=values.len() as u32, |n| values[n as usize - 1]), noise, 0.0)
+    };
     let growths = [
         of(&[1.3, 1.3, 1.4, 1.3, 1.4, 1.5, 9.0], 0.05),
         of(&[10.0, 23.0, 90.0, 290.0], 0.0),
@@ -121,7 +142,10 @@ fn curves_that_say_nothing_get_no_model() {
         Growth::NoModelFits
     );
     assert!(matches!(Growth::of(&curve(20..=24, |n| n * n), 0.05, 0.0), Growth::Ambiguous(_)));
-    assert!(matches!(Growth::of(&curve(1..=9, |n| n.min(3.0)), 0.0, 0.0), Growth::LevelsOff(3.0, _)));
+    assert!(matches!(
+        Growth::of(&curve(1..=9, |n| n.min(3.0)), 0.0, 0.0),
+        Growth::LevelsOff(3.0, _)
+    ));
 }
 
 #[test]

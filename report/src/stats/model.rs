@@ -35,7 +35,9 @@ impl Model {
             Model::Polynomial => n.ln(),
             Model::Exponential => n,
             // Stirling's series, which is within 0.003 of ln n! from 1 on.
-            Model::Factorial => n * n.ln() - n + (std::f64::consts::TAU * n).ln() / 2.0 + 1.0 / (12.0 * n),
+            Model::Factorial => {
+                n * n.ln() - n + (std::f64::consts::TAU * n).ln() / 2.0 + 1.0 / (12.0 * n)
+            }
             Model::SquareExponential => n * n,
             Model::DoublyExponential(base) => base.powf(n),
         }
@@ -61,19 +63,36 @@ impl Fit {
         let (log_scale, freedom) = (mean_log(points), points.len() - 1);
         let squares: f64 = points.iter().map(|(_, value)| (value.ln() - log_scale).powi(2)).sum();
         let (error, lower_terms) = ((squares / freedom as f64).sqrt(), Default::default());
-        Fit { model: Model::Constant, offset: 0.0, log_scale, rate: 0.0, lower_terms, error, freedom }
+        Fit {
+            model: Model::Constant,
+            offset: 0.0,
+            log_scale,
+            rate: 0.0,
+            lower_terms,
+            error,
+            freedom,
+        }
     }
 
     /// The polynomial that passes through the points, or through all but the first, which is often a case apart.
     pub fn exact_polynomial(points: &[(f64, f64)]) -> Option<Self> {
-        let (degree, mut coefficients) = polynomial::through(points).or_else(|| polynomial::through(&points[1..]))?;
+        let (degree, mut coefficients) =
+            polynomial::through(points).or_else(|| polynomial::through(&points[1..]))?;
         let (n, first) = points[0];
         let freedom = points.len() - degree - 1;
         let miss = (polynomial::evaluate(&coefficients, n) / first).ln().abs();
         let error = if miss < 1e-9 { 0.0 } else { miss / (freedom as f64).sqrt() };
         let log_scale = std::mem::take(&mut coefficients[degree]).ln();
         let [offset, lower_terms @ .., _] = coefficients.map(|value| (value * 1e6).round() / 1e6);
-        let fit = Fit { model: Model::Polynomial, offset, log_scale, rate: degree as f64, lower_terms, error, freedom };
+        let fit = Fit {
+            model: Model::Polynomial,
+            offset,
+            log_scale,
+            rate: degree as f64,
+            lower_terms,
+            error,
+            freedom,
+        };
         error.is_finite().then_some(fit)
     }
 
@@ -98,7 +117,9 @@ impl Fit {
             Model::Constant => String::new(),
             Model::Polynomial => power(&k),
             Model::SquareExponential => format!("{k}^(n²)"),
-            Model::Exponential if self.rate < 0.1 => format!("2^(n/{})", number(std::f64::consts::LN_2 / self.rate)),
+            Model::Exponential if self.rate < 0.1 => {
+                format!("2^(n/{})", number(std::f64::consts::LN_2 / self.rate))
+            }
             Model::Exponential => format!("{k}^n"),
             Model::Factorial => format!("(n!)^{k}"),
             Model::DoublyExponential(base) => format!("2^({k}·{base}^n)"),
@@ -108,9 +129,17 @@ impl Fit {
     pub fn formula(&self) -> String {
         let (scale, term) = (number(self.scale()), self.term());
         let mut formula = if term.is_empty() { scale } else { format!("{scale}·{term}") };
-        let lower = (1..MOST_DEGREE).rev().map(|at| (self.lower_terms[at - 1], format!("·{}", power(&at.to_string()))));
-        for (factor, term) in lower.chain([(self.offset, String::new())]).filter(|(factor, _)| *factor != 0.0) {
-            formula += &format!(" {} {}{term}", if factor < 0.0 { '-' } else { '+' }, number(factor.abs()));
+        let lower = (1..MOST_DEGREE)
+            .rev()
+            .map(|at| (self.lower_terms[at - 1], format!("·{}", power(&at.to_string()))));
+        for (factor, term) in
+            lower.chain([(self.offset, String::new())]).filter(|(factor, _)| *factor != 0.0)
+        {
+            formula += &format!(
+                " {} {}{term}",
+                if factor < 0.0 { '-' } else { '+' },
+                number(factor.abs())
+            );
         }
         formula
     }
@@ -134,34 +163,47 @@ pub fn best_fit(models: &[Model], points: &[(f64, f64)]) -> Option<Fit> {
     let least = points.iter().map(|point| point.1).fold(f64::INFINITY, f64::min);
     let variants = models.iter().flat_map(|&model| {
         let curve: Vec<(f64, f64)> = points.iter().map(|&(n, value)| (model.g(n), value)).collect();
-        let parameters = if matches!(model, Model::DoublyExponential(base) if base != 2.0) { 3 } else { 2 };
+        let parameters =
+            if matches!(model, Model::DoublyExponential(base) if base != 2.0) { 3 } else { 2 };
         // The offset runs from just below the least value down to minus that value.
-        let with_offset = |at: f64| regress(model, &curve, least * (1.0 - at.exp()), parameters + 1);
+        let with_offset =
+            |at: f64| regress(model, &curve, least * (1.0 - at.exp()), parameters + 1);
         let error = |at: f64| with_offset(at).map_or(f64::INFINITY, |fit| fit.error);
         let (mut at, mut step) = (-6.0, 1.0);
         for reach in [7, 3, 3, 3, 3, 3] {
-            let grid = (-reach..=reach).map(|index| (at + f64::from(index) * step).min(std::f64::consts::LN_2));
-            at = grid.map(|at| (at, error(at))).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(at, |best| best.0);
+            let grid = (-reach..=reach)
+                .map(|index| (at + f64::from(index) * step).min(std::f64::consts::LN_2));
+            at = grid
+                .map(|at| (at, error(at)))
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .map_or(at, |best| best.0);
             step /= 4.0;
         }
         [regress(model, &curve, 0.0, parameters), with_offset(at)]
     });
-    let penalised = |fit: &Fit| fit.error.max(1e-3) * 1.5f64.powi((points.len() - fit.freedom) as i32);
+    let penalised =
+        |fit: &Fit| fit.error.max(1e-3) * 1.5f64.powi((points.len() - fit.freedom) as i32);
     variants.flatten().min_by(|a, b| penalised(a).total_cmp(&penalised(b)))
 }
 
 /// Fits a line to `ln(value - offset)` over `g`, weighted so that the residuals are those of `ln(value)`.
 fn regress(model: Model, curve: &[(f64, f64)], offset: f64, parameters: usize) -> Option<Fit> {
     let freedom = curve.len().checked_sub(parameters).filter(|&freedom| freedom > 0)?;
-    let rows: Vec<_> =
-        curve.iter().map(|&(g, value)| ((1.0 - offset / value).powi(2), g, (value - offset).ln())).collect();
-    let sum = |term: &dyn Fn(f64, f64) -> f64| rows.iter().map(|&(weight, g, log)| weight * term(g, log)).sum::<f64>();
+    let rows: Vec<_> = curve
+        .iter()
+        .map(|&(g, value)| ((1.0 - offset / value).powi(2), g, (value - offset).ln()))
+        .collect();
+    let sum = |term: &dyn Fn(f64, f64) -> f64| {
+        rows.iter().map(|&(weight, g, log)| weight * term(g, log)).sum::<f64>()
+    };
     let total = sum(&|_, _| 1.0);
     let (mean_g, mean_log) = (sum(&|g, _| g) / total, sum(&|_, log| log) / total);
     let rate = sum(&|g, log| (g - mean_g) * (log - mean_log)) / sum(&|g, _| (g - mean_g).powi(2));
     let log_scale = mean_log - rate * mean_g;
-    let residual = |&(g, value): &(f64, f64)| ((offset + (log_scale + rate * g).exp()) / value).ln().powi(2);
+    let residual =
+        |&(g, value): &(f64, f64)| ((offset + (log_scale + rate * g).exp()) / value).ln().powi(2);
     let error = (curve.iter().map(residual).sum::<f64>() / freedom as f64).sqrt();
-    let fit = Fit { model, offset, log_scale, rate, lower_terms: Default::default(), error, freedom };
+    let fit =
+        Fit { model, offset, log_scale, rate, lower_terms: Default::default(), error, freedom };
     (rate > 0.0 && error.is_finite()).then_some(fit)
 }

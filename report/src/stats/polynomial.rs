@@ -10,7 +10,8 @@ pub fn through(points: &[(f64, f64)]) -> Option<(usize, [f64; MOST_DEGREE + 1])>
         // From the largest sizes down, rounding errors do not grow.
         let coefficients = interpolate(&points[points.len() - degree - 1..]);
         let is_on_it = |&(n, value): &(f64, f64)| (evaluate(&coefficients, n) - value).abs() < 1e-4;
-        (coefficients[degree] > 0.0 && points.iter().all(is_on_it)).then_some((degree, coefficients))
+        (coefficients[degree] > 0.0 && points.iter().all(is_on_it))
+            .then_some((degree, coefficients))
     })
 }
 

@@ -40,7 +40,8 @@ pub struct Sample {
 
 impl Sample {
     pub fn new(observations: impl Iterator<Item = Bounds>) -> Option<Self> {
-        let (mut lows, mut highs): (Vec<_>, Vec<_>) = observations.map(|bounds| (bounds.low, bounds.high)).unzip();
+        let (mut lows, mut highs): (Vec<_>, Vec<_>) =
+            observations.map(|bounds| (bounds.low, bounds.high)).unzip();
         lows.sort_unstable_by(f64::total_cmp);
         highs.sort_unstable_by(f64::total_cmp);
         (!lows.is_empty()).then_some(Sample { lows, highs })
@@ -57,9 +58,12 @@ impl Sample {
         let unit = self.lows.iter().find(|&&low| low > 0.0).map_or(1.0, |low| low / 1024.0);
         let top = greatest / unit;
         let is_recordable = least < greatest && top < 1e18;
-        let mut histogram = is_recordable.then(|| Histogram::<u32>::new_with_max(top as u64 + 2, 3).ok()).flatten();
+        let mut histogram =
+            is_recordable.then(|| Histogram::<u32>::new_with_max(top as u64 + 2, 3).ok()).flatten();
         if let Some(histogram) = &mut histogram {
-            self.lows.iter().for_each(|low| histogram.saturating_record((low / unit).round() as u64));
+            self.lows
+                .iter()
+                .for_each(|low| histogram.saturating_record((low / unit).round() as u64));
         }
         let middle = median(&self.lows);
         shares.map(|share| {
@@ -67,9 +71,9 @@ impl Sample {
             let bounds = Bounds { low: self.lows[rank], high: self.highs[rank] };
             let (floor, ceiling) = if share < 0.5 { (least, middle) } else { (middle, greatest) };
             match (&histogram, bounds.value()) {
-                (Some(histogram), Some(_)) => {
-                    Bounds::exact((histogram.value_at_quantile(share) as f64 * unit).clamp(floor, ceiling))
-                }
+                (Some(histogram), Some(_)) => Bounds::exact(
+                    (histogram.value_at_quantile(share) as f64 * unit).clamp(floor, ceiling),
+                ),
                 _ => bounds,
             }
         })
@@ -96,7 +100,8 @@ fn at_least_half(draws: usize) -> impl Fn(f64) -> f64 {
     let half = draws.div_ceil(2);
     let ways: f64 = (0..half).map(|index| ((draws - index) as f64 / (index + 1) as f64).ln()).sum();
     move |chance| {
-        let mut term = (ways + half as f64 * chance.ln() + (draws - half) as f64 * (1.0 - chance).ln()).exp();
+        let mut term =
+            (ways + half as f64 * chance.ln() + (draws - half) as f64 * (1.0 - chance).ln()).exp();
         let mut sum = 0.0;
         for successes in half..=draws {
             sum += term;
@@ -163,13 +168,17 @@ mod tests {
         for size in [3, 5, 11, 41] {
             let values: Vec<f64> = (0..size).map(f64::from).collect();
             let resample = |_| {
-                let mut drawn: Vec<f64> = (0..size).map(|_| f64::from(random.random_range(0..size))).collect();
+                let mut drawn: Vec<f64> =
+                    (0..size).map(|_| f64::from(random.random_range(0..size))).collect();
                 drawn.sort_by(f64::total_cmp);
                 median(&drawn)
             };
             let mut medians: Vec<f64> = (0..8000).map(resample).collect();
             medians.sort_by(f64::total_cmp);
-            assert_eq!(sample(&values, &[]).median_interval(), Some(Bounds { low: medians[200], high: medians[7799] }));
+            assert_eq!(
+                sample(&values, &[]).median_interval(),
+                Some(Bounds { low: medians[200], high: medians[7799] })
+            );
         }
         assert_eq!(sample(&[1.0], &[]).median_interval(), None);
     }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::format::{grouped, printable, shortened};
+use forew_words::grouped;
+
+use crate::format::{printable, shortened};
 use crate::latex::{document, escape};
 
 /// Nobody reads more in print; the CSV files have them all.
@@ -30,8 +32,10 @@ struct Heading {
 impl Table {
     /// A heading that starts with `>` is that of a numeric column.
     pub fn new(name: &'static str, caption: &str, headings: &[impl AsRef<str>]) -> Self {
-        let heading =
-            |text: &str| Heading { text: text.trim_start_matches('>').into(), is_numeric: text.starts_with('>') };
+        let heading = |text: &str| Heading {
+            text: text.trim_start_matches('>').into(),
+            is_numeric: text.starts_with('>'),
+        };
         Table {
             name,
             caption: caption.into(),
@@ -44,17 +48,21 @@ impl Table {
     pub fn fill(&mut self, rows: impl Iterator<Item = Vec<String>>, total: usize) {
         self.rows.extend(rows.take(MOST_ROWS));
         if self.rows.len() == MOST_ROWS && total > MOST_ROWS {
-            self.caption += &format!(" The first {} of {} rows.", grouped(MOST_ROWS), grouped(total));
+            self.caption +=
+                &format!(" The first {} of {} rows.", grouped(MOST_ROWS), grouped(total));
         }
     }
 
     fn lines(&self) -> impl Iterator<Item = Vec<&str>> {
         let headings = self.columns.iter().map(|heading| heading.text.as_str()).collect();
-        std::iter::once(headings).chain(self.rows.iter().map(|row| row.iter().map(String::as_str).collect()))
+        std::iter::once(headings)
+            .chain(self.rows.iter().map(|row| row.iter().map(String::as_str).collect()))
     }
 
     fn widths(&self) -> Vec<usize> {
-        let width = |column: usize| self.lines().map(|line| line[column].chars().count()).max().unwrap_or(0);
+        let width = |column: usize| {
+            self.lines().map(|line| line[column].chars().count()).max().unwrap_or(0)
+        };
         (0..self.columns.len()).map(width).collect()
     }
 
@@ -63,19 +71,27 @@ impl Table {
         let widths: Vec<_> = self.widths().into_iter().map(|width| width.min(80) + 3).collect();
         let wraps = |column: usize| !self.columns[column].is_numeric && widths[column] > 24;
         let sum = |wanted: bool| {
-            (0..widths.len()).filter(|&column| wraps(column) == wanted).map(|column| widths[column]).sum::<usize>()
+            (0..widths.len())
+                .filter(|&column| wraps(column) == wanted)
+                .map(|column| widths[column])
+                .sum::<usize>()
         };
         let squeeze = (PAGE.saturating_sub(sum(false)).max(40) as f64 / sum(true) as f64).min(1.0);
-        let alignment =
-            self.columns.iter().enumerate().map(|(column, heading)| match (wraps(column), heading.is_numeric) {
+        let alignment = self.columns.iter().enumerate().map(|(column, heading)| {
+            match (wraps(column), heading.is_numeric) {
                 (true, _) => {
-                    format!(">{{\\raggedright\\arraybackslash}}p{{{:.0}em}}", widths[column] as f64 * squeeze * 0.48)
+                    format!(
+                        ">{{\\raggedright\\arraybackslash}}p{{{:.0}em}}",
+                        widths[column] as f64 * squeeze * 0.48
+                    )
                 }
                 (_, true) => "r".into(),
                 _ => "l".into(),
-            });
+            }
+        });
         let mut lines = self.lines().map(|line| {
-            line.iter().map(|cell| escape(&shortened(cell, 300))).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+            line.iter().map(|cell| escape(&shortened(cell, 300))).collect::<Vec<_>>().join(" & ")
+                + " \\\\\n"
         });
         let headings = lines.next().unwrap_or_default();
         let (alignment, caption, rows) =
@@ -106,10 +122,15 @@ impl fmt::Display for Table {
         const WIDEST: usize = 90;
         let widths = self.widths();
         for line in self.lines() {
-            let cells = line.iter().zip(&self.columns).zip(&widths).map(|((cell, heading), &width)| {
-                let (cell, width) = (shortened(&printable(cell), WIDEST), width.min(WIDEST));
-                if heading.is_numeric { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
-            });
+            let cells =
+                line.iter().zip(&self.columns).zip(&widths).map(|((cell, heading), &width)| {
+                    let (cell, width) = (shortened(&printable(cell), WIDEST), width.min(WIDEST));
+                    if heading.is_numeric {
+                        format!("{cell:>width$}")
+                    } else {
+                        format!("{cell:<width$}")
+                    }
+                });
             writeln!(formatter, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
         }
         Ok(())

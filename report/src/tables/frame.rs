@@ -38,26 +38,44 @@ pub struct Field<'a, T> {
 
 impl<'a, T> Field<'a, T> {
     pub fn text(name: &str, read: impl for<'t> Fn(&'t T) -> Option<&'t str> + Sync + 'a) -> Self {
-        Field { name: name.into(), reader: Reader::Text(Box::new(move |item| read(item).map(Cow::Borrowed))) }
+        Field {
+            name: name.into(),
+            reader: Reader::Text(Box::new(move |item| read(item).map(Cow::Borrowed))),
+        }
     }
 
     pub fn string(name: &str, read: impl Fn(&T) -> Option<String> + Sync + 'a) -> Self {
-        Field { name: name.into(), reader: Reader::Text(Box::new(move |item| read(item).map(Cow::Owned))) }
+        Field {
+            name: name.into(),
+            reader: Reader::Text(Box::new(move |item| read(item).map(Cow::Owned))),
+        }
     }
 
-    pub fn integer<N: TryInto<i64>>(name: &str, read: impl Fn(&T) -> Option<N> + Sync + 'a) -> Self {
-        Field { name: name.into(), reader: Reader::Integer(Box::new(move |item| read(item)?.try_into().ok())) }
+    pub fn integer<N: TryInto<i64>>(
+        name: &str,
+        read: impl Fn(&T) -> Option<N> + Sync + 'a,
+    ) -> Self {
+        Field {
+            name: name.into(),
+            reader: Reader::Integer(Box::new(move |item| read(item)?.try_into().ok())),
+        }
     }
 
     pub fn real(name: &str, read: impl Fn(&T) -> Option<f64> + Sync + 'a) -> Self {
         Field {
             name: name.into(),
-            reader: Reader::Real(Box::new(move |item| read(item).filter(|value| value.is_finite()))),
+            reader: Reader::Real(Box::new(move |item| {
+                read(item).filter(|value| value.is_finite())
+            })),
         }
     }
 
     /// The column of a parameter, with the narrowest type that holds all its values.
-    pub fn parameter(data: &Dataset, name: &'a str, instance: for<'t> fn(&'t T) -> &'t Instance) -> Self
+    pub fn parameter(
+        data: &Dataset,
+        name: &'a str,
+        instance: for<'t> fn(&'t T) -> &'t Instance,
+    ) -> Self
     where
         T: 'a,
     {
@@ -69,10 +87,16 @@ impl<'a, T> Field<'a, T> {
                 .filter(|key| *key != Key::Missing)
         };
         let read = move |item: &T| {
-            instance(item).parameters.iter().find(|(known, _)| &**known == name).map(|(_, value)| value.clone())
+            instance(item)
+                .parameters
+                .iter()
+                .find(|(known, _)| &**known == name)
+                .map(|(_, value)| value.clone())
         };
         if keys().all(|key| matches!(key, Key::Integer(_))) {
-            Field::integer(name, move |item| if let Value::Integer(value) = read(item)? { Some(value) } else { None })
+            Field::integer(name, move |item| {
+                if let Value::Integer(value) = read(item)? { Some(value) } else { None }
+            })
         } else if keys().all(|key| key.number().is_some()) {
             Field::real(name, move |item| Key::from(&read(item)?).number())
         } else if keys().all(|key| matches!(key, Key::Bool(_))) {
@@ -99,11 +123,18 @@ impl<'a, T> Field<'a, T> {
         match &self.reader {
             Reader::Text(read) => {
                 let guard = |text| if is_for_spreadsheets { inert(text) } else { text };
-                StringChunked::from_iter_options(name, items.map(|item| read(item).map(guard))).into_column()
+                StringChunked::from_iter_options(name, items.map(|item| read(item).map(guard)))
+                    .into_column()
             }
-            Reader::Integer(read) => Int64Chunked::from_iter_options(name, items.map(read)).into_column(),
-            Reader::Real(read) => Float64Chunked::from_iter_options(name, items.map(read)).into_column(),
-            Reader::Bool(read) => BooleanChunked::from_iter_options(name, items.map(read)).into_column(),
+            Reader::Integer(read) => {
+                Int64Chunked::from_iter_options(name, items.map(read)).into_column()
+            }
+            Reader::Real(read) => {
+                Float64Chunked::from_iter_options(name, items.map(read)).into_column()
+            }
+            Reader::Bool(read) => {
+                BooleanChunked::from_iter_options(name, items.map(read)).into_column()
+            }
         }
     }
 }
@@ -111,18 +142,35 @@ impl<'a, T> Field<'a, T> {
 /// Text that a spreadsheet will not run as a formula.
 pub fn inert<'a>(text: impl Into<Cow<'a, str>>) -> Cow<'a, str> {
     let text = text.into();
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { text }
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{text}").into()
+    } else {
+        text
+    }
 }
 
-fn frame<T>(fields: &[Field<T>], items: &[T], is_for_spreadsheets: bool) -> PolarsResult<DataFrame> {
-    DataFrame::new(items.len(), fields.iter().map(|field| field.column(items, is_for_spreadsheets)).collect())
+fn frame<T>(
+    fields: &[Field<T>],
+    items: &[T],
+    is_for_spreadsheets: bool,
+) -> PolarsResult<DataFrame> {
+    DataFrame::new(
+        items.len(),
+        fields.iter().map(|field| field.column(items, is_for_spreadsheets)).collect(),
+    )
 }
 
 fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
-    std::iter::from_fn(move || Some(items.by_ref().take(BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty()))
+    std::iter::from_fn(move || {
+        Some(items.by_ref().take(BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty())
+    })
 }
 
-pub fn write_csv<T>(file: impl Write, fields: &[Field<T>], items: impl Iterator<Item = T>) -> io::Result<()> {
+pub fn write_csv<T>(
+    file: impl Write,
+    fields: &[Field<T>],
+    items: impl Iterator<Item = T>,
+) -> io::Result<()> {
     let write = || {
         let mut writer = CsvWriter::new(file).batched(frame(fields, &[], true)?.schema())?;
         batches(items).try_for_each(|batch| writer.write_batch(&frame(fields, &batch, true)?))?;
@@ -131,7 +179,11 @@ pub fn write_csv<T>(file: impl Write, fields: &[Field<T>], items: impl Iterator<
     write().map_err(io::Error::other)
 }
 
-pub fn write_parquet<T>(file: impl Write, fields: &[Field<T>], items: impl Iterator<Item = T>) -> io::Result<()> {
+pub fn write_parquet<T>(
+    file: impl Write,
+    fields: &[Field<T>],
+    items: impl Iterator<Item = T>,
+) -> io::Result<()> {
     let write = || {
         let mut writer = ParquetWriter::new(file).batched(frame(fields, &[], false)?.schema())?;
         batches(items).try_for_each(|batch| writer.write_batch(&frame(fields, &batch, false)?))?;

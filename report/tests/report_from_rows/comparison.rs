@@ -10,8 +10,12 @@ use crate::sweeps::{instance, results, run, without_result};
 fn sweep(factor: f64, change: impl Fn(i64, Row) -> Row) -> Results {
     let sizes = (1..=8).flat_map(|size| (1..=3).map(move |repetition| (size, repetition)));
     let rows = sizes.map(|(size, repetition)| {
-        let mut row =
-            run(&instance("ring", &[("rules", Value::Integer(size))]), "cost", repetition, size as f64 * factor);
+        let mut row = run(
+            &instance("ring", &[("rules", Value::Integer(size))]),
+            "cost",
+            repetition,
+            size as f64 * factor,
+        );
         (row.measures.steps, row.measures.states) = (Some(1000), Some(10));
         change(size, row)
     });
@@ -28,7 +32,8 @@ fn at_size_3(change: impl Fn(Row) -> Row) -> Results {
 
 /// Whether it is a regression with time judged, and without.
 fn regresses(a: &Results, b: &Results) -> [bool; 2] {
-    [true, false].map(|judge_time| compare(a, b, Thresholds::new(0.2, judge_time)).unwrap().has_regression())
+    [true, false]
+        .map(|judge_time| compare(a, b, Thresholds::new(0.2, judge_time)).unwrap().has_regression())
 }
 
 #[test]
@@ -37,8 +42,13 @@ fn only_a_clear_slow_down_is_a_regression() {
         assert_eq!(regresses(&unchanged(0.1), &unchanged(factor)), [expected, false], "{factor}");
     }
     assert_eq!(regresses(&unchanged(1e-5), &unchanged(3e-5)), [false; 2], "noise");
-    assert_eq!(regresses(&unchanged(1.2), &unchanged(1.3)), [false; 2], "9.6 s is too close to the limit to count");
-    let report = json!(compare(&unchanged(0.1), &unchanged(0.05), Thresholds::new(0.2, true)).unwrap());
+    assert_eq!(
+        regresses(&unchanged(1.2), &unchanged(1.3)),
+        [false; 2],
+        "9.6 s is too close to the limit to count"
+    );
+    let report =
+        json!(compare(&unchanged(0.1), &unchanged(0.05), Thresholds::new(0.2, true)).unwrap());
     assert!((report["groups"][0]["speedup"]["factor"].as_f64().unwrap() - 2.0).abs() < 1e-9);
 }
 
@@ -49,7 +59,9 @@ fn one_instance_is_enough_for_a_regression_in_verdict_status_or_steps() {
     assert_eq!(regresses(&before, &flipped), [true; 2]);
     let comparison = compare(&before, &flipped, Thresholds::new(0.2, true)).unwrap();
     assert!(
-        comparison.to_string().contains("ring, rules=3  cost       rewritable  not-rewritable  REGRESSION"),
+        comparison
+            .to_string()
+            .contains("ring, rules=3  cost       rewritable  not-rewritable  REGRESSION"),
         "{comparison}"
     );
 
@@ -74,5 +86,8 @@ fn one_instance_is_enough_for_a_regression_in_verdict_status_or_steps() {
 #[test]
 fn sweeps_with_nothing_in_common_do_not_pass_as_unchanged() {
     let other = sweep(0.1, |_, row| Row { procedure: "2ata".into(), ..row });
-    assert!(matches!(compare(&unchanged(0.1), &other, Thresholds::new(0.2, true)), Err(Error::NothingInCommon)));
+    assert!(matches!(
+        compare(&unchanged(0.1), &other, Thresholds::new(0.2, true)),
+        Err(Error::NothingInCommon)
+    ));
 }

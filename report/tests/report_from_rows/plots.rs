@@ -10,13 +10,17 @@ use crate::sweeps::{MIXED, Report, instance, results, run};
 #[test]
 fn every_kind_of_plot_comes_in_every_format() {
     let names = |extension| -> Vec<_> {
-        MIXED.files("plots", extension).iter().map(|path| path.file_stem().unwrap().to_owned()).collect()
+        MIXED
+            .files("plots", extension)
+            .iter()
+            .map(|path| path.file_stem().unwrap().to_owned())
+            .collect()
     };
     for extension in ["png", "tex", "csv"] {
         assert_eq!(names(extension), names("svg"));
     }
-    let shuffle =
-        ["time", "states", "steps", "memory", "phases", "paper-size"].map(|kind| format!("shuffle-arity-{kind}"));
+    let shuffle = ["time", "states", "steps", "memory", "phases", "paper-size"]
+        .map(|kind| format!("shuffle-arity-{kind}"));
     let others = [
         "cactus",
         "scatter-2ata-cost",
@@ -40,7 +44,12 @@ fn stopped_and_skipped_runs_are_marked_and_never_drawn_as_medians() {
     let points = MIXED.columns("plots/shuffle-arity-time.csv", &line, &["meaning", "x", "y"]);
     assert_eq!(
         points[6..],
-        ["median|8|6.5536", "hit a limit: lower bound|9|10", "hit a limit: lower bound|10|10", "skipped from here|11|"]
+        [
+            "median|8|6.5536",
+            "hit a limit: lower bound|9|10",
+            "hit a limit: lower bound|10|10",
+            "skipped from here|11|"
+        ]
     );
 
     let line = [("panel", "arity=3"), ("series", "2ata")];
@@ -67,7 +76,8 @@ fn shares_and_solved_counts_are_those_of_the_instances() {
         MIXED.columns("plots/random-rules-share.csv", &[("panel", "arity=2")], &["x", "y"]),
         ["1|0", "2|20", "3|40"]
     );
-    let solved = |series| MIXED.columns("plots/cactus.csv", &[("series", series)], &["y"]).pop().unwrap();
+    let solved =
+        |series| MIXED.columns("plots/cactus.csv", &[("series", series)], &["y"]).pop().unwrap();
     assert_eq!([solved("2ata"), solved("cost")], ["36", "52"]);
     assert_eq!(MIXED.select("plots/scatter-2ata-cost.csv", &[]).len(), 53);
 }
@@ -76,35 +86,53 @@ fn shares_and_solved_counts_are_those_of_the_instances() {
 fn a_configured_curve_is_filtered_and_never_pools_settings() {
     let points = MIXED.columns("plots/twins.csv", &[("series", "bounded=true")], &["x"]);
     assert_eq!(points, ["2", "3", "4", "5", "6"]);
-    let panels: BTreeSet<_> = MIXED.columns("plots/unsplit.csv", &[], &["panel"]).into_iter().collect();
-    let expected =
-        ["random, rules=1", "random, rules=2", "random, rules=3", "shuffle, bounded=false", "shuffle, bounded=true"];
+    let panels: BTreeSet<_> =
+        MIXED.columns("plots/unsplit.csv", &[], &["panel"]).into_iter().collect();
+    let expected = [
+        "random, rules=1",
+        "random, rules=2",
+        "random, rules=3",
+        "shuffle, bounded=false",
+        "shuffle, bounded=true",
+    ];
     assert_eq!(Vec::from_iter(panels), expected);
 }
 
 #[test]
 fn sweeping_one_parameter_at_a_time_gives_one_panel_each_and_no_heat_map() {
-    let setting =
-        |(arity, rules)| instance("wheel", &[("arity", Value::Integer(arity)), ("rules", Value::Integer(rules))]);
-    let rows = [(2, 4), (3, 4), (4, 4), (3, 1), (3, 2), (3, 8)].map(|sizes| run(&setting(sizes), "cost", 1, 0.1));
+    let setting = |(arity, rules)| {
+        instance("wheel", &[("arity", Value::Integer(arity)), ("rules", Value::Integer(rules))])
+    };
+    let rows = [(2, 4), (3, 4), (4, 4), (3, 1), (3, 2), (3, 8)]
+        .map(|sizes| run(&setting(sizes), "cost", 1, 0.1));
     let dir = tempfile::tempdir().unwrap();
     let report = Report::of(&results(rows.into(), json!([])), dir.path());
-    assert_eq!(report.columns("plots/wheel-rules-time.csv", &[], &["panel", "x"]), ["|1", "|2", "|4", "|8"]);
+    assert_eq!(
+        report.columns("plots/wheel-rules-time.csv", &[], &["panel", "x"]),
+        ["|1", "|2", "|4", "|8"]
+    );
     assert!(report.text("plots/wheel-rules-time.svg").contains("(arity=3)"));
     assert!(!dir.path().join("plots/wheel-arity-rules-heatmap.svg").exists());
 }
 
 #[test]
 fn a_heat_map_with_too_many_panels_shows_every_procedure_of_the_settings_that_it_keeps() {
-    let sizes = (2..=3).flat_map(|a| (1..=2).flat_map(move |r| (1..=4).map(move |q| [a, r, q].map(Value::Integer))));
+    let sizes = (2..=3).flat_map(|a| {
+        (1..=2).flat_map(move |r| (1..=4).map(move |q| [a, r, q].map(Value::Integer)))
+    });
     let rows = sizes.flat_map(|[arity, rules, size]| {
         let wheel = instance("wheel", &[("arity", arity), ("rules", rules), ("query_size", size)]);
         ["2ata", "cost", "2ata-full"].map(|procedure| run(&wheel, procedure, 1, 0.1))
     });
     let dir = tempfile::tempdir().unwrap();
     let report = Report::of(&results(rows.collect(), json!([])), dir.path());
-    let panels = report.columns("plots/wheel-arity-rules-heatmap.csv", &[("x", "2"), ("y", "1")], &["panel"]);
-    let expected = [1, 4].map(|size| ["2ata", "2ata-full", "cost"].map(|name| format!("query_size={size}, {name}")));
+    let panels = report.columns(
+        "plots/wheel-arity-rules-heatmap.csv",
+        &[("x", "2"), ("y", "1")],
+        &["panel"],
+    );
+    let expected = [1, 4]
+        .map(|size| ["2ata", "2ata-full", "cost"].map(|name| format!("query_size={size}, {name}")));
     assert_eq!(panels, expected.concat());
 }
 
@@ -116,9 +144,14 @@ fn an_axis_of_files_names_each_whatever_its_queries_are_called() {
         run(&instance("file", &[("file", text.clone()), ("query", text)]), "cost", 1, 0.1)
     });
     let dir = tempfile::tempdir().unwrap();
-    let report = Report::of(&results(rows.collect(), json!([{"x": "file", "title": "Mine"}])), dir.path());
+    let report =
+        Report::of(&results(rows.collect(), json!([{"x": "file", "title": "Mine"}])), dir.path());
     let drawing = report.text("plots/plot-1.svg");
-    assert!(drawing.contains(">Mine<") && names.iter().all(|name| drawing.contains(&format!(">{name}<"))), "{drawing}");
+    assert!(
+        drawing.contains(">Mine<")
+            && names.iter().all(|name| drawing.contains(&format!(">{name}<"))),
+        "{drawing}"
+    );
 }
 
 #[test]
@@ -132,7 +165,11 @@ fn users_text_is_no_markup() {
 
 #[test]
 fn mistakes_in_a_plot_are_caught_with_a_remedy() {
-    let sweep = SweepNames { families: &["shuffle"], parameters: &["arity", "bounded"], procedures: &["2ata", "cost"] };
+    let sweep = SweepNames {
+        families: &["shuffle"],
+        parameters: &["arity", "bounded"],
+        procedures: &["2ata", "cost"],
+    };
     let check = |spec| {
         serde_json::from_value::<PlotSpec>(spec)
             .unwrap()
@@ -140,7 +177,9 @@ fn mistakes_in_a_plot_are_caught_with_a_remedy() {
             .map_err(|error| format!("{}: {error}", error.key))
     };
     assert_eq!(
-        check(json!({"x": "arity", "y": "states", "facets": "bounded", "filters": {"family": "shuffle"}})),
+        check(
+            json!({"x": "arity", "y": "states", "facets": "bounded", "filters": {"family": "shuffle"}})
+        ),
         Ok(())
     );
     for (spec, message) in [
@@ -154,7 +193,10 @@ fn mistakes_in_a_plot_are_caught_with_a_remedy() {
             json!({"x": "arity", "filters": {"family": ["shufle"]}}),
             "filters: `shufle` is not a family of this sweep: did you mean `shuffle`?",
         ),
-        (json!({"kind": "scatter", "x": "cost"}), "kind: this kind of plot needs `y`, a procedure: 2ata, cost"),
+        (
+            json!({"kind": "scatter", "x": "cost"}),
+            "kind: this kind of plot needs `y`, a procedure: 2ata, cost",
+        ),
         (json!({"kind": "cactus", "x": "arity"}), "x: this kind of plot takes no `x`: remove it"),
         (
             json!({"x": "arity", "name": "../x"}),

@@ -19,10 +19,18 @@ fn runs_have_the_promised_columns_and_null_for_what_was_not_measured() {
     );
     assert_eq!(MIXED.select("runs.csv", &[]).len(), mixed().rows.len());
     assert_eq!(
-        MIXED.columns("runs.csv", &[("status", "skipped")], &["seconds", "steps", "verdict", "rules"]),
+        MIXED.columns(
+            "runs.csv",
+            &[("status", "skipped")],
+            &["seconds", "steps", "verdict", "rules"]
+        ),
         ["|||"; 6]
     );
-    assert_eq!(MIXED.select("runs.csv", &[("query", &format!("'{HOSTILE}"))]).len(), 2, "a formula is made inert");
+    assert_eq!(
+        MIXED.select("runs.csv", &[("query", &format!("'{HOSTILE}"))]).len(),
+        2,
+        "a formula is made inert"
+    );
 }
 
 #[test]
@@ -37,8 +45,13 @@ fn the_summary_censors_what_hit_a_limit() {
         "median_steps",
         "median_steps_at_least",
     ];
-    let at =
-        |arity| MIXED.columns("summary.csv", &[("arity", arity), ("bounded", "true"), ("procedure", "2ata")], &columns);
+    let at = |arity| {
+        MIXED.columns(
+            "summary.csv",
+            &[("arity", arity), ("bounded", "true"), ("procedure", "2ata")],
+            &columns,
+        )
+    };
     assert_eq!(at("5"), ["1|0|0|0.1024||0.1024|1024000|"]);
     assert_eq!(at("9"), ["0|3|0||10|20||100000000"]);
     assert_eq!(at("11"), ["0|0|3|||20||"]);
@@ -56,7 +69,10 @@ fn the_summary_censors_what_hit_a_limit() {
         "median_seconds_ci_high",
         "par2_seconds",
     ];
-    assert_eq!(MIXED.columns("summary.csv", &setting, &columns), ["5|4|0.006|0.004|0.008||0.002||4.004"]);
+    assert_eq!(
+        MIXED.columns("summary.csv", &setting, &columns),
+        ["5|4|0.006|0.004|0.008||0.002||4.004"]
+    );
 }
 
 #[test]
@@ -75,7 +91,15 @@ fn each_twin_gets_its_own_fit_winner_and_crossing() {
             "bounded=false|cost|polynomial|2|10|0"
         ]
     );
-    let columns = ["setting", "winner", "reason", "solved_by_both", "only_second", "largest_first", "crossings"];
+    let columns = [
+        "setting",
+        "winner",
+        "reason",
+        "solved_by_both",
+        "only_second",
+        "largest_first",
+        "crossings",
+    ];
     assert_eq!(
         MIXED.columns("wins.csv", &[("family", "shuffle"), ("parameter", "arity")], &columns),
         [
@@ -83,16 +107,26 @@ fn each_twin_gets_its_own_fit_winner_and_crossing() {
             "bounded=false|cost|solves more|7|3|8|cost overtakes between 5 and 7"
         ]
     );
-    let speedup = MIXED.columns("wins.csv", &[("family", "random"), ("parameter", "")], &["speedup", "solved_by_both"]);
+    let speedup = MIXED.columns(
+        "wins.csv",
+        &[("family", "random"), ("parameter", "")],
+        &["speedup", "solved_by_both"],
+    );
     assert_eq!(speedup, ["0.5|20"]);
-    assert_eq!(MIXED.columns("wins.csv", &[("family", "file")], &["winner", "reason"]), ["|no clear difference"]);
+    assert_eq!(
+        MIXED.columns("wins.csv", &[("family", "file")], &["winner", "reason"]),
+        ["|no clear difference"]
+    );
 }
 
 #[test]
 fn one_disturbed_run_makes_no_crossing() {
     let rows = (1..=6).flat_map(|rules| {
         let ring = instance("ring", &[("rules", Value::Integer(rules))]);
-        [run(&ring, "2ata", 1, if rules == 4 { 0.004 } else { 0.001 }), run(&ring, "cost", 1, 0.002)]
+        [
+            run(&ring, "2ata", 1, if rules == 4 { 0.004 } else { 0.001 }),
+            run(&ring, "cost", 1, 0.002),
+        ]
     });
     let dir = tempfile::tempdir().unwrap();
     let report = Report::of(&results(rows.collect(), json!([])), dir.path());
@@ -111,13 +145,22 @@ fn an_unfinished_contradictory_sweep_on_mixed_machines_says_so() {
     rows[1].check = Some("proved".into());
     Arc::make_mut(rows[2].machine.as_mut().unwrap()).cpu_model = "Model B".into();
     let dir = tempfile::tempdir().unwrap();
-    let report = Report::of(&forew_store::Results { planned: 4, ..results(rows, json!([])) }, dir.path());
+    let report =
+        Report::of(&forew_store::Results { planned: 4, ..results(rows, json!([])) }, dir.path());
     let warnings = report.summary.warnings().join("\n");
-    assert!(warnings.contains("3 of 4 runs") && warnings.contains("mixes CPU models (Model A; Model B)"), "{warnings}");
+    assert!(
+        warnings.contains("3 of 4 runs")
+            && warnings.contains("mixes CPU models (Model A; Model B)"),
+        "{warnings}"
+    );
     assert!(report.summary.to_string().contains("CONTRADICTION: on 1 instance"));
     assert!(report.text("plots/ring-rules-time.svg").contains("CPU"));
     assert!(report.text("runs.csv").contains(",attempt,check,"));
-    assert!(MIXED.summary.to_string().contains("No contradiction: 52 of 53 instances decided"), "{}", MIXED.summary);
+    assert!(
+        MIXED.summary.to_string().contains("No contradiction: 52 of 53 instances decided"),
+        "{}",
+        MIXED.summary
+    );
 }
 
 #[test]
@@ -131,7 +174,11 @@ fn a_new_report_replaces_its_own_files_and_no_others() {
 
     fs::write(dir.path().join("plots/mine.png"), "").unwrap();
     fs::write(dir.path().join("journal"), "").unwrap();
-    fs::write(dir.path().join(".report-files"), report.text(".report-files") + "journal\nplots/../journal\n").unwrap();
+    fs::write(
+        dir.path().join(".report-files"),
+        report.text(".report-files") + "journal\nplots/../journal\n",
+    )
+    .unwrap();
     let report = Report::of(&results(Vec::new(), json!([])), dir.path());
     assert_eq!(report.files("plots", "png"), [dir.path().join("plots/mine.png")]);
     assert!(dir.path().join("journal").exists());
@@ -157,7 +204,8 @@ fn a_file_that_cannot_be_written_is_named() {
 fn a_shell_reads_the_command_of_a_run_as_its_words() {
     let sweep = mixed();
     let id = &sweep.rows.iter().find(|run| run.instance.id.contains(HOSTILE)).unwrap().instance.id;
-    let script = format!("forew() {{ printf '%s|' \"$@\"; }}; {}", forew_report::commands(&sweep, id)[0]);
+    let script =
+        format!("forew() {{ printf '%s|' \"$@\"; }}; {}", forew_report::commands(&sweep, id)[0]);
     let words = std::process::Command::new("sh").args(["-c", &script]).output().unwrap().stdout;
     assert_eq!(
         String::from_utf8(words).unwrap(),

@@ -11,14 +11,18 @@ use crate::sweeps::{HOSTILE, MIXED, mixed};
 
 fn output(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(output.status.success(), "{command:?}\n{stdout}\n{stderr}");
     stdout
 }
 
 fn pdflatex(dir: &Path, file: &Path) -> String {
     let log = output(
-        Command::new("pdflatex").args(["-interaction=nonstopmode", "-halt-on-error"]).arg(file).current_dir(dir),
+        Command::new("pdflatex")
+            .args(["-interaction=nonstopmode", "-halt-on-error"])
+            .arg(file)
+            .current_dir(dir),
     );
     assert!(log.contains("Output written") && !log.contains("Package pgfplots Warning"), "{log}");
     log
@@ -29,12 +33,18 @@ fn pdflatex(dir: &Path, file: &Path) -> String {
 fn latex_compiles_every_file_inside_a_paper_and_both_kinds_alone() {
     let dir = tempfile::tempdir().unwrap();
     let files = [MIXED.files("plots", "tex"), MIXED.files("tables", "tex")].concat();
-    let inputs: String = files.iter().map(|file| format!("\\input{{{}}}\\clearpage\n", file.display())).collect();
+    let inputs: String =
+        files.iter().map(|file| format!("\\input{{{}}}\\clearpage\n", file.display())).collect();
     let preamble = r"\documentclass{article}\usepackage{array,booktabs,longtable,pgfplots}\usepgfplotslibrary{groupplots}\pgfplotsset{compat=1.16}";
-    fs::write(dir.path().join("paper.tex"), format!("{preamble}\\begin{{document}}\n{inputs}\\end{{document}}"))
-        .unwrap();
+    fs::write(
+        dir.path().join("paper.tex"),
+        format!("{preamble}\\begin{{document}}\n{inputs}\\end{{document}}"),
+    )
+    .unwrap();
     pdflatex(dir.path(), Path::new("paper.tex"));
-    assert!(pdflatex(dir.path(), &MIXED.dir.join("plots/shuffle-arity-time.tex")).contains("(1 page"));
+    assert!(
+        pdflatex(dir.path(), &MIXED.dir.join("plots/shuffle-arity-time.tex")).contains("(1 page")
+    );
     pdflatex(dir.path(), &MIXED.dir.join("tables/overview.tex"));
 }
 
@@ -71,11 +81,16 @@ document.documentElement.textContent = "seen:" + new TextEncoder().encode(JSON.s
 #[ignore = "needs chromium"]
 fn a_browser_sorts_and_filters_the_runs_and_cuts_no_label() {
     let dir = tempfile::tempdir().unwrap();
-    let drawings: Vec<_> = MIXED.files("plots", "svg").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let drawings: Vec<_> =
+        MIXED.files("plots", "svg").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     let page = dir.path().join("page.html");
     fs::write(
         &page,
-        format!("{}<script>{{const drawings = {};{READER}}}</script>", MIXED.text("report.html"), json!(drawings)),
+        format!(
+            "{}<script>{{const drawings = {};{READER}}}</script>",
+            MIXED.text("report.html"),
+            json!(drawings)
+        ),
     )
     .unwrap();
     let mut chromium = Command::new("chromium");
@@ -86,11 +101,21 @@ fn a_browser_sorts_and_filters_the_runs_and_cuts_no_label() {
         "--no-first-run",
         "--disable-background-networking",
     ]);
-    chromium.args(["--disable-component-update", "--disable-sync", "--window-size=1400,900", "--dump-dom"]);
+    chromium.args([
+        "--disable-component-update",
+        "--disable-sync",
+        "--window-size=1400,900",
+        "--dump-dom",
+    ]);
     chromium.args((page.metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
-    let dom = output(chromium.arg(format!("--user-data-dir={}", dir.path().join("profile").display())).arg(&page));
+    let dom = output(
+        chromium
+            .arg(format!("--user-data-dir={}", dir.path().join("profile").display()))
+            .arg(&page),
+    );
     let bytes = dom.split_once("seen:").and_then(|(_, rest)| rest.split_once(":seen")).unwrap().0;
-    let bytes: Vec<u8> = bytes.split(',').map(|byte| byte.parse().expect("the reader's script ended")).collect();
+    let bytes: Vec<u8> =
+        bytes.split(',').map(|byte| byte.parse().expect("the reader's script ended")).collect();
     let runs = mixed().rows.len();
     assert_eq!(
         serde_json::from_slice::<serde_json::Value>(&bytes).unwrap(),
@@ -124,7 +149,8 @@ print(json.dumps({
 #[test]
 #[ignore = "needs python3 with polars, pandas and pyarrow"]
 fn polars_and_pandas_open_the_parquet_file() {
-    let seen = output(Command::new("python3").args(["-c", PYTHON]).arg(MIXED.dir.join("runs.parquet")));
+    let seen =
+        output(Command::new("python3").args(["-c", PYTHON]).arg(MIXED.dir.join("runs.parquet")));
     let runs = mixed().rows.len();
     assert_eq!(
         serde_json::from_str::<serde_json::Value>(&seen).unwrap(),

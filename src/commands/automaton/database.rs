@@ -5,10 +5,11 @@ use std::path::Path;
 use forew_logic::dlgp::{self, Options, Source, Writer};
 use forew_logic::{Atom, Symbols, Term};
 use forew_procedures::automata::EncodeError;
+use forew_words::counted;
 
 use super::Failure;
 use crate::omq::{Task, read_text};
-use crate::output::{self, counted};
+use crate::output;
 
 pub(super) struct Database {
     name: String,
@@ -24,20 +25,27 @@ impl Database {
             Failure::Refused(format!("{error}{help}"))
         })?;
         let known = task.session.symbols();
-        let in_comment = text.lines().find_map(|line| line.trim().strip_prefix('%')?.trim().strip_prefix("@answer"));
-        let (answer_name, terms) = answer.map_or(("% @answer", in_comment.unwrap_or("")), |terms| ("--answer", terms));
+        let in_comment = text
+            .lines()
+            .find_map(|line| line.trim().strip_prefix('%')?.trim().strip_prefix("@answer"));
+        let (answer_name, terms) =
+            answer.map_or(("% @answer", in_comment.unwrap_or("")), |terms| ("--answer", terms));
         let terms = terms.trim();
-        let terms = terms.strip_prefix('(').and_then(|terms| terms.strip_suffix(')')).unwrap_or(terms);
+        let terms =
+            terms.strip_prefix('(').and_then(|terms| terms.strip_suffix(')')).unwrap_or(terms);
         // The answer is read as one last fact, so that it knows the prefixes too.
         let (prefixes, answer) = (Writer::new(known).prefixes(), format!("answer({terms})."));
         let sources = [("the prefixes", &prefixes), (&name, &text), (answer_name, &answer)];
         let sources = sources.map(|(name, text)| Source { name, text });
-        let loaded = dlgp::load(&sources, &Options::default(), &mut task.budget).map_err(|error| match error {
-            dlgp::Error::Limit(stop) => Failure::Limit(stop),
-            error => Failure::Refused(error.to_string()),
-        })?;
+        let loaded = dlgp::load(&sources, &Options::default(), &mut task.budget).map_err(
+            |error| match error {
+                dlgp::Error::Limit(stop) => Failure::Limit(stop),
+                error => Failure::Refused(error.to_string()),
+            },
+        )?;
 
-        let (own, mut symbols, mut facts) = (loaded.ontology.symbols(), known.clone(), loaded.facts);
+        let (own, mut symbols, mut facts) =
+            (loaded.ontology.symbols(), known.clone(), loaded.facts);
         for term in facts.iter_mut().flat_map(|fact| &mut fact.terms) {
             if let Term::Constant(constant) = term {
                 *constant = symbols.constant(own.constant_name(*constant).clone());
@@ -49,15 +57,23 @@ impl Database {
             return Err(Failure::Refused(format!("`{answer_name}` holds a variable; {remedy}")));
         }
         if facts.is_empty() {
-            output::note(&format!("warning: {name} holds no fact, so the automata run on the empty database"));
+            output::note(&format!(
+                "warning: {name} holds no fact, so the automata run on the empty database"
+            ));
         }
         for fact in &mut facts {
             fact.predicate = symbols.predicate(own.name(fact.predicate), fact.terms.len());
         }
         let database = Database { name, symbols, facts, answer };
         // This cannot wait for the encoding: an id beyond the user's would there be an auxiliary predicate's.
-        match database.facts.iter().find(|fact| !task.session.loaded.ontology.is_data(fact.predicate)) {
-            Some(fact) => Err(Failure::Refused(database.explain(EncodeError::NotData(fact.predicate)))),
+        match database
+            .facts
+            .iter()
+            .find(|fact| !task.session.loaded.ontology.is_data(fact.predicate))
+        {
+            Some(fact) => {
+                Err(Failure::Refused(database.explain(EncodeError::NotData(fact.predicate))))
+            }
             None => Ok(database),
         }
     }
@@ -67,9 +83,14 @@ impl Database {
         let name = &self.name;
         match error {
             EncodeError::NotData(predicate) => {
-                let predicate =
-                    format!("{}/{}", Writer::new(&self.symbols).predicate(predicate), self.symbols.arity(predicate));
-                format!("{name}: `{predicate}` is not in the data schema; remove its facts, or list it in `--data`")
+                let predicate = format!(
+                    "{}/{}",
+                    Writer::new(&self.symbols).predicate(predicate),
+                    self.symbols.arity(predicate)
+                );
+                format!(
+                    "{name}: `{predicate}` is not in the data schema; remove its facts, or list it in `--data`"
+                )
             }
             EncodeError::AnswerLength { expected, given } => format!(
                 "the query has {}, but {given} given; name them with `--answer c0,c1`, or `% @answer c0, c1` in {name}",

@@ -68,7 +68,8 @@ fn show(task: &mut Task, database: Option<&Result<Database, Failure>>) -> Answer
         })?;
         run_on(&construction, &tree, &mut task.budget).map_err(Failure::Limit)
     });
-    let (run, failure) = run.transpose().map_or_else(|failure| (None, Some(failure)), |run| (run, None));
+    let (run, failure) =
+        run.transpose().map_or_else(|failure| (None, Some(failure)), |run| (run, None));
     let mut answer = match failure {
         Some(Failure::Limit(stop)) => task.answer::<()>(&Err(Undecided::Limit(stop))),
         _ => task.answer(&Ok(())),
@@ -91,7 +92,8 @@ fn run_on(construction: &Construction, tree: &Tree, budget: &mut Budget) -> Resu
         }
     }
     let cost = construction.cost(tree, budget)?;
-    accepted_by.extend((accepted_by == Automaton::WITNESS_PARTS).then_some(Automaton::MinimalWitness));
+    accepted_by
+        .extend((accepted_by == Automaton::WITNESS_PARTS).then_some(Automaton::MinimalWitness));
     accepted_by.extend(cost.map(|_| Automaton::Height));
     Ok(Run { nodes: tree.node_count(), accepted_by, cost })
 }

@@ -1,13 +1,14 @@
 //! The automata with their sizes and results, as text and as JSON.
 
 use forew_procedures::automata::{Automaton, Construction};
+use forew_words::counted;
 use serde_json::{Map, Value, json};
 
 use super::Run;
 use crate::omq::Answer;
-use crate::output::counted;
 
-pub(super) const KEYS: &[&str] = &["width", "guarded", "alphabet_log2", "automata", "nodes", "accepted", "cost"];
+pub(super) const KEYS: &[&str] =
+    &["width", "guarded", "alphabet_log2", "automata", "nodes", "accepted", "cost"];
 
 pub(super) struct Table<'a> {
     pub construction: &'a Construction<'a>,
@@ -19,13 +20,16 @@ impl Table<'_> {
         let Table { construction, run } = self;
         let width = construction.width();
         let mut text = format!("{title}: trees over {} names, at most {width} in a bag", 2 * width);
-        text +=
-            &run.map_or("\n".into(), |run| format!("; the database takes {}\n", counted(run.nodes, "node", "nodes")));
+        text += &run.map_or("\n".into(), |run| {
+            format!("; the database takes {}\n", counted(run.nodes, "node", "nodes"))
+        });
 
-        let mut rows = vec![["automaton", "states", "alphabet", "result", "checks"].map(String::from)];
+        let mut rows =
+            vec![["automaton", "states", "alphabet", "result", "checks"].map(String::from)];
         for &automaton in Automaton::ALL {
             let states = construction.states(automaton);
-            let states = states.exact.map_or_else(|| power_of_two(states.log2), |count| count.to_string());
+            let states =
+                states.exact.map_or_else(|| power_of_two(states.log2), |count| count.to_string());
             let result = match (automaton, self.accepts(automaton), run.and_then(|run| run.cost)) {
                 (Automaton::Height, _, Some(cost)) => format!("cost {cost}"),
                 (Automaton::Height, _, None) => "cost infinite".into(),
@@ -33,17 +37,28 @@ impl Table<'_> {
                 _ => "rejected".into(),
             };
             let alphabet = power_of_two(construction.alphabet_log2());
-            rows.push([automaton.name().into(), states, alphabet, result, purpose(automaton).into()]);
+            rows.push([
+                automaton.name().into(),
+                states,
+                alphabet,
+                result,
+                purpose(automaton).into(),
+            ]);
         }
         let columns: &[usize] = if run.is_some() { &[0, 1, 2, 3, 4] } else { &[0, 1, 2, 4] };
         let widest = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
         for row in &rows {
-            let line: String = columns.iter().map(|&column| format!("  {:1$}", row[column], widest(column))).collect();
+            let line: String = columns
+                .iter()
+                .map(|&column| format!("  {:1$}", row[column], widest(column)))
+                .collect();
             text = text + line.trim_end() + "\n";
         }
         text += "M_Q is counted as the paper builds it, by projection; here its tagged automaton runs once per deleted fact.\n";
         if !construction.is_guarded() {
-            text += &format!("Some body has no guard, so the sizes include a data predicate C of arity {width}.\n");
+            text += &format!(
+                "Some body has no guard, so the sizes include a data predicate C of arity {width}.\n"
+            );
         }
         text
     }

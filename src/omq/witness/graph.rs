@@ -45,15 +45,25 @@ pub struct Graph {
 impl Shown<'_> {
     pub(super) fn graph(&self) -> Graph {
         let caption = [
-            format!("{} is not rewritable: this database {}, and needs every fact for it.", self.title, self.claim()),
-            "The coloured facts repeat, turn after turn. Small numbers are argument positions.".to_owned(),
+            format!(
+                "{} is not rewritable: this database {}, and needs every fact for it.",
+                self.title,
+                self.claim()
+            ),
+            "The coloured facts repeat, turn after turn. Small numbers are argument positions."
+                .to_owned(),
         ];
         let mut graph = Graph { caption, nodes: Vec::new(), links: Vec::new() };
         let mut term_nodes = HashMap::new();
         for (atom, turn) in self.facts() {
             let fact = graph.nodes.len();
             let colours = turn.map_or(ONCE, |turn| TURNS[(turn - 1) % TURNS.len()]);
-            graph.nodes.push(Node { label: self.writer.predicate(atom.predicate), is_fact: true, turn, colours });
+            graph.nodes.push(Node {
+                label: self.writer.predicate(atom.predicate),
+                is_fact: true,
+                turn,
+                colours,
+            });
             for (position, &term) in atom.terms.iter().enumerate() {
                 if atom.terms[..position].contains(&term) {
                     continue;
@@ -64,12 +74,20 @@ impl Shown<'_> {
                     [source, target] if source != target => Role::Target,
                     _ => {
                         let positions = (1..).zip(&atom.terms).filter(|(_, other)| **other == term);
-                        Role::Positions(positions.map(|(at, _)| at.to_string()).collect::<Vec<_>>().join(","))
+                        Role::Positions(
+                            positions.map(|(at, _)| at.to_string()).collect::<Vec<_>>().join(","),
+                        )
                     }
                 };
                 let term = *term_nodes.entry(term).or_insert_with(|| {
-                    let colours = if self.witness.database.answer.contains(&term) { ANSWER } else { TERM };
-                    graph.nodes.push(Node { label: self.term(term), is_fact: false, turn: None, colours });
+                    let colours =
+                        if self.witness.database.answer.contains(&term) { ANSWER } else { TERM };
+                    graph.nodes.push(Node {
+                        label: self.term(term),
+                        is_fact: false,
+                        turn: None,
+                        colours,
+                    });
                     graph.nodes.len() - 1
                 });
                 graph.links.push(Link { fact, term, role });
@@ -93,7 +111,9 @@ fn shorten_iris(nodes: &mut [Node]) {
         }
     }
     for node in nodes {
-        if let Some(ending) = ending(&node.label).filter(|ending| labels_by_ending[ending].len() == 1) {
+        if let Some(ending) =
+            ending(&node.label).filter(|ending| labels_by_ending[ending].len() == 1)
+        {
             node.label = ending;
         }
     }

@@ -26,7 +26,9 @@ impl<'a> Shown<'a> {
     /// The terms are called `c0`, `c1` and so on as they appear, but never like a constant of the user's.
     pub fn new(title: String, ontology: &'a Ontology, witness: &'a Witness) -> Self {
         let symbols = ontology.symbols();
-        let is_free = |name: &String| symbols.find_constant(&ConstantName::Iri(name.as_str().into())).is_none();
+        let is_free = |name: &String| {
+            symbols.find_constant(&ConstantName::Iri(name.as_str().into())).is_none()
+        };
         let mut free_names = (0u64..).map(|number| format!("c{number}")).filter(is_free);
         let mut names = HashMap::new();
         let in_answer = witness.database.answer.iter().filter_map(|term| term.variable());
@@ -49,7 +51,11 @@ impl<'a> Shown<'a> {
 
     /// Each fact with the turn of the cycle that added it, counted from 1.
     fn facts(&self) -> impl Iterator<Item = (&'a Atom, Option<usize>)> + use<'a> {
-        self.witness.database.body.iter().zip(self.witness.turn.iter().map(|turn| turn.map(|turn| turn + 1)))
+        self.witness
+            .database
+            .body
+            .iter()
+            .zip(self.witness.turn.iter().map(|turn| turn.map(|turn| turn + 1)))
     }
 
     /// The user's rules that drive the cycle, with their places.
@@ -83,10 +89,11 @@ impl<'a> Shown<'a> {
             Term::Variable(_) => self.term(term),
         };
         let fact = |fact: &Atom| -> Value {
-            std::iter::once(symbols.name(fact.predicate).to_owned()).chain(fact.terms.iter().map(term)).collect()
+            std::iter::once(symbols.name(fact.predicate).to_owned())
+                .chain(fact.terms.iter().map(term))
+                .collect()
         };
-        let rule =
-            |(rule, at): (&Rule, &Location)| json!({"file": *at.file, "line": at.line, "rule": self.writer.rule(rule)});
+        let rule = |(rule, at): (&Rule, &Location)| json!({"file": *at.file, "line": at.line, "rule": self.writer.rule(rule)});
         [
             ("answer", self.witness.database.answer.iter().map(term).collect()),
             ("facts", self.witness.database.body.iter().map(fact).collect()),

@@ -29,7 +29,8 @@ impl Shown<'_> {
         }
         let halves: Vec<Point> = graph.nodes.iter().map(half_size).collect();
         let (centres, [width, height]) = fit(&graph, &halves);
-        let width = graph.caption.iter().map(|line| text_width(line) + 2.0 * MARGIN).fold(width, f64::max);
+        let width =
+            graph.caption.iter().map(|line| text_width(line) + 2.0 * MARGIN).fold(width, f64::max);
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
              viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" \
@@ -43,14 +44,22 @@ impl Shown<'_> {
             svg += &text([MARGIN, y], " text-anchor=\"start\"", line);
         }
         svg.extend(graph.links.iter().map(|link| draw_link(link, &graph, &centres, &halves)));
-        svg.extend(graph.nodes.iter().enumerate().map(|(index, node)| draw_node(node, centres[index], halves[index])));
+        svg.extend(
+            graph
+                .nodes
+                .iter()
+                .enumerate()
+                .map(|(index, node)| draw_node(node, centres[index], halves[index])),
+        );
         Ok(svg + "</svg>\n")
     }
 }
 
 fn text_width(text: &str) -> f64 {
     let is_wide = |character: char| character >= '\u{2e80}';
-    text.chars().map(|character| if is_wide(character) { FONT_SIZE } else { 0.61 * FONT_SIZE }).sum()
+    text.chars()
+        .map(|character| if is_wide(character) { FONT_SIZE } else { 0.61 * FONT_SIZE })
+        .sum()
 }
 
 fn turn_label(node: &Node) -> Option<String> {
@@ -58,7 +67,8 @@ fn turn_label(node: &Node) -> Option<String> {
 }
 
 fn half_size(node: &Node) -> Point {
-    let width = text_width(&node.label).max(turn_label(node).map_or(0.0, |label| 0.75 * text_width(&label)));
+    let width = text_width(&node.label)
+        .max(turn_label(node).map_or(0.0, |label| 0.75 * text_width(&label)));
     [
         (width / 2.0 + 7.0).max(15.0),
         if node.turn.is_some() { 18.0 } else { 13.0 } + if node.is_fact { 0.0 } else { 2.0 },
@@ -70,7 +80,8 @@ fn fit(graph: &Graph, halves: &[Point]) -> (Vec<Point>, Point) {
     let points = place(graph);
     let needed = |one: usize, other: usize, gap: f64| {
         let along = |axis: usize| {
-            (halves[one][axis] + halves[other][axis] + gap) / (points[one][axis] - points[other][axis]).abs()
+            (halves[one][axis] + halves[other][axis] + gap)
+                / (points[one][axis] - points[other][axis]).abs()
         };
         along(0).min(along(1))
     };
@@ -78,10 +89,15 @@ fn fit(graph: &Graph, halves: &[Point]) -> (Vec<Point>, Point) {
     let linked = graph.links.iter().map(|link| needed(link.fact, link.term, LINKED_GAP));
     let scale = all.chain(linked).fold(60.0, f64::max).min(600.0);
     let edges = |axis: usize, side: f64| {
-        points.iter().zip(halves).map(|(point, half)| side * scale * point[axis] + half[axis]).fold(0.0, f64::max)
+        points
+            .iter()
+            .zip(halves)
+            .map(|(point, half)| side * scale * point[axis] + half[axis])
+            .fold(0.0, f64::max)
     };
     let origin = [MARGIN + edges(0, -1.0), MARGIN + CAPTION_HEIGHT + edges(1, -1.0)];
-    let centres = points.iter().map(|point| [0, 1].map(|axis| origin[axis] + scale * point[axis])).collect();
+    let centres =
+        points.iter().map(|point| [0, 1].map(|axis| origin[axis] + scale * point[axis])).collect();
     (centres, [0, 1].map(|axis| origin[axis] + edges(axis, 1.0) + MARGIN))
 }
 
@@ -91,8 +107,11 @@ fn draw_link(link: &Link, graph: &Graph, centres: &[Point], halves: &[Point]) ->
     let at = |share: f64| [0, 1].map(|axis| fact[axis] + share * span[axis]);
     let inside = |half: Point| (half[0] / span[0].abs()).min(half[1] / span[1].abs()).min(0.5);
     let (leaves, arrives) = (inside(halves[link.fact]), 1.0 - inside(halves[link.term]));
-    let (end, marker) =
-        if matches!(link.role, Role::Target) { (at(arrives), " marker-end=\"url(#arrow)\"") } else { (term, "") };
+    let (end, marker) = if matches!(link.role, Role::Target) {
+        (at(arrives), " marker-end=\"url(#arrow)\"")
+    } else {
+        (term, "")
+    };
     let colour = graph.nodes[link.fact].colours[1];
     let mut svg = format!(
         "<path d=\"M{:.1} {:.1}L{:.1} {:.1}\" stroke=\"{colour}\" stroke-width=\"1.4\"{marker}/>\n",
@@ -100,8 +119,7 @@ fn draw_link(link: &Link, graph: &Graph, centres: &[Point], halves: &[Point]) ->
     );
     if let Role::Positions(positions) = &link.role {
         let [x, y] = at(leaves + 0.4 * (arrives - leaves));
-        let halo =
-            " font-size=\"10\" stroke=\"#ffffff\" stroke-width=\"5\" stroke-linejoin=\"round\" paint-order=\"stroke\"";
+        let halo = " font-size=\"10\" stroke=\"#ffffff\" stroke-width=\"5\" stroke-linejoin=\"round\" paint-order=\"stroke\"";
         svg += &text([x, y + 3.5], halo, positions);
     }
     svg
@@ -118,7 +136,11 @@ fn draw_node(node: &Node, [x, y]: Point, [half_width, half_height]: Point) -> St
         if node.is_fact { 2.0 } else { half_height },
     );
     match turn_label(node) {
-        Some(turn) => frame + &text([x, y - 1.0], "", &node.label) + &text([x, y + 12.0], " font-size=\"9.5\"", &turn),
+        Some(turn) => {
+            frame
+                + &text([x, y - 1.0], "", &node.label)
+                + &text([x, y + 12.0], " font-size=\"9.5\"", &turn)
+        }
         None => frame + &text([x, y + 4.5], "", &node.label),
     }
 }
@@ -129,5 +151,8 @@ fn text([x, y]: Point, attributes: &str, content: &str) -> String {
 
 /// XML has no way to write the last two characters of the basic plane.
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

@@ -1,9 +1,9 @@
 //! A witness as text, and as a DLGP database.
 
 use forew_logic::Atom;
+use forew_words::counted;
 
 use super::Shown;
-use crate::output::counted;
 
 /// A longer row of facts goes on in the next line.
 const ROW_WIDTH: usize = 88;
@@ -12,10 +12,15 @@ impl Shown<'_> {
     pub fn text(&self) -> String {
         let size = counted(self.witness.database.body.len(), "fact", "facts");
         let mut text = format!("{}: not rewritable\n\n", self.title);
-        text += &format!("This database of {size} {}, and no longer does if any one fact is deleted.\n", self.claim());
+        text += &format!(
+            "This database of {size} {}, and no longer does if any one fact is deleted.\n",
+            self.claim()
+        );
         text += "That stays so however often the part marked | repeats, so no first-order query finds them all.\n\n";
         let parts = self.parts();
-        let name = |turn: Option<usize>| turn.map_or_else(|| "once".to_owned(), |turn| format!("turn {turn}"));
+        let name = |turn: Option<usize>| {
+            turn.map_or_else(|| "once".to_owned(), |turn| format!("turn {turn}"))
+        };
         let width = parts.iter().map(|(turn, _)| name(*turn).len()).max().unwrap_or(0);
         for (turn, facts) in &parts {
             let (mut name, mark) = (name(*turn), if turn.is_some() { '|' } else { ' ' });
@@ -26,8 +31,10 @@ impl Shown<'_> {
         if parts.iter().all(|(turn, _)| turn.is_none()) {
             text += "  (it repeats zero times here; see `--turns 1`)\n";
         }
-        let rules: Vec<String> =
-            self.rules().map(|(rule, at)| format!("  {at}: {}\n", self.writer.rule(rule))).collect();
+        let rules: Vec<String> = self
+            .rules()
+            .map(|(rule, at)| format!("  {at}: {}\n", self.writer.rule(rule)))
+            .collect();
         if !rules.is_empty() {
             text += if rules.len() == 1 { "\nThis rule drives" } else { "\nThese rules drive" };
             text += " the recursion:\n";
@@ -38,14 +45,17 @@ impl Shown<'_> {
 
     /// Without the prefixes.
     pub fn dlgp(&self) -> String {
-        let mut text = format!("% A minimal witness of {}: this database {}.\n", self.title, self.claim());
+        let mut text =
+            format!("% A minimal witness of {}: this database {}.\n", self.title, self.claim());
         if !self.witness.database.answer.is_empty() {
             text += &format!("% @answer {}\n", self.answer().join(", "));
         }
         text += "@facts\n";
         for (turn, facts) in self.parts() {
-            text +=
-                &turn.map_or_else(|| "% once\n".to_owned(), |turn| format!("% turn {turn} of the part that repeats\n"));
+            text += &turn.map_or_else(
+                || "% once\n".to_owned(),
+                |turn| format!("% turn {turn} of the part that repeats\n"),
+            );
             text.extend(facts.iter().map(|fact| self.fact(fact) + ".\n"));
         }
         text

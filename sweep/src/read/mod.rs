@@ -23,16 +23,18 @@ pub(crate) fn config(root: &Node, text: &str, path: &Path) -> Result<Config, Mis
     if root.is_empty() {
         return Err(root.mistake(format!("this file is empty; the shortest sweep is `{EXAMPLE}`")));
     } else if text.contains(":-") && root.fields(EXAMPLE).is_err() {
-        return Err(
-            root.mistake("this seems to be DLGP, not a sweep; give it to `forew decide`, or list it in `files`")
-        );
+        return Err(root.mistake(
+            "this seems to be DLGP, not a sweep; give it to `forew decide`, or list it in `files`",
+        ));
     }
     let fields = root.fields(EXAMPLE)?.only("a sweep file", &names(keys::TOP))?;
     let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|stem| is_folder_name(stem));
     let mut config = Config {
         name: fields.read("name", name)?.unwrap_or_else(|| stem.unwrap_or("sweep").to_owned()),
         text: text.to_owned(),
-        procedures: fields.read("procedures", procedures)?.unwrap_or(vec![Procedure::TwoAta, Procedure::Cost]),
+        procedures: fields
+            .read("procedures", procedures)?
+            .unwrap_or(vec![Procedure::TwoAta, Procedure::Cost]),
         repetitions: fields.read("repetitions", count)?.unwrap_or(1),
         seed: fields.read("seed", |node| node.integer(0..=i64::MAX as u64))?.unwrap_or(1),
         limits: fields.read("limits", limits)?.unwrap_or(DEFAULT_LIMITS),
@@ -43,8 +45,9 @@ pub(crate) fn config(root: &Node, text: &str, path: &Path) -> Result<Config, Mis
         warnings: Vec::new(),
         entries: Default::default(),
     };
-    let sweeps =
-        fields.get("sweeps").ok_or_else(|| root.mistake(format!("`sweeps` is missing; add one like `{EXAMPLE}`")))?;
+    let sweeps = fields
+        .get("sweeps")
+        .ok_or_else(|| root.mistake(format!("`sweeps` is missing; add one like `{EXAMPLE}`")))?;
     config.entries = entries(sweeps, &mut config, path)?.into();
     config.plots = fields.read("plots", |node| plots::read(node, &config))?.unwrap_or_default();
     Ok(config)
@@ -60,11 +63,18 @@ fn entries(sweeps: &Node, config: &mut Config, path: &Path) -> Result<Vec<Entry>
             (Some(family), None) => Entry::Family(family::read(family, fields, config.seed)?),
             (None, Some(_)) => Entry::Files(reader.read(fields)?),
             (Some(_), Some(files)) => {
-                return Err(files.mistake("an entry has `family` or `files`, not both; start a new one with `- `"));
+                return Err(files.mistake(
+                    "an entry has `family` or `files`, not both; start a new one with `- `",
+                ));
             }
             (None, None) => {
-                fields.only("an entry", &[&["family"], &names(keys::FILES)[..], &family::all_keys()].concat())?;
-                return Err(node.mistake("this entry needs `family` or `files`; a `- ` starts a new entry"));
+                fields.only(
+                    "an entry",
+                    &[&["family"], &names(keys::FILES)[..], &family::all_keys()].concat(),
+                )?;
+                return Err(
+                    node.mistake("this entry needs `family` or `files`; a `- ` starts a new entry")
+                );
             }
         };
         runs = runs.saturating_add(entry.len().saturating_mul(runs_per_instance));
@@ -93,7 +103,8 @@ fn is_folder_name(name: &str) -> bool {
 }
 
 fn name(node: &Node) -> Result<String, Mistake> {
-    let remedy = "the name becomes a folder's; give up to 200 bytes, with no slash and not only dots";
+    let remedy =
+        "the name becomes a folder's; give up to 200 bytes, with no slash and not only dots";
     Some(node.text()?).filter(|name| is_folder_name(name)).ok_or_else(|| node.mistake(remedy))
 }
 
@@ -102,10 +113,13 @@ fn procedures(list: &Node) -> Result<Vec<Procedure>, Mistake> {
     let mut procedures = Vec::new();
     for node in list.some_items()? {
         for name in node.word()?.split(',').map(str::trim) {
-            let procedure = Procedure::from_name(&name.to_lowercase())
-                .ok_or_else(|| node.mistake(format!("there is no procedure `{name}`; {}", suggest(name, &known))))?;
+            let procedure = Procedure::from_name(&name.to_lowercase()).ok_or_else(|| {
+                node.mistake(format!("there is no procedure `{name}`; {}", suggest(name, &known)))
+            })?;
             if procedures.contains(&procedure) {
-                return Err(node.mistake(format!("`{name}` is listed twice; to repeat runs, set `repetitions`")));
+                return Err(node.mistake(format!(
+                    "`{name}` is listed twice; to repeat runs, set `repetitions`"
+                )));
             }
             procedures.push(procedure);
         }
@@ -114,15 +128,21 @@ fn procedures(list: &Node) -> Result<Vec<Procedure>, Mistake> {
 }
 
 fn limits(node: &Node) -> Result<Limits, Mistake> {
-    let fields = node.fields("limits: {time: 10s, memory: 2GiB}")?.only("`limits`", &names(keys::LIMITS))?;
+    let fields =
+        node.fields("limits: {time: 10s, memory: 2GiB}")?.only("`limits`", &names(keys::LIMITS))?;
     Ok(Limits {
-        time: fields.read("time", |node| node.parsed(parse_duration))?.unwrap_or(DEFAULT_LIMITS.time),
-        memory: fields.read("memory", |node| node.parsed(parse_size))?.unwrap_or(DEFAULT_LIMITS.memory),
+        time: fields
+            .read("time", |node| node.parsed(parse_duration))?
+            .unwrap_or(DEFAULT_LIMITS.time),
+        memory: fields
+            .read("memory", |node| node.parsed(parse_size))?
+            .unwrap_or(DEFAULT_LIMITS.memory),
     })
 }
 
 fn slurm(node: &Node) -> Result<Slurm, Mistake> {
-    let fields = node.fields("slurm: {workers: 8, time: 4h}")?.only("`slurm`", &names(keys::SLURM))?;
+    let fields =
+        node.fields("slurm: {workers: 8, time: 4h}")?.only("`slurm`", &names(keys::SLURM))?;
     let time = |node: &Node| match node.word()? {
         // Slurm would read minutes, and `limits` seconds.
         word if word.parse::<f64>().is_ok() => {

@@ -26,12 +26,15 @@ pub(super) fn read(list: &Node, config: &Config) -> Result<Vec<PlotSpec>, Mistak
         names.sort_unstable();
         names.dedup();
     }
-    let procedures: Vec<&str> = config.procedures.iter().map(|procedure| procedure.name()).collect();
-    let sweep = SweepNames { families: &families, parameters: &parameters, procedures: &procedures };
+    let procedures: Vec<&str> =
+        config.procedures.iter().map(|procedure| procedure.name()).collect();
+    let sweep =
+        SweepNames { families: &families, parameters: &parameters, procedures: &procedures };
 
     let schema = schemars::schema_for!(PlotSpec);
     let properties = schema.get("properties").and_then(|properties| properties.as_object());
-    let keys: Vec<&str> = properties.into_iter().flat_map(|map| map.keys()).map(String::as_str).collect();
+    let keys: Vec<&str> =
+        properties.into_iter().flat_map(|map| map.keys()).map(String::as_str).collect();
     list.items().iter().map(|node| plot(node, &keys, &sweep)).collect()
 }
 

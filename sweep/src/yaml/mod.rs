@@ -39,7 +39,12 @@ impl<'a> Document<'a> {
     }
 
     pub fn place(&self, mistake: Mistake) -> Error {
-        placed(self.path, &self.text, Walk::new(Some(mistake.node)).read(&self.text).err(), &mistake.message)
+        placed(
+            self.path,
+            &self.text,
+            Walk::new(Some(mistake.node)).read(&self.text).err(),
+            &mistake.message,
+        )
     }
 }
 
@@ -74,7 +79,8 @@ fn too_many_brackets(text: &str) -> Option<(usize, usize)> {
     let mut open = 0usize;
     text.lines().zip(1..).find_map(|(line, number)| {
         let column = line.chars().position(|character| {
-            open = (open + usize::from("[{".contains(character))).saturating_sub(usize::from("]}".contains(character)));
+            open = (open + usize::from("[{".contains(character)))
+                .saturating_sub(usize::from("]}".contains(character)));
             open > MOST_OPEN_BRACKETS
         })?;
         Some((number, column + 1))
@@ -83,9 +89,13 @@ fn too_many_brackets(text: &str) -> Option<(usize, usize)> {
 
 fn syntax_message(text: &str, error: &serde_yaml::Error) -> String {
     let problem = error.to_string();
-    let line = error.location().and_then(|location| text.lines().nth(location.line() - 1)).unwrap_or_default();
+    let line = error
+        .location()
+        .and_then(|location| text.lines().nth(location.line() - 1))
+        .unwrap_or_default();
     if line[..line.len() - line.trim_start().len()].contains('\t') {
-        return "this line is indented with a tab, which YAML forbids; indent it with spaces".into();
+        return "this line is indented with a tab, which YAML forbids; indent it with spaces"
+            .into();
     }
     if line.trim_start().starts_with("```") {
         return "this is a Markdown code fence, not YAML; remove it".into();

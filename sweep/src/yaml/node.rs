@@ -40,22 +40,34 @@ impl Node {
         match &self.content {
             Content::Scalar(Value::String(text)) => Ok(text.clone()),
             Content::Scalar(Value::Bool(flag)) => Ok(flag.to_string()),
-            Content::Scalar(Value::Number(number)) => Ok(number.to_string().trim_end_matches(".0").to_owned()),
-            Content::Scalar(_) => Err(self.mistake("the value is missing; give one, or remove the key")),
+            Content::Scalar(Value::Number(number)) => {
+                Ok(number.to_string().trim_end_matches(".0").to_owned())
+            }
+            Content::Scalar(_) => {
+                Err(self.mistake("the value is missing; give one, or remove the key"))
+            }
             Content::List(_) => Err(self.mistake("this is a list, but one value belongs here")),
-            Content::Map(_) => Err(self.mistake("this is a map, but one value belongs here; quote it if it is a text")),
+            Content::Map(_) => {
+                Err(self
+                    .mistake("this is a map, but one value belongs here; quote it if it is a text"))
+            }
         }
     }
 
     /// A name or path. YAML reads `1.10` as 1.1, so such a one is refused.
     pub fn text(&self) -> Result<String, Mistake> {
         match &self.content {
-            Content::Scalar(value) if value.is_f64() => Err(self.mistake("YAML reads this as a number; quote it")),
+            Content::Scalar(value) if value.is_f64() => {
+                Err(self.mistake("YAML reads this as a number; quote it"))
+            }
             _ => self.word(),
         }
     }
 
-    pub fn parsed<T, E: Display>(&self, parse: impl FnOnce(&str) -> Result<T, E>) -> Result<T, Mistake> {
+    pub fn parsed<T, E: Display>(
+        &self,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Result<T, Mistake> {
         parse(&self.word()?).map_err(|error| self.mistake(error))
     }
 
@@ -63,7 +75,9 @@ impl Node {
         let (least, most) = (range.start(), range.end());
         self.parsed(|word| {
             let number = word.replace('_', "").parse().ok().filter(|number| range.contains(number));
-            number.ok_or_else(|| format!("`{word}` does not fit here; give a whole number from {least} to {most}"))
+            number.ok_or_else(|| {
+                format!("`{word}` does not fit here; give a whole number from {least} to {most}")
+            })
         })
     }
 
@@ -115,9 +129,9 @@ impl Node {
         match &self.content {
             Content::Scalar(value) => value.clone(),
             Content::List(items) => items.iter().map(Node::to_value).collect(),
-            Content::Map(pairs) => {
-                Value::Mapping(pairs.iter().map(|(key, value)| (key.to_value(), value.to_value())).collect())
-            }
+            Content::Map(pairs) => Value::Mapping(
+                pairs.iter().map(|(key, value)| (key.to_value(), value.to_value())).collect(),
+            ),
         }
     }
 }
@@ -133,7 +147,9 @@ pub(crate) struct Fields<'a>(Vec<Field<'a>>);
 impl<'a> Fields<'a> {
     /// Refuses any key that is not `known` to `owner`.
     pub fn only(self, owner: &str, known: &[&str]) -> Result<Self, Mistake> {
-        let Some(Field { name, key, .. }) = self.0.iter().find(|field| !known.contains(&field.name.as_str())) else {
+        let Some(Field { name, key, .. }) =
+            self.0.iter().find(|field| !known.contains(&field.name.as_str()))
+        else {
             return Ok(self);
         };
         let remedy = match keys::home(name) {
@@ -153,7 +169,11 @@ impl<'a> Fields<'a> {
         self.0.iter().find(|field| field.name == name).map(|field| field.value)
     }
 
-    pub fn read<T>(&self, name: &str, read: impl FnOnce(&'a Node) -> Result<T, Mistake>) -> Result<Option<T>, Mistake> {
+    pub fn read<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&'a Node) -> Result<T, Mistake>,
+    ) -> Result<Option<T>, Mistake> {
         self.get(name).map(read).transpose()
     }
 }

@@ -14,7 +14,9 @@ const MOST_EXPANDED_BYTES: usize = 16 << 20;
 const NODE_BYTES: usize = 16;
 
 pub(super) fn too_deep() -> String {
-    format!("this is nested deeper than the limit of {MOST_DEPTH} levels; close the brackets before it")
+    format!(
+        "this is nested deeper than the limit of {MOST_DEPTH} levels; close the brackets before it"
+    )
 }
 
 pub(super) fn too_large() -> String {
@@ -44,16 +46,27 @@ impl Walk {
             if root.is_empty() {
                 root = node;
             } else if !node.is_empty() {
-                return self.refuse_at(node.number, text, "a second YAML document starts here; remove its `---`");
+                return self.refuse_at(
+                    node.number,
+                    text,
+                    "a second YAML document starts here; remove its `---`",
+                );
             }
         }
         match repeated_key(&root) {
-            Some((number, key)) => self.refuse_at(number, text, &format!("the key `{key}` is given twice; keep one")),
+            Some((number, key)) => {
+                self.refuse_at(number, text, &format!("the key `{key}` is given twice; keep one"))
+            }
             None => Ok(root),
         }
     }
 
-    fn refuse_at(&mut self, number: usize, text: &str, message: &str) -> Result<Node, serde_yaml::Error> {
+    fn refuse_at(
+        &mut self,
+        number: usize,
+        text: &str,
+        message: &str,
+    ) -> Result<Node, serde_yaml::Error> {
         self.refusal = Some(message.into());
         Walk::new(Some(number)).read(text)
     }
@@ -63,7 +76,10 @@ impl Walk {
     }
 
     /// Numbers a node, and then reads what it holds.
-    fn node<E: de::Error>(&mut self, content: impl FnOnce(&mut Self) -> Result<Content, E>) -> Result<Node, E> {
+    fn node<E: de::Error>(
+        &mut self,
+        content: impl FnOnce(&mut Self) -> Result<Content, E>,
+    ) -> Result<Node, E> {
         let number = self.count;
         self.count += 1;
         self.bytes += NODE_BYTES;

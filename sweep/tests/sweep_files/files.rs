@@ -37,14 +37,26 @@ fn rows(entry: &str) -> Vec<String> {
         other => panic!("{other:?} is no text"),
     };
     let instances = instances(&read(&folder(), entry).unwrap());
-    instances.iter().map(|instance| instance.parameters.iter().map(text).collect::<Vec<_>>().join(" | ")).collect()
+    instances
+        .iter()
+        .map(|instance| instance.parameters.iter().map(text).collect::<Vec<_>>().join(" | "))
+        .collect()
 }
 
 #[test]
 fn each_query_is_an_instance() {
-    assert_eq!(rows("files: [omqs/*.dlgp]"), ["omqs/two queries.dlgp | first", "omqs/two queries.dlgp | second"]);
-    assert_eq!(rows("{files: ./omqs/two queries.dlgp, label: second}"), ["omqs/two queries.dlgp | second"]);
-    assert_eq!(rows("{files: apart/reach.dlgp, atomic: true}"), ["apart/reach.dlgp | a", "apart/reach.dlgp | r"]);
+    assert_eq!(
+        rows("files: [omqs/*.dlgp]"),
+        ["omqs/two queries.dlgp | first", "omqs/two queries.dlgp | second"]
+    );
+    assert_eq!(
+        rows("{files: ./omqs/two queries.dlgp, label: second}"),
+        ["omqs/two queries.dlgp | second"]
+    );
+    assert_eq!(
+        rows("{files: apart/reach.dlgp, atomic: true}"),
+        ["apart/reach.dlgp | a", "apart/reach.dlgp | r"]
+    );
 }
 
 #[test]
@@ -55,17 +67,24 @@ fn a_file_counts_once_and_so_does_its_copy() {
 
 #[test]
 fn queries_may_stand_apart() {
-    assert_eq!(rows("{files: apart/reach.dlgp, queries: apart/reach-q1.dlgp}"), ["apart/reach.dlgp | query1"]);
+    assert_eq!(
+        rows("{files: apart/reach.dlgp, queries: apart/reach-q1.dlgp}"),
+        ["apart/reach.dlgp | query1"]
+    );
     assert_eq!(
         rows("{files: apart/*.dlgp, queries: 'apart/{stem}-q*.dlgp'}"),
-        ["apart/reach.dlgp | apart/reach-q1.dlgp:query1", "apart/reach.dlgp | apart/reach-q2.dlgp:query1"]
+        [
+            "apart/reach.dlgp | apart/reach-q1.dlgp:query1",
+            "apart/reach.dlgp | apart/reach-q2.dlgp:query1"
+        ]
     );
 }
 
 #[test]
 fn an_id_follows_the_contents_and_the_data_schema_but_not_the_place() {
-    let id =
-        |folder: &TempDir, more: &str| Plan::new(&read(folder, &format!("{{files: omqs/*{more}}}")).unwrap()).id(0);
+    let id = |folder: &TempDir, more: &str| {
+        Plan::new(&read(folder, &format!("{{files: omqs/*{more}}}")).unwrap()).id(0)
+    };
     let (here, there) = (folder(), folder());
     assert_eq!(id(&here, ""), id(&there, ""));
     assert_ne!(id(&here, ""), id(&here, ", data: r/2"));

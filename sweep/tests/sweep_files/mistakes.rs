@@ -48,7 +48,9 @@ fn at_the_top() {
         "slurm: {partiton: main}",
         "slurm: {time: 30}",
     ];
-    insta::assert_snapshot!(reports(lines.map(|line| format!("{line}\nsweeps:\n  - family: ring\n"))));
+    insta::assert_snapshot!(reports(
+        lines.map(|line| format!("{line}\nsweeps:\n  - family: ring\n"))
+    ));
 }
 
 #[test]
@@ -97,7 +99,9 @@ fn in_a_plot() {
         "{x: rules, scales: {y: logarithmic}}",
         "{kind: scatter, x: 2ata, y: auto}",
     ];
-    insta::assert_snapshot!(reports(plots.map(|plot| format!("sweeps: [{{family: ring}}]\nplots:\n  - {plot}\n"))));
+    insta::assert_snapshot!(reports(
+        plots.map(|plot| format!("sweeps: [{{family: ring}}]\nplots:\n  - {plot}\n"))
+    ));
 }
 
 #[test]
@@ -125,7 +129,9 @@ fn nesting_and_aliases_have_limits() {
         let message = report(&format!("sweeps:\n  {}", open.repeat(100_000)));
         assert!(message.contains("nested deeper than the limit of 32"), "{message}");
     }
-    let level = |level: usize| format!("a{level}: &a{level} [{}]\n", format!("*a{}, ", level - 1).repeat(9));
+    let level = |level: usize| {
+        format!("a{level}: &a{level} [{}]\n", format!("*a{}, ", level - 1).repeat(9))
+    };
     let laughs = format!("a0: &a0 [ha]\n{}", (1..12).map(level).collect::<String>());
     assert!(report(&laughs).contains("aliases of this file expand beyond the limit"));
     assert!(report("sweeps: &own [*own]").contains("limit"));

@@ -5,7 +5,8 @@ use crate::{config, instances};
 
 /// The values of `parameter` in the plan of `random`, where it is set to `values`.
 fn expanded(parameter: &str, values: &str) -> String {
-    let instances = instances(&config(&format!("sweeps: [{{family: random, {parameter}: {values}}}]")));
+    let instances =
+        instances(&config(&format!("sweeps: [{{family: random, {parameter}: {values}}}]")));
     let prefix = format!("{}=", parameter.replace("instances", "draw"));
     let words = instances.iter().flat_map(|instance| &instance.source);
     words.filter_map(|word| word.strip_prefix(&prefix)).collect::<Vec<_>>().join(" ")
@@ -27,7 +28,8 @@ fn ranges() {
 #[test]
 fn an_entry_is_the_product_of_its_parameters_with_both_twins() {
     let instances = instances(&config("sweeps: [{family: ring, rules: [1, 2]}]"));
-    let rows: Vec<_> = instances.iter().map(|instance| (instance.source.join(" "), instance.expected)).collect();
+    let rows: Vec<_> =
+        instances.iter().map(|instance| (instance.source.join(" "), instance.expected)).collect();
     let row = |words: &str, verdict| (format!("generate ring {words}"), Some(verdict));
     let expected = [
         row("rules=1 bounded=true", Verdict::Rewritable),
@@ -52,7 +54,10 @@ fn an_id_depends_on_the_instance_alone() {
     let id = |text: &str, index| Plan::new(&config(text)).id(index);
     let first = id("sweeps: [{family: ring, rules: 2, bounded: true}]", 0);
     assert_eq!(first, blake3::hash(b"ring rules=2 bounded=true").to_hex()[..32]);
-    assert_eq!(first, id("seed: 9\nrepetitions: 2\nsweeps: [{family: path}, {family: ring, rules: [1, 2]}]", 4));
+    assert_eq!(
+        first,
+        id("seed: 9\nrepetitions: 2\nsweeps: [{family: path}, {family: ring, rules: [1, 2]}]", 4)
+    );
     assert_ne!(id("sweeps: [{family: random}]", 0), id("seed: 2\nsweeps: [{family: random}]", 0));
 }
 
@@ -70,7 +75,9 @@ fn a_series_spans_entries_and_differs_in_one_size() {
 
 #[test]
 fn a_million_runs_are_planned() {
-    let config = config("repetitions: 5\nsweeps: [{family: random, rules: {from: 1, to: 100}, instances: 1000}]");
+    let config = config(
+        "repetitions: 5\nsweeps: [{family: random, rules: {from: 1, to: 100}, instances: 1000}]",
+    );
     let plan = Plan::new(&config);
     assert_eq!(plan.len() * config.procedures.len() * config.repetitions as usize, 1_000_000);
     assert!(plan.instance(plan.len() - 1).source.join(" ").contains("rules=100"));

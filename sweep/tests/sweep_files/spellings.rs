@@ -25,7 +25,9 @@ fn durations() {
     for (text, seconds) in spellings {
         assert_eq!(parse_duration(text), Ok(Duration::from_secs_f64(seconds)), "{text}");
     }
-    for text in ["", "s", "0", "-1", "nan", "inf", "1e30", "1,5 min", "2 years", "10 MiB", "1 0", "5-10"] {
+    for text in
+        ["", "s", "0", "-1", "nan", "inf", "1e30", "1,5 min", "2 years", "10 MiB", "1 0", "5-10"]
+    {
         assert!(parse_duration(text).is_err(), "{text}");
     }
 }
@@ -55,12 +57,17 @@ const CLEAN: &str = "name: Größe\nlimits: {time: 90s, memory: 2GiB}\nsweeps:\n
 
 fn assert_same_as_clean(other: &Config) {
     let clean = config(CLEAN);
-    assert_eq!((&other.name, other.limits, instances(other)), (&clean.name, clean.limits, instances(&clean)));
+    assert_eq!(
+        (&other.name, other.limits, instances(other)),
+        (&clean.name, clean.limits, instances(&clean))
+    );
 }
 
 #[test]
 fn bytes_as_editors_save_them() {
-    let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let marked = format!("\u{feff}{CLEAN}");
     let variants = [
         (marked.clone().into_bytes(), 0),
@@ -100,7 +107,10 @@ fn other_ways_to_say_the_same() {
 #[test]
 fn defaults() {
     let config = config("sweeps: [{family: ring}]");
-    assert_eq!((&*config.name, config.repetitions, config.seed, config.check), ("sweep", 1, 1, false));
+    assert_eq!(
+        (&*config.name, config.repetitions, config.seed, config.check),
+        ("sweep", 1, 1, false)
+    );
     assert_eq!(config.procedures, [Procedure::TwoAta, Procedure::Cost]);
     assert_eq!((config.limits.time, config.limits.memory), (Duration::from_secs(10), 2 << 30));
     assert_eq!((config.give_up_after, config.slurm, config.plots), (None, None, Vec::new()));
@@ -115,7 +125,13 @@ fn optional_blocks() {
     assert_eq!((config.check, config.give_up_after, config.plots.len()), (true, Some(2), 2));
     assert_eq!(config.plots[0].y.as_deref(), Some("steps"));
     let slurm = config.slurm.unwrap();
-    assert_eq!((slurm.partition.as_deref(), slurm.account.as_deref()), (Some("main"), Some("4711")));
+    assert_eq!(
+        (slurm.partition.as_deref(), slurm.account.as_deref()),
+        (Some("main"), Some("4711"))
+    );
     assert_eq!((slurm.workers, slurm.cpus, slurm.memory), (Some(3), Some(2), Some(8 << 30)));
-    assert_eq!((slurm.time, slurm.args), (Some(Duration::from_secs(4 * 3600)), vec!["--qos=low".to_owned()]));
+    assert_eq!(
+        (slurm.time, slurm.args),
+        (Some(Duration::from_secs(4 * 3600)), vec!["--qos=low".to_owned()])
+    );
 }

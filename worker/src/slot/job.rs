@@ -42,7 +42,10 @@ fn status_of(stop: Stop) -> Status {
 /// Sends its findings to the slot stage by stage.
 pub(super) fn run(job: &Job, paths: &[String], part: Part) {
     let Some(procedure) = Procedure::from_name(&job.procedure) else {
-        return send(ended(Status::Crash, format!("this worker has no procedure {}", job.procedure)));
+        return send(ended(
+            Status::Crash,
+            format!("this worker has no procedure {}", job.procedure),
+        ));
     };
     let omq = match load(job, paths) {
         Ok(omq) => omq,
@@ -71,15 +74,20 @@ fn load(job: &Job, paths: &[String]) -> Result<Omq, Box<Outcome>> {
         Some(content) => Ok(Cow::from(content)),
         None => fetched.next().unwrap_or(Err(std::io::ErrorKind::NotFound.into())).map(Cow::from),
     });
-    let contents: Vec<_> = contents.collect::<Result<_, _>>().map_err(|error| unreadable(error.to_string()))?;
+    let contents: Vec<_> =
+        contents.collect::<Result<_, _>>().map_err(|error| unreadable(error.to_string()))?;
     let decoded: Result<Vec<_>, _> = contents.iter().map(|content| text::decode(content)).collect();
     let decoded = decoded.map_err(|error| unreadable(error.to_string()))?;
-    let sources =
-        job.texts.iter().zip(&decoded).map(|(file, read)| dlgp::Source { name: &file.name, text: &read.text });
+    let sources = job
+        .texts
+        .iter()
+        .zip(&decoded)
+        .map(|(file, read)| dlgp::Source { name: &file.name, text: &read.text });
     let sources: Vec<_> = sources.collect();
 
     let mut options = dlgp::Options::default();
-    (options.labels, options.atomic, options.data) = (Vec::from_iter(job.label.clone()), job.atomic, job.data.clone());
+    (options.labels, options.atomic, options.data) =
+        (Vec::from_iter(job.label.clone()), job.atomic, job.data.clone());
     // The limit covers the OMQ as it is held for the procedure, and not its text.
     limits::limit_memory(memory::in_use(), job.memory_limit_bytes);
     let loaded = dlgp::load(&sources, &options, &mut limits::stage(time_limit(job).max(LOAD_TIME)));
@@ -183,15 +191,21 @@ fn check(job: &Job, omq: &Omq, procedure: Procedure, rewritable: bool) -> Outcom
         let cqs = reasoner.rewrite(&omq.query, procedure, &mut budget).result.map(found);
         cqs.map(|cqs| cqs.map(|cqs| check::check_rewriting(omq, &cqs, &mut budget)))
     } else {
-        let witnesses = reasoner.explain(&omq.query, procedure, &CHECKED_TURNS, &mut budget).result.map(found);
+        let witnesses =
+            reasoner.explain(&omq.query, procedure, &CHECKED_TURNS, &mut budget).result.map(found);
         witnesses.map(|witnesses| {
-            let databases: Vec<_> = witnesses?.into_iter().map(|witness| witness.database).collect();
+            let databases: Vec<_> =
+                witnesses?.into_iter().map(|witness| witness.database).collect();
             Some(check::check_witnesses(omq, &databases, &mut budget))
         })
     };
     let (level, message) = match report {
-        Ok(Some(report)) => (report.level, (report.level == Level::Failed).then(|| report.sentences.join(" "))),
-        Ok(None) => (Level::Failed, Some("the search for evidence reached the other verdict".into())),
+        Ok(Some(report)) => {
+            (report.level, (report.level == Level::Failed).then(|| report.sentences.join(" ")))
+        }
+        Ok(None) => {
+            (Level::Failed, Some("the search for evidence reached the other verdict".into()))
+        }
         Err(_) => (Level::Unfinished, None),
     };
     Outcome { check: Some(level.name().into()), message, ..Outcome::default() }
@@ -200,11 +214,15 @@ fn check(job: &Job, omq: &Omq, procedure: Procedure, rewritable: bool) -> Outcom
 fn paper_size(omq: &Omq, procedure: Procedure) -> Option<Outcome> {
     let states_log2: fn(&automata::PaperSize) -> f64 = match procedure {
         Procedure::Cost => |size| size.cost_states_log2,
-        Procedure::TwoAta | Procedure::TwoAtaFull => |size| size.two_ata_states_log2,
+        Procedure::TwoAta | Procedure::TwoAtaLazy | Procedure::TwoAtaFull => {
+            |size| size.two_ata_states_log2
+        }
         _ => return None,
     };
     let mut budget = limits::stage(PAPER_TIME).with_steps(PAPER_STEPS);
-    let size = automata::paper_size(&Reasoner::new(omq.ontology.clone()).reduce(&omq.query, &mut budget).ok()?.omq);
+    let size = automata::paper_size(
+        &Reasoner::new(omq.ontology.clone()).reduce(&omq.query, &mut budget).ok()?.omq,
+    );
     Some(Outcome {
         paper_states_log2: Some(states_log2(&size)).filter(|log| log.is_finite()),
         paper_alphabet_log2: Some(size.alphabet_log2).filter(|log| log.is_finite()),

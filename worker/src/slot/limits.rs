@@ -73,5 +73,7 @@ pub(super) fn exceeded() -> Option<Stop> {
     if memory::peak() > MEMORY_LIMIT.get() {
         return Some(Stop::Memory);
     }
-    STOPWATCH.with_borrow_mut(|stopwatch| stopwatch.has_reached(TIME_LIMIT.get())).then_some(Stop::Time)
+    STOPWATCH
+        .with_borrow_mut(|stopwatch| stopwatch.has_reached(TIME_LIMIT.get()))
+        .then_some(Stop::Time)
 }

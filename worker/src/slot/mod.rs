@@ -54,7 +54,8 @@ impl Process {
         let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
         ours.set_nonblocking(true)?;
         let socket = BufReader::new(UnixStream::from_std(ours)?);
-        let child = machine::own_command(core).arg(ARGUMENT).stdin(OwnedFd::from(theirs)).spawn()?;
+        let child =
+            machine::own_command(core).arg(ARGUMENT).stdin(OwnedFd::from(theirs)).spawn()?;
         Ok(Process { socket, _child: Reaped(child) })
     }
 
@@ -75,7 +76,10 @@ impl Slot {
         let started = self.process.take().map_or_else(|| Process::start(self.core), Ok);
         let mut process = started.map_err(Error::cannot("start a process"))?;
         let Ok(outcome) = process.run(task).await else {
-            return Ok(Outcome { message: Some("the process of its slot died".into()), ..Outcome::default() });
+            return Ok(Outcome {
+                message: Some("the process of its slot died".into()),
+                ..Outcome::default()
+            });
         };
         self.process = Some(process);
         Ok(outcome)

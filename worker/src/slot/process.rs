@@ -64,9 +64,14 @@ pub fn serve_if_asked() {
     let _ = setrlimit(Resource::RLIMIT_CORE, 0, 0);
     let _ = nix::sys::prctl::set_name(c"forew-slot");
     // A fork keeps only the calling thread, and so this thread's large stack. The main thread holds no lock meanwhile.
-    let served = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(serve).map(|thread| thread.join());
+    let served = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(serve)
+        .map(|thread| thread.join());
     match served {
-        Ok(Ok(Err(error))) | Err(error) if !is_hang_up(&error) => eprintln!("forew: a slot cannot go on: {error}"),
+        Ok(Ok(Err(error))) | Err(error) if !is_hang_up(&error) => {
+            eprintln!("forew: a slot cannot go on: {error}")
+        }
         _ => {}
     }
     exit(0)
@@ -97,7 +102,8 @@ fn run(task: &Task, worker: &UnixStream) -> io::Result<Outcome> {
         WaitStatus::Exited(_, OUT_OF_MEMORY) => Status::Memout,
         WaitStatus::Signaled(_, Signal::SIGPROF, _) => Status::Timeout,
         WaitStatus::Signaled(_, Signal::SIGKILL, _) => {
-            let message = "its process hung or was killed, perhaps by the system for lack of memory";
+            let message =
+                "its process hung or was killed, perhaps by the system for lack of memory";
             return Ok(Outcome { message: Some(message.into()), ..Outcome::default() });
         }
         other => {
@@ -106,7 +112,13 @@ fn run(task: &Task, worker: &UnixStream) -> io::Result<Outcome> {
                 _ => "its process ended without a result".into(),
             });
             let status = Status::Crash.into();
-            return Ok(Outcome { status, rewritable: None, check: None, message: Some(message), ..outcome });
+            return Ok(Outcome {
+                status,
+                rewritable: None,
+                check: None,
+                message: Some(message),
+                ..outcome
+            });
         }
     };
     // A backstop in a later stage leaves the result as it is.
@@ -133,7 +145,10 @@ fn in_child(task: &Task, part: Part, worker: &UnixStream) -> io::Result<(Outcome
         let _ = nix::sys::prctl::set_name(c"forew-job");
         FINDINGS.get_or_init(|| pipe);
         std::panic::set_hook(Box::new(|panic| {
-            send(Outcome { message: Some(panic.to_string().replace('\n', " ")), ..Outcome::default() });
+            send(Outcome {
+                message: Some(panic.to_string().replace('\n', " ")),
+                ..Outcome::default()
+            });
             exit(101)
         }));
         job::run(job, &task.paths, part);
@@ -156,14 +171,20 @@ fn wait(job: Pid, findings: &PipeReader, worker: &UnixStream) -> io::Result<bool
     // Counting polls leaves out the time in which this process is frozen too.
     let (mut used, mut idle_polls) = (None, 0);
     while idle_polls < STALLED_SECONDS {
-        let mut watched = [findings.as_fd(), worker.as_fd()].map(|file| PollFd::new(file, PollFlags::empty()));
+        let mut watched =
+            [findings.as_fd(), worker.as_fd()].map(|file| PollFd::new(file, PollFlags::empty()));
         match poll(&mut watched, 1000u16) {
             Ok(0) => {
-                let before = std::mem::replace(&mut used, ClockId::pid_cpu_clock_id(job).and_then(ClockId::now).ok());
+                let before = std::mem::replace(
+                    &mut used,
+                    ClockId::pid_cpu_clock_id(job).and_then(ClockId::now).ok(),
+                );
                 idle_polls = if used.is_some() && used == before { idle_polls + 1 } else { 0 };
             }
             Err(Errno::EINTR) => {}
-            Ok(_) if watched[1].revents().is_some_and(|events| events.is_empty()) => return Ok(true),
+            Ok(_) if watched[1].revents().is_some_and(|events| events.is_empty()) => {
+                return Ok(true);
+            }
             Ok(_) => return Err(io::ErrorKind::BrokenPipe.into()),
             Err(errno) => return Err(errno.into()),
         }

@@ -34,7 +34,12 @@ pub(super) struct Stopwatch {
 impl Stopwatch {
     pub(super) fn new() -> Self {
         let readings = Vec::with_capacity(MOST_READINGS);
-        Stopwatch { started: Instant::now(), cpu_at_start: cpu_time(), due: Duration::ZERO, readings }
+        Stopwatch {
+            started: Instant::now(),
+            cpu_at_start: cpu_time(),
+            due: Duration::ZERO,
+            readings,
+        }
     }
 
     pub(super) fn restart(&mut self, limit: Duration) {
@@ -66,9 +71,11 @@ impl Stopwatch {
     /// The time on a core within the first `wall` of the time up to the last reading.
     pub(super) fn own_time(&self, wall: Duration) -> Duration {
         let wall = wall.as_secs_f64();
-        let (earlier, later) = self.readings.split_at(self.readings.partition_point(|reading| reading.wall < wall));
+        let (earlier, later) =
+            self.readings.split_at(self.readings.partition_point(|reading| reading.wall < wall));
         let before = earlier.last().copied().unwrap_or_default();
-        let share = later.first().map_or(1.0, |after| (wall - before.wall) / (after.wall - before.wall));
+        let share =
+            later.first().map_or(1.0, |after| (wall - before.wall) / (after.wall - before.wall));
         let gained = later.first().map_or(0.0, |after| after.cpu - before.cpu);
         // `min` passes over the NaN of two equal readings.
         Duration::from_secs_f64((before.cpu + share * gained).min(wall))
@@ -81,7 +88,8 @@ mod tests {
 
     #[test]
     fn a_pause_is_taken_from_the_phase_that_it_fell_in() {
-        let readings = [(1.0, 1.0), (2.0, 2.0), (62.0, 3.0), (64.0, 5.0)].map(|(wall, cpu)| Reading { wall, cpu });
+        let readings = [(1.0, 1.0), (2.0, 2.0), (62.0, 3.0), (64.0, 5.0)]
+            .map(|(wall, cpu)| Reading { wall, cpu });
         let stopwatch = Stopwatch { readings: readings.into(), ..Stopwatch::new() };
         let own = [0.0, 0.5, 2.0, 32.0, 63.0, 64.0]
             .map(|wall| stopwatch.own_time(Duration::from_secs_f64(wall)).as_secs_f64());

@@ -78,7 +78,11 @@ impl<'a> Program<'a> {
                 (Role::Free, self.free_head())
             };
             // The first rule has a null only if all have: with one it seldom recurses on the database.
-            let null = if index == 0 { nulls_left == count } else { self.dice.below(count - index) < nulls_left };
+            let null = if index == 0 {
+                nulls_left == count
+            } else {
+                self.dice.below(count - index) < nulls_left
+            };
             nulls_left -= usize::from(null);
             for attempt in 1..=ATTEMPTS {
                 let (head, body) = self.rule(role, head, null);
@@ -91,8 +95,12 @@ impl<'a> Program<'a> {
             }
         }
         let data = (0..self.data_count).filter(|&predicate| self.is_needed[predicate]);
-        let data = joined(data, " ", |predicate| format!("p{predicate}/{}", self.arities[predicate]));
-        Draft::new(data).rules(rules).answer(if self.dice.one_in(2) { "X0" } else { "" }).cq(show(&query))
+        let data =
+            joined(data, " ", |predicate| format!("p{predicate}/{}", self.arities[predicate]));
+        Draft::new(data)
+            .rules(rules)
+            .answer(if self.dice.one_in(2) { "X0" } else { "" })
+            .cq(show(&query))
     }
 
     fn need(&mut self, predicate: usize) {
@@ -108,7 +116,8 @@ impl<'a> Program<'a> {
     /// The predicates below `bound` that may join `atoms`: each new derived one will take a rule to found.
     fn usable(&self, bound: usize, atoms: &[Atom]) -> Vec<usize> {
         let is_new = |predicate: usize| predicate >= self.data_count && !self.is_needed[predicate];
-        let affordable = atoms.iter().filter(|atom| is_new(atom.predicate)).count() < self.spare_rules;
+        let affordable =
+            atoms.iter().filter(|atom| is_new(atom.predicate)).count() < self.spare_rules;
         (0..bound).filter(|&predicate| affordable || !is_new(predicate)).collect()
     }
 
@@ -126,7 +135,8 @@ impl<'a> Program<'a> {
             let mut atom = if index == 0 {
                 self.branch(predicate, &[], &mut variables)
             } else {
-                let closes_cycle = self.arities[predicate] > 1 && variables > 2 && self.dice.one_in(6);
+                let closes_cycle =
+                    self.arities[predicate] > 1 && variables > 2 && self.dice.one_in(6);
                 let old = self.dice.sample(1 + usize::from(closes_cycle), variables);
                 self.branch(predicate, &old, &mut variables)
             };
@@ -148,7 +158,12 @@ impl<'a> Program<'a> {
             *variables - 1
         };
         let places = self.dice.sample(arity, arity).into_iter();
-        Atom { predicate, variables: places.map(|place| old.get(place).copied().unwrap_or_else(&mut fresh)).collect() }
+        Atom {
+            predicate,
+            variables: places
+                .map(|place| old.get(place).copied().unwrap_or_else(&mut fresh))
+                .collect(),
+        }
     }
 
     /// An atom on the first `width` variables.
@@ -162,22 +177,32 @@ impl<'a> Program<'a> {
         let least_width = self.arities[head].max(1 + usize::from(!self.dice.one_in(4)));
         let guard = match role {
             Role::Recursive => WIDEST,
-            _ => self.dice.prefer(&self.usable(bound, &[]), |predicate| self.arities[predicate] >= least_width),
+            _ => self.dice.prefer(&self.usable(bound, &[]), |predicate| {
+                self.arities[predicate] >= least_width
+            }),
         };
         let width = self.arities[guard];
         let mut body = vec![Atom { predicate: guard, variables: (0..width).collect() }];
         if role == Role::Recursive {
             body.push(self.within(head, width));
         }
-        let sides = if role == Role::Recursive { self.dice.below(3) / 2 } else { 1 + self.dice.below(3) / 2 };
+        let sides = if role == Role::Recursive {
+            self.dice.below(3) / 2
+        } else {
+            1 + self.dice.below(3) / 2
+        };
         for _ in 0..sides {
-            let predicate = self.dice.prefer(&self.usable(bound, &body), |predicate| self.arities[predicate] <= width);
+            let predicate = self
+                .dice
+                .prefer(&self.usable(bound, &body), |predicate| self.arities[predicate] <= width);
             let atom = self.within(predicate, width);
             if !body.contains(&atom) {
                 body.push(atom);
             }
         }
-        if self.member.is("class", "frontier-guarded") && (role == Role::Recursive || self.dice.one_in(4)) {
+        if self.member.is("class", "frontier-guarded")
+            && (role == Role::Recursive || self.dice.one_in(4))
+        {
             self.leave_guard(&mut body, bound);
         }
         let mut head = vec![self.within(head, width)];
@@ -193,7 +218,9 @@ impl<'a> Program<'a> {
         let ends = self.dice.sample(2, width);
         let mut variables = width;
         let mut step = |program: &mut Self, old: &[usize]| {
-            let predicate = program.dice.prefer(&program.usable(bound, body), |other| program.arities[other] > 1);
+            let predicate = program
+                .dice
+                .prefer(&program.usable(bound, body), |other| program.arities[other] > 1);
             body.push(program.branch(predicate, old, &mut variables));
         };
         // With unary predicates alone, only a disconnected body has no guard.
@@ -220,6 +247,9 @@ impl<'a> Program<'a> {
 }
 
 fn show(atoms: &[Atom]) -> String {
-    let name = |&variable: &usize| if variable == NULL { "N".to_owned() } else { format!("X{variable}") };
-    joined(atoms, ", ", |atom| format!("p{}({})", atom.predicate, joined(&atom.variables, ",", name)))
+    let name =
+        |&variable: &usize| if variable == NULL { "N".to_owned() } else { format!("X{variable}") };
+    joined(atoms, ", ", |atom| {
+        format!("p{}({})", atom.predicate, joined(&atom.variables, ",", name))
+    })
 }

@@ -35,11 +35,18 @@ pub(crate) struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(ontology: &'a Ontology, indices: &[usize], cqs: &[Cq], budget: &mut Budget) -> Result<Self, Stop> {
+    pub fn new(
+        ontology: &'a Ontology,
+        indices: &[usize],
+        cqs: &[Cq],
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
         let all = ontology.rules();
-        let bodies = indices.iter().map(|&index| &all[index].body).chain(cqs.iter().map(|cq| &cq.body));
+        let bodies =
+            indices.iter().map(|&index| &all[index].body).chain(cqs.iter().map(|cq| &cq.body));
         let read: FxHashSet<Predicate> = bodies.flatten().map(|atom| atom.predicate).collect();
-        let mut prepared = Rules { rules: Vec::new(), readers: FxHashMap::default(), without_body: Vec::new() };
+        let mut prepared =
+            Rules { rules: Vec::new(), readers: FxHashMap::default(), without_body: Vec::new() };
         for (number, &index) in indices.iter().enumerate() {
             let body = &all[index].body[..];
             budget.charge(8 + body.len() + all[index].head.len())?;
@@ -47,10 +54,15 @@ impl<'a> Rules<'a> {
                 prepared.readers.entry(atom.predicate).or_default().push((number, position));
             }
             prepared.without_body.extend(body.is_empty().then_some(number));
-            let head: Vec<Atom> =
-                all[index].head.iter().filter(|atom| read.contains(&atom.predicate)).cloned().collect();
+            let head: Vec<Atom> = all[index]
+                .head
+                .iter()
+                .filter(|atom| read.contains(&atom.predicate))
+                .cloned()
+                .collect();
             let in_body: FxHashSet<Variable> = body.iter().flat_map(Atom::variables).collect();
-            let (frontier, nulls): (Vec<_>, _) = variables_of(&head).iter().partition(|&at| in_body.contains(at));
+            let (frontier, nulls): (Vec<_>, _) =
+                variables_of(&head).iter().partition(|&at| in_body.contains(at));
             prepared.rules.push(PreparedRule {
                 index,
                 body,
@@ -102,7 +114,10 @@ impl<'a> Chase<'a> {
             first_null: terms.filter_map(|term| Some(term.variable()?.0 + 1)).max().unwrap_or(0),
             null_depths: Vec::new(),
         };
-        rules.without_body.iter().for_each(|&rule| chase.add_trigger((rule, SmallVec::new()), SmallVec::new()));
+        rules
+            .without_body
+            .iter()
+            .for_each(|&rule| chase.add_trigger((rule, SmallVec::new()), SmallVec::new()));
         Ok(chase)
     }
 
@@ -130,7 +145,9 @@ impl<'a> Chase<'a> {
     pub fn close(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         let mut shared = FxHashMap::default();
         while let Some((needed, trigger)) = self.next_trigger(budget)? {
-            let first = *shared.entry(self.triggers[trigger].0).or_insert_with(|| self.new_nulls(trigger, needed));
+            let first = *shared
+                .entry(self.triggers[trigger].0)
+                .or_insert_with(|| self.new_nulls(trigger, needed));
             self.fire(first, budget)?;
         }
         Ok(())
@@ -141,7 +158,8 @@ impl<'a> Chase<'a> {
         let mut seen = FxHashSet::default();
         let mut rules = BTreeSet::new();
         while let Some(fact) = facts.pop() {
-            let origin = (fact as usize).checked_sub(self.given).map(|derived| self.origins[derived]);
+            let origin =
+                (fact as usize).checked_sub(self.given).map(|derived| self.origins[derived]);
             if let Some(trigger) = origin.filter(|&trigger| seen.insert(trigger)) {
                 rules.insert(self.rules.rules[self.triggers[trigger].0].index);
                 facts.extend(&self.premises[trigger]);
@@ -156,7 +174,9 @@ impl<'a> Chase<'a> {
         while let Some(&Reverse((depth, trigger))) = self.waiting.peek() {
             let (rule, values) = self.values_of(trigger);
             let join = || rule.head_join.get_or_init(|| Join::new(&rule.head, &rule.frontier, &[]));
-            if depth == 0 || !join().run(&self.facts, values, budget, |_, _| ControlFlow::Break(()))? {
+            if depth == 0
+                || !join().run(&self.facts, values, budget, |_, _| ControlFlow::Break(()))?
+            {
                 return Ok(Some((depth, trigger)));
             }
             self.waiting.pop();
@@ -167,7 +187,8 @@ impl<'a> Chase<'a> {
     fn match_new_facts(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         let mut found = Vec::new();
         while let Some(fact) = self.facts.get(self.matched) {
-            for &(number, position) in self.rules.readers.get(&fact.predicate).into_iter().flatten() {
+            for &(number, position) in self.rules.readers.get(&fact.predicate).into_iter().flatten()
+            {
                 let rule = &self.rules.rules[number];
                 let mut values = Values::default();
                 budget.charge(1)?;
@@ -179,9 +200,13 @@ impl<'a> Chase<'a> {
                     Join::new(&others, &rule.body[position].terms, &rule.frontier)
                 });
                 join.run(&self.facts, values, budget, |values, used| {
-                    let trigger: Trigger = (number, rule.frontier.iter().map(|&term| values.apply(term)).collect());
+                    let trigger: Trigger =
+                        (number, rule.frontier.iter().map(|&term| values.apply(term)).collect());
                     if !self.triggers.contains(&trigger) {
-                        found.push((trigger, used.iter().copied().chain([self.matched as u32]).collect()));
+                        found.push((
+                            trigger,
+                            used.iter().copied().chain([self.matched as u32]).collect(),
+                        ));
                     }
                     ControlFlow::Continue(())
                 })?;
@@ -213,7 +238,8 @@ impl<'a> Chase<'a> {
     /// Makes the nulls that the trigger's rule needs, and returns the first.
     fn new_nulls(&mut self, trigger: usize, depth: usize) -> u32 {
         let first = self.first_null + self.null_depths.len() as u32;
-        self.null_depths.extend(self.rules.rules[self.triggers[trigger].0].nulls.iter().map(|_| depth));
+        self.null_depths
+            .extend(self.rules.rules[self.triggers[trigger].0].nulls.iter().map(|_| depth));
         first
     }
 
@@ -225,7 +251,10 @@ impl<'a> Chase<'a> {
             values.set(variable, Some(Term::Variable(Variable(null))));
         }
         for atom in &rule.head {
-            if self.facts.insert(Atom::new(atom.predicate, atom.terms.iter().map(|&at| values.apply(at))), budget)? {
+            if self.facts.insert(
+                Atom::new(atom.predicate, atom.terms.iter().map(|&at| values.apply(at))),
+                budget,
+            )? {
                 self.origins.push(trigger);
             }
         }

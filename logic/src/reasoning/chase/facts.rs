@@ -50,7 +50,9 @@ impl Facts {
 
     fn candidates(&self, atom: &Atom, values: &Values) -> &[u32] {
         let list = |key| self.index.get(&(atom.predicate, key)).map_or(&[][..], |list| list);
-        let known = (0..).zip(&atom.terms).filter_map(|(position, &term)| Some((position, values.get(term)?)));
+        let known = (0..)
+            .zip(&atom.terms)
+            .filter_map(|(position, &term)| Some((position, values.get(term)?)));
         known.map(|key| list(Some(key))).min_by_key(|list| list.len()).unwrap_or_else(|| list(None))
     }
 }
@@ -110,25 +112,42 @@ impl Join {
             atom.variables().for_each(|variable| holders.entry(variable).or_default().push(index));
         }
         let given = || given.iter().filter_map(|term| term.variable());
-        let mut bound_after: FxHashMap<Variable, usize> = given().map(|variable| (variable, 0)).collect();
+        let mut bound_after: FxHashMap<Variable, usize> =
+            given().map(|variable| (variable, 0)).collect();
         let mut reached: Vec<Variable> = given().collect();
         let mut queue: VecDeque<usize> = (0..atoms.len()).collect();
         let mut placed = vec![false; atoms.len()];
         let mut stages = Vec::new();
         loop {
             // Of the atoms next to what was just bound, those that are mere tests go first.
-            let mut next: Vec<usize> = reached.iter().filter_map(|at| holders.get(at)).flatten().copied().collect();
-            next.sort_by_key(|&index| atoms[index].variables().all(|variable| bound_after.contains_key(&variable)));
+            let mut next: Vec<usize> =
+                reached.iter().filter_map(|at| holders.get(at)).flatten().copied().collect();
+            next.sort_by_key(|&index| {
+                atoms[index].variables().all(|variable| bound_after.contains_key(&variable))
+            });
             next.into_iter().for_each(|index| queue.push_front(index));
-            let Some(index) = std::iter::from_fn(|| queue.pop_front()).find(|&index| !placed[index]) else { break };
+            let Some(index) =
+                std::iter::from_fn(|| queue.pop_front()).find(|&index| !placed[index])
+            else {
+                break;
+            };
             placed[index] = true;
             let atom = atoms[index].clone();
-            let needs = atom.variables().filter_map(|variable| bound_after.get(&variable)).max().map_or(0, |&at| at);
-            reached = atom.variables().filter(|variable| !bound_after.contains_key(variable)).collect();
+            let needs = atom
+                .variables()
+                .filter_map(|variable| bound_after.get(&variable))
+                .max()
+                .map_or(0, |&at| at);
+            reached =
+                atom.variables().filter(|variable| !bound_after.contains_key(variable)).collect();
             bound_after.extend(reached.iter().map(|&variable| (variable, stages.len() + 1)));
             stages.push(Stage { atom, fresh: reached.iter().copied().collect(), needs });
         }
-        let needs = wanted.iter().filter_map(|term| bound_after.get(&term.variable()?)).max().map_or(0, |&at| at);
+        let needs = wanted
+            .iter()
+            .filter_map(|term| bound_after.get(&term.variable()?))
+            .max()
+            .map_or(0, |&at| at);
         Join { stages, needs }
     }
 
@@ -151,7 +170,9 @@ impl Join {
                 if is_first_try {
                     left.push(facts.candidates(&stage.atom, &values));
                 }
-                if let Some(fact) = stage.next_match(&mut left[used.len()], facts, &mut values, budget)? {
+                if let Some(fact) =
+                    stage.next_match(&mut left[used.len()], facts, &mut values, budget)?
+                {
                     used.push(fact);
                     continue;
                 }
@@ -207,7 +228,12 @@ impl Question {
     }
 
     /// The facts of a match with this answer, if there is one.
-    pub fn find(&self, facts: &Facts, answer: &[Term], budget: &mut Budget) -> Result<Option<Vec<u32>>, Stop> {
+    pub fn find(
+        &self,
+        facts: &Facts,
+        answer: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<u32>>, Stop> {
         let mut values = Values::default();
         let mut found = None;
         if values.unify(&self.answer, answer) {

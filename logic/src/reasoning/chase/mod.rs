@@ -22,20 +22,30 @@ pub struct Answers {
 }
 
 /// The certain answers found with nulls nested at most `depth` deep. Variables in `facts` are fresh constants.
-pub fn answers(omq: &Omq, facts: &[Atom], depth: usize, budget: &mut Budget) -> Result<Answers, Stop> {
+pub fn answers(
+    omq: &Omq,
+    facts: &[Atom],
+    depth: usize,
+    budget: &mut Budget,
+) -> Result<Answers, Stop> {
     let cqs = &omq.query.cqs;
     let rules = Rules::new(&omq.ontology, &omq.ontology.slice(cqs), cqs, budget)?;
     let mut chase = Chase::new(&rules, &Cq { answer: Vec::new(), body: facts.to_vec() }, budget)?;
     let ended = chase.run(depth, budget)?;
     let mut tuples = BTreeSet::new();
     for cq in cqs {
-        Join::new(&cq.body, &[], &cq.answer).run(&chase.facts, Values::default(), budget, |values, _| {
-            let tuple: Vec<Term> = cq.answer.iter().map(|&term| values.apply(term)).collect();
-            if tuple.iter().all(|&term| chase.depth_of(term) == 0) {
-                tuples.insert(tuple);
-            }
-            ControlFlow::Continue(())
-        })?;
+        Join::new(&cq.body, &[], &cq.answer).run(
+            &chase.facts,
+            Values::default(),
+            budget,
+            |values, _| {
+                let tuple: Vec<Term> = cq.answer.iter().map(|&term| values.apply(term)).collect();
+                if tuple.iter().all(|&term| chase.depth_of(term) == 0) {
+                    tuples.insert(tuple);
+                }
+                ControlFlow::Continue(())
+            },
+        )?;
     }
     Ok(Answers { tuples, ended })
 }

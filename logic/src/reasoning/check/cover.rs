@@ -42,7 +42,9 @@ impl Cover {
                 }
             }
             for (at, &predicate) in rest.iter().enumerate() {
-                stack.extend(self.children.get(&(node, predicate)).map(|&child| (child, &rest[at + 1..])));
+                stack.extend(
+                    self.children.get(&(node, predicate)).map(|&child| (child, &rest[at + 1..])),
+                );
             }
         }
         Ok(false)

@@ -37,12 +37,19 @@ impl<'a> Prover<'a> {
     }
 
     /// Raises the depth up to `max_depth`, within a bounded effort.
-    pub fn ask(&self, database: &Cq, max_depth: usize, budget: &mut Budget) -> Result<Entailment, Stop> {
+    pub fn ask(
+        &self,
+        database: &Cq,
+        max_depth: usize,
+        budget: &mut Budget,
+    ) -> Result<Entailment, Stop> {
         let quick = QUICK_STEPS + QUICK_STEPS_PER_FACT * database.body.len() as u64;
         let first = self.deepen(&self.rules, database, max_depth, quick, budget)?;
         let Entailment::Open { depth: reached } = first else { return Ok(first) };
         for depth in CLOSING_DEPTHS {
-            match budget.within(THOROUGH_STEPS, |budget| self.close(database, depth, max_depth, budget))? {
+            match budget
+                .within(THOROUGH_STEPS, |budget| self.close(database, depth, max_depth, budget))?
+            {
                 Some(Entailment::Open { .. }) => {}
                 Some(settled) => return Ok(settled),
                 None => break,
@@ -83,21 +90,44 @@ impl<'a> Prover<'a> {
 
     /// Closes the chase into a finite model. That refutes the query, or else shows which rules may prove it: the
     /// chase of those few goes far deeper than the chase of all.
-    fn close(&self, database: &Cq, depth: usize, max_depth: usize, budget: &mut Budget) -> Result<Entailment, Stop> {
+    fn close(
+        &self,
+        database: &Cq,
+        depth: usize,
+        max_depth: usize,
+        budget: &mut Budget,
+    ) -> Result<Entailment, Stop> {
         let mut chase = Chase::new(&self.rules, database, budget)?;
         let ended = chase.run(depth, budget)?;
         chase.close(budget)?;
         let Some(facts) = self.find(&chase, database, budget)? else {
-            return Ok(if ended { Entailment::ChaseEnds } else { Entailment::CounterModel { depth } });
+            return Ok(if ended {
+                Entailment::ChaseEnds
+            } else {
+                Entailment::CounterModel { depth }
+            });
         };
-        let few = Rules::new(&self.omq.ontology, &chase.rules_behind(facts), &self.omq.query.cqs, budget)?;
+        let few = Rules::new(
+            &self.omq.ontology,
+            &chase.rules_behind(facts),
+            &self.omq.query.cqs,
+            budget,
+        )?;
         Ok(match self.deepen(&few, database, max_depth, THOROUGH_STEPS / 16, budget)? {
             holds @ Entailment::Holds { .. } => holds,
             _ => Entailment::Open { depth: None },
         })
     }
 
-    fn find(&self, chase: &Chase, database: &Cq, budget: &mut Budget) -> Result<Option<Vec<u32>>, Stop> {
-        self.questions.iter().find_map(|at| at.find(&chase.facts, &database.answer, budget).transpose()).transpose()
+    fn find(
+        &self,
+        chase: &Chase,
+        database: &Cq,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<u32>>, Stop> {
+        self.questions
+            .iter()
+            .find_map(|at| at.find(&chase.facts, &database.answer, budget).transpose())
+            .transpose()
     }
 }

@@ -16,21 +16,36 @@ pub(super) struct Heads<'a> {
 
 impl<'a> Heads<'a> {
     pub fn new(omq: &'a Omq, budget: &mut Budget) -> Result<Self, Stop> {
-        let mut heads = Heads { ontology: &omq.ontology, rules: FxHashMap::default(), views: FxHashSet::default() };
+        let mut heads = Heads {
+            ontology: &omq.ontology,
+            rules: FxHashMap::default(),
+            views: FxHashSet::default(),
+        };
         let mut todo = omq.ontology.slice(&omq.query.cqs);
         let mut waiting: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
         while let Some(index) = todo.pop() {
             let rule = &omq.ontology.rules()[index];
             budget.charge(2 + rule.body.len() + 2 * rule.head.len())?;
-            if let Some(atom) = rule.body.iter().find(|&atom| !heads.may_hold(std::slice::from_ref(atom))) {
+            if let Some(atom) =
+                rule.body.iter().find(|&atom| !heads.may_hold(std::slice::from_ref(atom)))
+            {
                 waiting.entry(atom.predicate).or_default().push(index);
                 continue;
             }
             let in_body: FxHashSet<_> = rule.body.iter().flat_map(Atom::variables).collect();
-            let is_null = |term: Term| term.variable().is_some_and(|variable| !in_body.contains(&variable));
+            let is_null =
+                |term: Term| term.variable().is_some_and(|variable| !in_body.contains(&variable));
             for atom in &rule.head {
-                let nulls = (0..atom.terms.len()).filter(|&position| is_null(atom.terms[position])).collect();
-                heads.rules.entry(atom.predicate).or_default().entry(nulls).or_default().push(index);
+                let nulls = (0..atom.terms.len())
+                    .filter(|&position| is_null(atom.terms[position]))
+                    .collect();
+                heads
+                    .rules
+                    .entry(atom.predicate)
+                    .or_default()
+                    .entry(nulls)
+                    .or_default()
+                    .push(index);
                 todo.extend(waiting.remove(&atom.predicate).into_iter().flatten());
             }
         }
@@ -40,15 +55,20 @@ impl<'a> Heads<'a> {
 
     fn find_views(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         let ontology = self.ontology;
-        let is_candidate = |at: &Predicate| !ontology.is_data(*at) && self.rules[at].keys().all(Vec::is_empty);
+        let is_candidate =
+            |at: &Predicate| !ontology.is_data(*at) && self.rules[at].keys().all(Vec::is_empty);
         let mut todo: Vec<Predicate> = self.rules.keys().copied().filter(is_candidate).collect();
         todo.sort_unstable();
         let mut waiting: FxHashMap<Predicate, Vec<Predicate>> = FxHashMap::default();
         while let Some(predicate) = todo.pop() {
             let rules = &self.rules[&predicate][&Vec::new()];
             budget.charge(1 + rules.len() / 2)?;
-            let mut read = rules.iter().flat_map(|&rule| &ontology.rules()[rule].body).map(|atom| atom.predicate);
-            if let Some(open) = read.find(|&at| !ontology.is_data(at) && !self.views.contains(&at)) {
+            let mut read = rules
+                .iter()
+                .flat_map(|&rule| &ontology.rules()[rule].body)
+                .map(|atom| atom.predicate);
+            if let Some(open) = read.find(|&at| !ontology.is_data(at) && !self.views.contains(&at))
+            {
                 waiting.entry(open).or_default().push(predicate);
             } else {
                 self.views.insert(predicate);
@@ -65,7 +85,9 @@ impl<'a> Heads<'a> {
     }
 
     pub fn may_hold(&self, atoms: &[Atom]) -> bool {
-        atoms.iter().all(|atom| self.ontology.is_data(atom.predicate) || self.rules.contains_key(&atom.predicate))
+        atoms.iter().all(|atom| {
+            self.ontology.is_data(atom.predicate) || self.rules.contains_key(&atom.predicate)
+        })
     }
 
     /// At least the rules that have a unifier with `cq`, ascending.
@@ -82,9 +104,16 @@ impl<'a> Heads<'a> {
                     continue;
                 }
                 budget.charge(1 + nulls.len() * cq.body.len() / 4)?;
-                let drawn_in = cq.body.iter().filter(|other| on_nulls().any(|term| other.terms.contains(&term)));
-                let count = |other: &Atom| groups(other).map(|(_, rules)| rules.len()).sum::<usize>();
-                match drawn_in.min_by_key(|other| count(other)).filter(|rarest| count(rarest) < rules.len()) {
+                let drawn_in = cq
+                    .body
+                    .iter()
+                    .filter(|other| on_nulls().any(|term| other.terms.contains(&term)));
+                let count =
+                    |other: &Atom| groups(other).map(|(_, rules)| rules.len()).sum::<usize>();
+                match drawn_in
+                    .min_by_key(|other| count(other))
+                    .filter(|rarest| count(rarest) < rules.len())
+                {
                     Some(rarest) => found.extend(groups(rarest).flat_map(|(_, rules)| rules)),
                     None => found.extend(rules),
                 }

@@ -12,6 +12,8 @@ mod witnesses;
 
 pub use self::rewriting::check_rewriting;
 pub use self::witnesses::check_witnesses;
+use forew_words::counted;
+
 use crate::{Budget, Cq, Omq, Stop};
 
 /// The steps that one part of a check may take: some seconds.
@@ -69,13 +71,28 @@ impl Report {
     }
 
     /// Fails unless each of `cqs`, which are called `noun`, fits the query and the data schema.
-    fn check_form(&mut self, omq: &Omq, cqs: &[Cq], noun: &str, budget: &mut Budget) -> Result<bool, Stop> {
+    fn check_form(
+        &mut self,
+        omq: &Omq,
+        cqs: &[Cq],
+        noun: &str,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         for (number, cq) in (1..).zip(cqs) {
             budget.charge(1 + cq.body.len() / 4)?;
-            let fault = if let Some(atom) = cq.body.iter().find(|atom| !omq.ontology.is_data(atom.predicate)) {
-                format!("uses {}, which is not in the data schema", omq.ontology.symbols().name(atom.predicate))
+            let fault = if let Some(atom) =
+                cq.body.iter().find(|atom| !omq.ontology.is_data(atom.predicate))
+            {
+                format!(
+                    "uses {}, which is not in the data schema",
+                    omq.ontology.symbols().name(atom.predicate)
+                )
             } else if cq.answer.len() != omq.query.arity {
-                format!("has {}, and the query has {}", counted(cq.answer.len(), "answer term"), omq.query.arity)
+                format!(
+                    "has {}, and the query has {}",
+                    counted(cq.answer.len(), "answer term", "answer terms"),
+                    omq.query.arity
+                )
             } else {
                 continue;
             };
@@ -84,8 +101,4 @@ impl Report {
         }
         Ok(true)
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,8 +1,10 @@
 //! Is a UCQ a sound and complete rewriting?
 
+use forew_words::counted;
+
 use super::entailment::{Entailment, Prover};
 use super::rounds::find_missing;
-use super::{Level, MAX_STEPS, Report, counted};
+use super::{Level, MAX_STEPS, Report};
 use crate::{Budget, Cq, Omq, Stop};
 
 /// The steps for completeness: per atom of the rewriting, per rule of the ontology, and in addition.
@@ -27,34 +29,51 @@ pub fn check_rewriting(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Report {
     })
 }
 
-fn check_soundness(prover: &Prover, cqs: &[Cq], report: &mut Report, budget: &mut Budget) -> Result<(), Stop> {
+fn check_soundness(
+    prover: &Prover,
+    cqs: &[Cq],
+    report: &mut Report,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
     let (mut proved, mut deepest) = (0, 0);
     let unsound = budget.within(MAX_STEPS, |budget| {
         for (number, cq) in (1..).zip(cqs) {
             match prover.ask(cq, usize::MAX, budget)? {
                 Entailment::Holds { depth } => (proved, deepest) = (proved + 1, deepest.max(depth)),
                 Entailment::ChaseEnds => return Ok(Some((number, "its chase ends"))),
-                Entailment::CounterModel { .. } => return Ok(Some((number, "it has a finite model of the rules"))),
+                Entailment::CounterModel { .. } => {
+                    return Ok(Some((number, "it has a finite model of the rules")));
+                }
                 Entailment::Open { .. } => {}
             }
         }
         Ok(None)
     })?;
     if let Some(Some((number, reason))) = unsound {
-        report
-            .say(Level::Failed, format!("CQ {number} does not entail the query: {reason} with no match of the query"));
+        report.say(
+            Level::Failed,
+            format!("CQ {number} does not entail the query: {reason} with no match of the query"),
+        );
         return Ok(());
     }
     let by = format!("the query, by the chase to depth {deepest}");
     match (proved, cqs.len()) {
         (_, 0) => report.say(Level::Proved, "the rewriting is sound, as it has no CQ"),
-        (1, 1) => report.say(Level::Proved, format!("the rewriting is sound, as its one CQ entails {by}")),
+        (1, 1) => {
+            report.say(Level::Proved, format!("the rewriting is sound, as its one CQ entails {by}"))
+        }
         (proved, all) if proved == all => {
-            report.say(Level::Proved, format!("the rewriting is sound, as each of its {all} CQs entails {by}"));
+            report.say(
+                Level::Proved,
+                format!("the rewriting is sound, as each of its {all} CQs entails {by}"),
+            );
         }
         (proved, all) => report.say(
             Level::Unfinished,
-            format!("the chase proves {proved} of {} sound, and grows too large on the rest", counted(all, "CQ")),
+            format!(
+                "the chase proves {proved} of {} sound, and grows too large on the rest",
+                counted(all, "CQ", "CQs")
+            ),
         ),
     }
     Ok(())
@@ -69,11 +88,13 @@ fn check_completeness(
 ) -> Result<(), Stop> {
     let atoms: usize = cqs.iter().map(|cq| cq.body.len()).sum();
     let rules = omq.ontology.rules().len();
-    let steps = MAX_STEPS.min(BASE_STEPS + STEPS_PER_ATOM * atoms as u64 + STEPS_PER_RULE * rules as u64);
+    let steps =
+        MAX_STEPS.min(BASE_STEPS + STEPS_PER_ATOM * atoms as u64 + STEPS_PER_RULE * rules as u64);
     let mut rounds = 0;
     let mut ended = budget.within(steps, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
     if ended.is_none() && rounds < ENOUGH_ROUNDS && steps < MORE_STEPS {
-        ended = budget.within(steps + MORE_STEPS, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
+        ended = budget
+            .within(steps + MORE_STEPS, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
     }
     match ended {
         Some(None) => {
@@ -82,7 +103,7 @@ fn check_completeness(
         Some(Some(missing)) => {
             let symbols = omq.ontology.symbols();
             let names: Vec<&str> = missing.body.iter().take(8).map(|atom| symbols.name(atom.predicate)).collect();
-            let atoms = format!("{} ({})", counted(missing.body.len(), "atom"), names.join(", "));
+            let atoms = format!("{} ({})", counted(missing.body.len(), "atom", "atoms"), names.join(", "));
             if let Entailment::Holds { .. } = prover.ask(&missing, usize::MAX, budget)? {
                 report.say(Level::Failed, format!("the rewriting misses a CQ of {atoms}, which entails the query"));
             } else {
@@ -97,7 +118,7 @@ fn check_completeness(
             Level::Confirmed,
             format!(
                 "the rewriting is complete against the first {} of piece rewriting, which had not ended by then",
-                counted(rounds, "round")
+                counted(rounds, "round", "rounds")
             ),
         ),
     }

@@ -9,7 +9,12 @@ use crate::{Budget, Cq, Omq, Ontology, Stop};
 
 /// Rewrites the query together with `cqs`, until nothing is new or a new CQ is over the data schema, and returns
 /// that one. Where `cqs` are right they prune nearly all of the work. `rounds` counts the rounds that are finished.
-pub(super) fn find_missing(omq: &Omq, cqs: &[Cq], rounds: &mut usize, budget: &mut Budget) -> Result<Option<Cq>, Stop> {
+pub(super) fn find_missing(
+    omq: &Omq,
+    cqs: &[Cq],
+    rounds: &mut usize,
+    budget: &mut Budget,
+) -> Result<Option<Cq>, Stop> {
     let ontology = &omq.ontology;
     let mut search = Search {
         ontology,
@@ -64,7 +69,8 @@ impl Search<'_> {
             if self.unfolded.contains(&cq) || self.known.covers(&cq, budget)? {
                 continue;
             }
-            let view = (0..cq.body.len()).find_map(|at| Some((at, self.heads.view(cq.body[at].predicate)?)));
+            let view = (0..cq.body.len())
+                .find_map(|at| Some((at, self.heads.view(cq.body[at].predicate)?)));
             if let Some((atom, rules)) = view {
                 for &rule in rules {
                     let mut unifiers = Unifiers::new(&cq, &self.ontology.rules()[rule], Some(atom));

@@ -21,14 +21,26 @@ pub(super) struct Unifiers<'a> {
 impl<'a> Unifiers<'a> {
     /// With `only`, no other atom of `cq` is unified.
     pub fn new(cq: &'a Cq, rule: &Rule, only: Option<usize>) -> Self {
-        let offset = cq.body.iter().flat_map(Atom::variables).map(|variable| variable.0 + 1).max().unwrap_or(0);
-        let apart = |term: Term| term.variable().map_or(term, |variable| Term::Variable(Variable(variable.0 + offset)));
+        let offset = cq
+            .body
+            .iter()
+            .flat_map(Atom::variables)
+            .map(|variable| variable.0 + 1)
+            .max()
+            .unwrap_or(0);
+        let apart = |term: Term| {
+            term.variable().map_or(term, |variable| Term::Variable(Variable(variable.0 + offset)))
+        };
         let body: Vec<Atom> = rule.body.iter().map(|atom| map_terms(atom, apart)).collect();
         let head: Vec<Atom> = rule.head.iter().map(|atom| map_terms(atom, apart)).collect();
         let in_body = variables_of(&body);
-        let nulls = variables_of(&head).into_iter().filter(|variable| !in_body.contains(variable)).collect();
+        let nulls = variables_of(&head)
+            .into_iter()
+            .filter(|variable| !in_body.contains(variable))
+            .collect();
         let (open, others): (Vec<_>, _) = cq.body.iter().enumerate().partition(|&(at, atom)| {
-            only.is_none_or(|only| only == at) && head.iter().any(|offered| offered.predicate == atom.predicate)
+            only.is_none_or(|only| only == at)
+                && head.iter().any(|offered| offered.predicate == atom.predicate)
         });
         let open = open.into_iter().map(|(_, atom)| atom).collect();
         let fixed = others.into_iter().map(|(_, atom)| atom.clone()).chain(body).collect();
@@ -41,8 +53,14 @@ impl<'a> Unifiers<'a> {
             let is_empty = choices.iter().all(Option::is_none);
             if let Some(atom) = self.open.get(choices.len()) {
                 if is_empty || self.rewritten(&choices).is_some() {
-                    let fitting = (0..self.head.len()).filter(|&at| self.head[at].predicate == atom.predicate);
-                    self.todo.extend(fitting.map(Some).chain([None]).map(|choice| [&choices[..], &[choice]].concat()));
+                    let fitting = (0..self.head.len())
+                        .filter(|&at| self.head[at].predicate == atom.predicate);
+                    self.todo.extend(
+                        fitting
+                            .map(Some)
+                            .chain([None])
+                            .map(|choice| [&choices[..], &[choice]].concat()),
+                    );
                 }
             } else if !is_empty && let Some(cq) = self.rewritten(&choices) {
                 return Ok(Some(cq));
@@ -56,11 +74,14 @@ impl<'a> Unifiers<'a> {
         let mut merged = Substitution::default();
         let chosen = || self.open.iter().copied().zip(choices);
         let mut pairs = chosen().filter_map(|(atom, &choice)| Some((atom, &self.head[choice?])));
-        if !pairs.all(|(left, right)| left.terms.iter().zip(&right.terms).all(|(&a, &b)| merged.unify(a, b))) {
+        if !pairs.all(|(left, right)| {
+            left.terms.iter().zip(&right.terms).all(|(&a, &b)| merged.unify(a, b))
+        }) {
             return None;
         }
         let rest = chosen().filter(|(_, choice)| choice.is_none()).map(|(atom, _)| atom);
-        let mut body: Vec<Atom> = rest.chain(&self.fixed).map(|atom| map_terms(atom, |at| merged.find(at))).collect();
+        let mut body: Vec<Atom> =
+            rest.chain(&self.fixed).map(|atom| map_terms(atom, |at| merged.find(at))).collect();
         body.sort_unstable();
         body.dedup();
         let answer: Vec<Term> = self.answer.iter().map(|&term| merged.find(term)).collect();
@@ -68,9 +89,12 @@ impl<'a> Unifiers<'a> {
             return Some(Cq { answer, body });
         }
         // Each null has to remain a variable of its own, and to leave the CQ.
-        let mut taken: FxHashSet<Term> = body.iter().flat_map(|atom| &atom.terms).chain(&answer).copied().collect();
+        let mut taken: FxHashSet<Term> =
+            body.iter().flat_map(|atom| &atom.terms).chain(&answer).copied().collect();
         let mut images = self.nulls.iter().map(|&null| merged.find(Term::Variable(null)));
-        images.all(|image| image.variable().is_some() && taken.insert(image)).then_some(Cq { answer, body })
+        images
+            .all(|image| image.variable().is_some() && taken.insert(image))
+            .then_some(Cq { answer, body })
     }
 }
 

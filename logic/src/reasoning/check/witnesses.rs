@@ -1,7 +1,9 @@
 //! Are these minimal witnesses, and do they grow?
 
+use forew_words::counted;
+
 use super::entailment::{Entailment, Prover};
-use super::{Level, MAX_STEPS, Report, counted};
+use super::{Level, MAX_STEPS, Report};
 use crate::{Budget, Cq, Omq, Stop};
 
 /// A deletion is chased twice as deep as the whole witness needs, and this much deeper.
@@ -38,13 +40,20 @@ fn check_entailment(
                 deepest = deepest.max(depth);
                 continue;
             }
-            Entailment::Open { .. } => (Level::Unfinished, "has a chase that grows too large before the query matches"),
-            Entailment::ChaseEnds | Entailment::CounterModel { .. } => (Level::Failed, "does not entail the query"),
+            Entailment::Open { .. } => {
+                (Level::Unfinished, "has a chase that grows too large before the query matches")
+            }
+            Entailment::ChaseEnds | Entailment::CounterModel { .. } => {
+                (Level::Failed, "does not entail the query")
+            }
         };
         report.say(level, format!("witness {number} {claim}"));
         return Ok(None);
     }
-    report.say(Level::Proved, format!("each witness entails the query, by the chase to depth {deepest}"));
+    report.say(
+        Level::Proved,
+        format!("each witness entails the query, by the chase to depth {deepest}"),
+    );
     Ok(Some(deepest))
 }
 
@@ -86,7 +95,10 @@ fn check_minimality(
         Ok(None)
     })?;
     if let Some(Some((number, fact))) = needless {
-        report.say(Level::Failed, format!("witness {number} is not minimal: it entails the query without fact {fact}"));
+        report.say(
+            Level::Failed,
+            format!("witness {number} is not minimal: it entails the query without fact {fact}"),
+        );
     } else {
         tally.report(databases.iter().map(|database| database.body.len()).sum(), report);
     }
@@ -96,8 +108,12 @@ fn check_minimality(
 impl Deletions {
     fn report(&self, all: usize, report: &mut Report) {
         let claim = |count| match count == all {
-            true => "each witness is minimal: deleting any one fact stops the entailment".to_owned(),
-            false => format!("{count} of the {all} deletions of one fact {} the entailment", stop(count)),
+            true => {
+                "each witness is minimal: deleting any one fact stops the entailment".to_owned()
+            }
+            false => {
+                format!("{count} of the {all} deletions of one fact {} the entailment", stop(count))
+            }
         };
         if self.ended > 0 {
             report.say(Level::Proved, format!("{}, as the chase ends", claim(self.ended)));
@@ -105,15 +121,24 @@ impl Deletions {
         if self.modelled > 0 {
             let model = format!("the chase to depth {}, closed by reusing nulls", self.model_depth);
             let claim = claim(self.modelled);
-            report.say(Level::Proved, format!("{claim}, as the query fails in a finite model of the rules ({model})"));
+            report.say(
+                Level::Proved,
+                format!("{claim}, as the query fails in a finite model of the rules ({model})"),
+            );
         }
         if let Some(depth) = self.open.iter().min() {
             let claim = claim(self.open.len());
-            report.say(Level::Confirmed, format!("{claim}, to depth {depth} of a chase that had not ended by then"));
+            report.say(
+                Level::Confirmed,
+                format!("{claim}, to depth {depth} of a chase that had not ended by then"),
+            );
         }
         let left = all - self.ended - self.modelled - self.open.len();
         if left > 0 {
-            report.say(Level::Unfinished, format!("the chase grew too large for {left} of the {all} deletions"));
+            report.say(
+                Level::Unfinished,
+                format!("the chase grew too large for {left} of the {all} deletions"),
+            );
         }
     }
 }
@@ -126,7 +151,10 @@ fn check_growth(databases: &[Cq], report: &mut Report) {
     let sizes: Vec<usize> = databases.iter().map(|database| database.body.len()).collect();
     let listed = sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
     if sizes.len() < 2 {
-        report.say(Level::Unfinished, format!("growth cannot be seen in {}", counted(sizes.len(), "database")));
+        report.say(
+            Level::Unfinished,
+            format!("growth cannot be seen in {}", counted(sizes.len(), "database", "databases")),
+        );
     } else if sizes.is_sorted_by(|smaller, larger| smaller < larger) {
         let caveat = "that they grow without bound is the procedure's result, and is not checked";
         report.say(Level::Proved, format!("these witnesses grow ({listed} facts); {caveat}"));

@@ -94,7 +94,9 @@ impl Exploration {
     }
 
     fn open(&mut self, member: usize, program: &Program, budget: &mut Budget) -> Result<(), Stop> {
-        if self.kept.is_superseded(member, &program.hierarchy, budget)? && self.kept.crowded_atoms().is_empty() {
+        if self.kept.is_superseded(member, &program.hierarchy, budget)?
+            && self.kept.crowded_atoms().is_empty()
+        {
             self.kept.take(member);
         } else if let Some(cq) = self.kept.get(member) {
             let view = lone_view(cq, program, budget)?;
@@ -110,7 +112,8 @@ impl Exploration {
         program: &Program,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        self.pieces = self.kept.get(member).map_or(Ok(Vec::new()), |cq| pieces(cq, view, program, budget))?;
+        self.pieces =
+            self.kept.get(member).map_or(Ok(Vec::new()), |cq| pieces(cq, view, program, budget))?;
         self.current = member;
         self.scope = if view.is_some() { Scope::OneView } else { Scope::All };
         self.aggregates.clear();
@@ -119,11 +122,18 @@ impl Exploration {
     }
 
     /// Rewrites the current CQ, and returns the larger aggregates that have to be tried as well.
-    fn apply(&mut self, aggregate: &Aggregate, program: &Program, budget: &mut Budget) -> Result<Vec<Aggregate>, Stop> {
+    fn apply(
+        &mut self,
+        aggregate: &Aggregate,
+        program: &Program,
+        budget: &mut Budget,
+    ) -> Result<Vec<Aggregate>, Stop> {
         let last = aggregate[aggregate.len() - 1];
         let rule = self.pieces[last].rule;
         let chosen = aggregate.iter().map(|&piece| &self.pieces[piece]);
-        let Some(rewritten) = self.kept.get(self.current).and_then(|cq| rewrite(cq, program.rule(rule), chosen)) else {
+        let Some(rewritten) =
+            self.kept.get(self.current).and_then(|cq| rewrite(cq, program.rule(rule), chosen))
+        else {
             budget.charge(4)?;
             return Ok(Vec::new());
         };
@@ -132,22 +142,31 @@ impl Exploration {
             return Ok(Vec::new());
         }
         let crowded = self.kept.crowded_atoms();
-        let Some(cq) = self.kept.get(self.current).filter(|_| !crowded.is_empty()) else { return Ok(Vec::new()) };
+        let Some(cq) = self.kept.get(self.current).filter(|_| !crowded.is_empty()) else {
+            return Ok(Vec::new());
+        };
         if self.scope == Scope::OneView {
             self.scope = Scope::ToBeWidened;
             return Ok(Vec::new());
         }
-        let is_used = |atom| aggregate.iter().any(|&piece| self.pieces[piece].atoms().any(|used| used == atom));
+        let is_used = |atom| {
+            aggregate.iter().any(|&piece| self.pieces[piece].atoms().any(|used| used == atom))
+        };
         let later: Vec<usize> = (last + 1..self.pieces.len())
             .take_while(|&piece| self.pieces[piece].rule == rule)
             .filter(|&piece| !self.pieces[piece].atoms().any(is_used))
             .collect();
         budget.charge(later.len() * (1 + (aggregate.len() + crowded.len()) / 8))?;
-        let is_crowded =
-            |atom: usize| crowded.iter().any(|&at| rewritten.body[at].predicate == cq.body[atom].predicate);
+        let is_crowded = |atom: usize| {
+            crowded.iter().any(|&at| rewritten.body[at].predicate == cq.body[atom].predicate)
+        };
         if !later.iter().any(|&piece| self.pieces[piece].atoms().any(is_crowded)) {
             return Ok(Vec::new());
         }
-        Ok(later.iter().rev().map(|&piece| aggregate.iter().copied().chain([piece]).collect()).collect())
+        Ok(later
+            .iter()
+            .rev()
+            .map(|&piece| aggregate.iter().copied().chain([piece]).collect())
+            .collect())
     }
 }

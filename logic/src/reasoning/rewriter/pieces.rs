@@ -50,8 +50,14 @@ struct Search<'a> {
 /// The atom of the highest view among those that are a piece on their own, whichever rule supplies them.
 ///
 /// Taking the highest first lets the copies of a lower one merge before they are rewritten.
-pub(super) fn lone_view(cq: &Cq, program: &Program, budget: &mut Budget) -> Result<Option<u32>, Stop> {
-    let ranked = (0..).zip(&cq.body).filter_map(|(at, atom)| Some((Reverse(program.view_rank(atom.predicate)?), at)));
+pub(super) fn lone_view(
+    cq: &Cq,
+    program: &Program,
+    budget: &mut Budget,
+) -> Result<Option<u32>, Stop> {
+    let ranked = (0..)
+        .zip(&cq.body)
+        .filter_map(|(at, atom)| Some((Reverse(program.view_rank(atom.predicate)?), at)));
     let mut views: Vec<(Reverse<u32>, u32)> = ranked.collect();
     if views.is_empty() {
         return Ok(None);
@@ -61,12 +67,16 @@ pub(super) fn lone_view(cq: &Cq, program: &Program, budget: &mut Budget) -> Resu
     for (_, at) in views {
         let atom = &cq.body[at as usize];
         let is_shared = |variable: Variable| {
-            !search.is_answer[variable.index()] && search.occurrences.of(variable).iter().any(|&other| other != at)
+            !search.is_answer[variable.index()]
+                && search.occurrences.of(variable).iter().any(|&other| other != at)
         };
-        let shared = mask(atom.terms.iter().copied(), |term| term.variable().is_some_and(is_shared));
+        let shared =
+            mask(atom.terms.iter().copied(), |term| term.variable().is_some_and(is_shared));
         let sources = program.sources(atom.predicate);
         budget.charge(2 + sources.len() / 16)?;
-        if atom.terms.len() <= u32::BITS as usize && sources.iter().all(|source| source.nulls & shared == 0) {
+        if atom.terms.len() <= u32::BITS as usize
+            && sources.iter().all(|source| source.nulls & shared == 0)
+        {
             return Ok(Some(at));
         }
     }
@@ -74,14 +84,23 @@ pub(super) fn lone_view(cq: &Cq, program: &Program, budget: &mut Budget) -> Resu
 }
 
 /// All pieces of `cq`, or those whose least atom is `only`, by rule and then by their least atom.
-pub(super) fn pieces(cq: &Cq, only: Option<u32>, program: &Program, budget: &mut Budget) -> Result<Vec<Piece>, Stop> {
+pub(super) fn pieces(
+    cq: &Cq,
+    only: Option<u32>,
+    program: &Program,
+    budget: &mut Budget,
+) -> Result<Vec<Piece>, Stop> {
     let search = Search::new(cq);
     let mut found = Vec::new();
     let mut stack = Vec::new();
-    for (seed, atom) in (0..).zip(&cq.body).filter(|&(seed, _)| only.is_none_or(|only| only == seed)) {
+    for (seed, atom) in
+        (0..).zip(&cq.body).filter(|&(seed, _)| only.is_none_or(|only| only == seed))
+    {
         // A piece is found from its least atom only.
         let never_null = mask(atom.terms.iter().copied(), |term| match term {
-            Term::Variable(variable) => search.is_answer[variable.index()] || search.occurrences.of(variable)[0] < seed,
+            Term::Variable(variable) => {
+                search.is_answer[variable.index()] || search.occurrences.of(variable)[0] < seed
+            }
             Term::Constant(_) => true,
         });
         let sources = program.sources(atom.predicate);
@@ -100,8 +119,15 @@ pub(super) fn pieces(cq: &Cq, only: Option<u32>, program: &Program, budget: &mut
                     Some(atom) => {
                         let wanted = cq.body[atom as usize].predicate;
                         for (head, offered) in (0..).zip(&rule.head) {
-                            for &positions in program.hierarchy.implications(offered.predicate, wanted) {
-                                stack.extend(search.extend(&partial, Pair { atom, head, positions }, rule, &nulls));
+                            for &positions in
+                                program.hierarchy.implications(offered.predicate, wanted)
+                            {
+                                stack.extend(search.extend(
+                                    &partial,
+                                    Pair { atom, head, positions },
+                                    rule,
+                                    &nulls,
+                                ));
                             }
                         }
                     }
@@ -116,7 +142,11 @@ pub(super) fn pieces(cq: &Cq, only: Option<u32>, program: &Program, budget: &mut
 impl<'a> Search<'a> {
     fn new(cq: &'a Cq) -> Self {
         let count = variable_count(cq);
-        Search { cq, is_answer: answer_flags(cq, count), occurrences: Occurrences::new(&cq.body, count) }
+        Search {
+            cq,
+            is_answer: answer_flags(cq, count),
+            occurrences: Occurrences::new(&cq.body, count),
+        }
     }
 
     /// `None` where a null would be unified with anything but variables of its own.
@@ -139,7 +169,11 @@ impl<'a> Search<'a> {
     }
 
     fn missing_atom(&self, partial: &Partial) -> Option<u32> {
-        let on_nulls = partial.met.iter().filter(|met| met.1.is_some()).flat_map(|met| self.occurrences.of(met.0));
+        let on_nulls = partial
+            .met
+            .iter()
+            .filter(|met| met.1.is_some())
+            .flat_map(|met| self.occurrences.of(met.0));
         on_nulls.copied().find(|&atom| partial.pairs.iter().all(|pair| pair.atom != atom))
     }
 }
@@ -148,12 +182,19 @@ impl Pair {
     /// The terms to unify, as (the CQ's, the rule's).
     fn terms(self, cq: &Cq, rule: &Rule) -> impl Iterator<Item = (Term, Term)> {
         let terms = &cq.body[self.atom as usize].terms;
-        terms.iter().copied().zip(self.positions.pick(&rule.head[self.head as usize].terms, terms.len()))
+        terms
+            .iter()
+            .copied()
+            .zip(self.positions.pick(&rule.head[self.head as usize].terms, terms.len()))
     }
 }
 
 /// Replaces disjoint pieces of one rule by one copy of its body. `None` where two constants would be unified.
-pub(super) fn rewrite<'a>(cq: &Cq, rule: &Rule, pieces: impl Iterator<Item = &'a Piece>) -> Option<Cq> {
+pub(super) fn rewrite<'a>(
+    cq: &Cq,
+    rule: &Rule,
+    pieces: impl Iterator<Item = &'a Piece>,
+) -> Option<Cq> {
     let offset = variable_count(cq) as u32;
     let apart = |term| match term {
         Term::Variable(Variable(number)) => Term::Variable(Variable(number + offset)),
@@ -173,7 +214,10 @@ pub(super) fn rewrite<'a>(cq: &Cq, rule: &Rule, pieces: impl Iterator<Item = &'a
     for (index, atom) in cq.body.iter().enumerate() {
         if Some(index) == first {
             for atom in &rule.body {
-                body.push(Atom::new(atom.predicate, atom.terms.iter().map(|&term| unifier.find(apart(term)))));
+                body.push(Atom::new(
+                    atom.predicate,
+                    atom.terms.iter().map(|&term| unifier.find(apart(term))),
+                ));
             }
         } else if !replaced[index] {
             body.push(Atom::new(atom.predicate, atom.terms.iter().map(|&term| unifier.find(term))));

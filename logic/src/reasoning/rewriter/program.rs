@@ -60,7 +60,8 @@ impl Program {
 
     /// A *view* is not stored, and no recursion lies between it and the data. It outranks the views that it reads.
     pub fn view_rank(&self, predicate: Predicate) -> Option<u32> {
-        Some(self.view_ranks[predicate.index()]).filter(|&rank| rank > 0 && !self.is_stored(predicate))
+        Some(self.view_ranks[predicate.index()])
+            .filter(|&rank| rank > 0 && !self.is_stored(predicate))
     }
 
     /// The head atoms outside the hierarchy that imply an atom of `predicate`.
@@ -79,8 +80,15 @@ impl Program {
                         {
                             let nulls = nulls.get_or_insert_with(|| Nulls::of(rule));
                             let positions = relative.positions;
-                            let nulls = mask(positions.pick(&atom.terms, arity), |term| nulls.contains(term));
-                            sources.push(Source { rule: index as u32, head: head as u32, positions, nulls });
+                            let nulls = mask(positions.pick(&atom.terms, arity), |term| {
+                                nulls.contains(term)
+                            });
+                            sources.push(Source {
+                                rule: index as u32,
+                                head: head as u32,
+                                positions,
+                                nulls,
+                            });
                         }
                     }
                 }
@@ -125,14 +133,16 @@ impl Nulls {
 fn view_ranks(ontology: &Ontology) -> Vec<u32> {
     let count = ontology.symbols().predicates().len();
     let mut ranks = vec![0; count];
-    let mut ready: Vec<Predicate> = ontology.symbols().predicates().filter(|&at| !ontology.is_data(at)).collect();
+    let mut ready: Vec<Predicate> =
+        ontology.symbols().predicates().filter(|&at| !ontology.is_data(at)).collect();
     if ready.is_empty() {
         return ranks;
     }
     let mut readers = vec![Vec::new(); count];
     let mut missing = vec![0; count];
     for &predicate in &ready {
-        let bodies = ontology.producers(predicate).iter().flat_map(|&rule| &ontology.rules()[rule].body);
+        let bodies =
+            ontology.producers(predicate).iter().flat_map(|&rule| &ontology.rules()[rule].body);
         for atom in bodies.filter(|atom| !ontology.is_data(atom.predicate)) {
             readers[atom.predicate.index()].push(predicate);
             missing[predicate.index()] += 1;

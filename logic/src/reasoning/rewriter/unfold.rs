@@ -30,7 +30,14 @@ pub(super) struct Unfolding {
 impl Unfolding {
     pub fn new(pivots: Index) -> Self {
         let partial = Cq { answer: Vec::new(), body: Vec::new() };
-        Unfolding { pivots, pivot: 0, choices: Vec::new(), partial, unfolded: Index::default(), sifted: 0 }
+        Unfolding {
+            pivots,
+            pivot: 0,
+            choices: Vec::new(),
+            partial,
+            unfolded: Index::default(),
+            sifted: 0,
+        }
     }
 
     pub fn cqs(&self) -> Vec<Cq> {
@@ -43,10 +50,19 @@ impl Unfolding {
             self.choose(program, budget)?;
             self.pivot += usize::from(self.choices.is_empty());
         } else if self.pivot < self.pivots.end() {
-            match (self.pivots.is_superseded(self.pivot, &program.hierarchy, budget)?, self.pivots.get(self.pivot)) {
-                (false, Some(pivot)) if pivot.body.iter().all(|atom| program.is_stored(atom.predicate)) => {
+            match (
+                self.pivots.is_superseded(self.pivot, &program.hierarchy, budget)?,
+                self.pivots.get(self.pivot),
+            ) {
+                (false, Some(pivot))
+                    if pivot.body.iter().all(|atom| program.is_stored(atom.predicate)) =>
+                {
                     self.partial.answer.clone_from(&pivot.answer);
-                    self.choices.push(Choice { next: 0, length: 0, fresh: variable_count(pivot) as u32 });
+                    self.choices.push(Choice {
+                        next: 0,
+                        length: 0,
+                        fresh: variable_count(pivot) as u32,
+                    });
                 }
                 _ => self.pivot += 1,
             }
@@ -84,7 +100,8 @@ impl Unfolding {
         };
         self.choices[depth].next += 1;
         if program.ontology.is_data(relative.predicate) {
-            let unused = (fresh..fresh + relative.arity).map(|number| Term::Variable(Variable(number)));
+            let unused =
+                (fresh..fresh + relative.arity).map(|number| Term::Variable(Variable(number)));
             let mut chosen = Atom::new(relative.predicate, unused);
             for (index, &term) in atom.terms.iter().enumerate() {
                 chosen.terms[relative.positions.get(index)] = term;
@@ -101,5 +118,7 @@ impl Unfolding {
 
 fn implies(specific: &Atom, general: &Atom, program: &Program) -> bool {
     let ways = program.hierarchy.implications(specific.predicate, general.predicate);
-    ways.iter().any(|positions| positions.pick(&specific.terms, general.terms.len()).eq(general.terms.iter().copied()))
+    ways.iter().any(|positions| {
+        positions.pick(&specific.terms, general.terms.len()).eq(general.terms.iter().copied())
+    })
 }

@@ -1,6 +1,4 @@
-//! Labelled cases, random OMQs and random databases for the tests of rewritings and witnesses.
-// Each test crate uses a part of this.
-#![allow(dead_code)]
+//! Labelled cases, random OMQs and random databases for the tests of all crates.
 
 pub mod engines;
 pub mod random;
@@ -26,7 +24,8 @@ pub struct Case {
 /// The cases of `known.jsonl` and `random.jsonl`.
 pub fn cases() -> Vec<Case> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../cases");
-    let files = ["known.jsonl", "random.jsonl"].map(|file| std::fs::read_to_string(folder.join(file)).unwrap());
+    let files = ["known.jsonl", "random.jsonl"]
+        .map(|file| std::fs::read_to_string(folder.join(file)).unwrap());
     let case = |line: &str| {
         let label: serde_json::Value = serde_json::from_str(line).unwrap();
         let text = label["text"].as_str().unwrap().to_owned();
@@ -47,8 +46,10 @@ pub fn implies(specific: &Cq, general: &Cq) -> bool {
 
 /// No CQ implies another, and none has an atom to spare.
 pub fn is_minimal(cqs: &[Cq]) -> bool {
-    let without =
-        |cq: &Cq, atom| Cq { answer: cq.answer.clone(), body: [&cq.body[..atom], &cq.body[atom + 1..]].concat() };
+    let without = |cq: &Cq, atom| Cq {
+        answer: cq.answer.clone(),
+        body: [&cq.body[..atom], &cq.body[atom + 1..]].concat(),
+    };
     cqs.iter().enumerate().all(|(index, cq)| {
         cqs.iter().enumerate().all(|(other, general)| other == index || !implies(cq, general))
             && (0..cq.body.len()).all(|atom| !implies(&without(cq, atom), cq))
@@ -56,6 +57,21 @@ pub fn is_minimal(cqs: &[Cq]) -> bool {
 }
 
 pub fn are_equivalent(left: &[Cq], right: &[Cq]) -> bool {
-    let covers = |all: &[Cq], by: &[Cq]| all.iter().all(|cq| by.iter().any(|general| implies(cq, general)));
+    let covers =
+        |all: &[Cq], by: &[Cq]| all.iter().all(|cq| by.iter().any(|general| implies(cq, general)));
     covers(left, right) && covers(right, left)
+}
+
+/// The text of a family's member, written like `ring rules=2`.
+pub fn member_text(spec: &str, bounded: bool) -> String {
+    let (family, sizes) = spec.split_once(' ').unwrap();
+    let mut arguments: Vec<_> =
+        sizes.split(' ').map(|size| size.split_once('=').unwrap()).collect();
+    arguments.push(("bounded", if bounded { "true" } else { "false" }));
+    forew_generators::generate(family, &arguments).unwrap()
+}
+
+/// The OMQ of [`member_text`].
+pub fn member(spec: &str, bounded: bool) -> Omq {
+    omq(&member_text(spec, bounded))
 }

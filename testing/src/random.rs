@@ -17,7 +17,8 @@ pub enum Class {
     FrontierGuarded,
 }
 
-const PREDICATES: [(&str, usize); 8] = [("z", 0), ("a", 1), ("b", 1), ("c", 1), ("r", 2), ("s", 2), ("e", 2), ("t", 3)];
+const PREDICATES: [(&str, usize); 8] =
+    [("z", 0), ("a", 1), ("b", 1), ("c", 1), ("r", 2), ("s", 2), ("e", 2), ("t", 3)];
 const VARIABLES: [&str; 4] = ["X", "Y", "Z", "W"];
 const CONSTANTS: [&str; 2] = ["k", "l"];
 
@@ -37,22 +38,33 @@ struct Style {
 impl Style {
     fn draw(random: &mut Random, class: Class) -> Self {
         Style {
-            predicates: PREDICATES.into_iter().filter(|&(name, _)| name == "r" || random.random_bool(0.75)).collect(),
+            predicates: PREDICATES
+                .into_iter()
+                .filter(|&(name, _)| name == "r" || random.random_bool(0.75))
+                .collect(),
             constants: *[0.0, 0.06, 0.12, 0.25].choose(random).unwrap(),
             nulls: *[0.0, 0.25, 0.5].choose(random).unwrap(),
             body_atoms: *[2, 2, 3, 4].choose(random).unwrap(),
             class,
-            carried: random.random_bool(0.7).then(|| PREDICATES[[1, 1, 5][random.random_range(0..3)]]),
+            carried: random
+                .random_bool(0.7)
+                .then(|| PREDICATES[[1, 1, 5][random.random_range(0..3)]]),
         }
     }
 
     fn atom(&self, random: &mut Random, variables: &[&'static str]) -> TextAtom {
-        let &(name, arity) = self.predicates.choose_weighted(random, |&(_, arity)| [1, 4, 4, 2][arity]).unwrap();
+        let &(name, arity) =
+            self.predicates.choose_weighted(random, |&(_, arity)| [1, 4, 4, 2][arity]).unwrap();
         (name, self.terms(random, arity, variables))
     }
 
     /// Repeats are rarer than by chance, since they end most recursions.
-    fn terms(&self, random: &mut Random, count: usize, variables: &[&'static str]) -> Vec<&'static str> {
+    fn terms(
+        &self,
+        random: &mut Random,
+        count: usize,
+        variables: &[&'static str],
+    ) -> Vec<&'static str> {
         let mut terms = Vec::new();
         while terms.len() < count {
             let is_constant = variables.is_empty() || random.random_bool(self.constants);
@@ -68,10 +80,15 @@ impl Style {
         let mut atoms = Vec::new();
         if random.random_bool(0.08) {
             let length = random.random_range(3..=4);
-            atoms.extend((0..length).map(|at| ("r", vec![VARIABLES[at], VARIABLES[(at + 1) % length]])));
+            atoms.extend(
+                (0..length).map(|at| ("r", vec![VARIABLES[at], VARIABLES[(at + 1) % length]])),
+            );
         }
-        let count =
-            if atoms.is_empty() { random.random_range(1..=self.body_atoms) } else { random.random_range(0..=1) };
+        let count = if atoms.is_empty() {
+            random.random_range(1..=self.body_atoms)
+        } else {
+            random.random_range(0..=1)
+        };
         let variables = &VARIABLES[..random.random_range(2..=self.body_atoms.max(3))];
         atoms.extend((0..count).map(|_| self.atom(random, variables)));
         atoms
@@ -81,11 +98,14 @@ impl Style {
         let mut body = if random.random_bool(0.02) { Vec::new() } else { self.body(random) };
         let mut terms = match self.class {
             Class::Any => terms_of(&body),
-            Class::FrontierGuarded => body.choose(random).map_or(Vec::new(), |guard| guard.1.clone()),
+            Class::FrontierGuarded => {
+                body.choose(random).map_or(Vec::new(), |guard| guard.1.clone())
+            }
         };
         let has_nulls = random.random_bool(self.nulls);
         terms.extend(if has_nulls { &["N", "N", "M"][..] } else { &[] });
-        let count = if has_nulls || random.random_bool(0.1) { random.random_range(1..=3) } else { 1 };
+        let count =
+            if has_nulls || random.random_bool(0.1) { random.random_range(1..=3) } else { 1 };
         let head: Vec<TextAtom> = (0..count).map(|_| self.atom(random, &terms)).collect();
         if !body.is_empty() && random.random_bool(0.35) {
             body.push((head[0].0, self.terms(random, head[0].1.len(), &terms_of(&body))));
@@ -107,7 +127,11 @@ impl Style {
             let terms = self.terms(random, arity, &terms_of(&body));
             body.push((name, terms));
         }
-        format!("[q] ?({}) :- {}.\n", self.terms(random, arity, &terms_of(&body)).join(","), written(&body))
+        format!(
+            "[q] ?({}) :- {}.\n",
+            self.terms(random, arity, &terms_of(&body)).join(","),
+            written(&body)
+        )
     }
 }
 
@@ -116,7 +140,11 @@ fn terms_of(atoms: &[TextAtom]) -> Vec<&'static str> {
 }
 
 fn written(atoms: &[TextAtom]) -> String {
-    atoms.iter().map(|(name, terms)| format!("{name}({})", terms.join(","))).collect::<Vec<_>>().join(", ")
+    atoms
+        .iter()
+        .map(|(name, terms)| format!("{name}({})", terms.join(",")))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// It may have constants anywhere, repeated terms, 0-ary predicates, heads of several atoms, empty frontiers, empty
@@ -130,7 +158,8 @@ pub fn random_omq_text(random: &mut Random, class: Class) -> String {
     let mut rules: String = (0..random.random_range(1..=5)).map(|_| style.rule(random)).collect();
     rules.extend(style.carried.map(|carried| style.carrying_rule(random, carried)));
     let arity = random.random_range(0..=2);
-    let cqs: String = (0..*[1, 1, 2, 3].choose(random).unwrap()).map(|_| style.cq(random, arity)).collect();
+    let cqs: String =
+        (0..*[1, 1, 2, 3].choose(random).unwrap()).map(|_| style.cq(random, arity)).collect();
     format!("% @data{schema}\n{rules}{cqs}")
 }
 
@@ -147,7 +176,10 @@ pub fn random_database(omq: &Omq, cqs: &[Cq], random: &mut Random) -> Vec<Atom> 
     }
     for predicate in omq.ontology.data() {
         for _ in 0..random.random_range(0..=symbols.arity(predicate).clamp(1, 3)) {
-            facts.push(Atom::new(predicate, (0..symbols.arity(predicate)).map(|_| *values.choose(random).unwrap())));
+            facts.push(Atom::new(
+                predicate,
+                (0..symbols.arity(predicate)).map(|_| *values.choose(random).unwrap()),
+            ));
         }
     }
     facts

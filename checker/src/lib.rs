@@ -1,0 +1,1 @@
+//! Checks proofs about ontology-mediated queries.

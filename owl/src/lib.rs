@@ -1,0 +1,1 @@
+//! Reads OWL, OBO and SPARQL.

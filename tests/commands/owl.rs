@@ -1,0 +1,1 @@
+//! OWL, OBO and SPARQL as input.

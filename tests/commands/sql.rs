@@ -1,0 +1,1 @@
+//! Rewritings as SQL, SPARQL and Datalog.
