@@ -13,6 +13,8 @@
 mod atoms;
 mod auto;
 pub mod automata;
+mod beyond;
+mod certificate;
 mod cost;
 mod evaluation;
 mod evidence;
