@@ -1,37 +1,23 @@
 //! A family, and one member of it.
 
+use forew_words::suggest;
+
 use crate::draft::Draft;
-use crate::{FAMILIES, Parameter, Value, suggest};
+use crate::{Error, Parameter, Value};
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    #[error("there is no family `{name}`; {remedy}")]
-    UnknownFamily { name: String, remedy: String },
-    #[error("`{family}` has no parameter `{name}`; {remedy}")]
-    UnknownParameter { family: &'static str, name: String, remedy: String },
-    #[error("`{parameter}` cannot be `{value}`; {remedy}")]
-    BadValue { parameter: &'static str, value: String, remedy: String },
-    #[error("`{parameter}` is given twice; keep one")]
-    Repeated { parameter: &'static str },
-}
-
+/// OMQs that are built alike, one for each choice of the parameters.
 #[derive(Debug)]
 pub struct Family {
+    /// Its name in commands and sweep files.
     pub name: &'static str,
+    /// What it is, in one line.
     pub about: &'static str,
+    /// What a member can choose.
     pub parameters: &'static [Parameter],
     pub(crate) build: fn(&Member) -> Draft,
 }
 
 impl Family {
-    pub fn named(name: &str) -> Result<&'static Family, Error> {
-        FAMILIES.iter().find(|family| family.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
-            Error::UnknownFamily { name: name.to_owned(), remedy: suggest(name, &names) }
-        })
-    }
-
     /// The member with these (parameter, value) pairs, and the defaults for the rest.
     pub fn member(&'static self, arguments: &[(&str, &str)]) -> Result<Member, Error> {
         let mut given = vec![None; self.parameters.len()];

@@ -1,4 +1,5 @@
-//! Families of OMQs whose verdict is known, and random OMQs, as DLGP text. Nothing in this crate does I/O.
+//! Families of OMQs whose verdict is known, and random OMQs, as DLGP text. Nothing in this crate
+//! does I/O.
 //!
 //! ```
 //! let text = forew_generators::generate("shuffle", &[("arity", "3"), ("bounded", "true")])?;
@@ -7,12 +8,14 @@
 //! ```
 
 mod draft;
+mod error;
 mod families;
 mod family;
 mod parameter;
 
+pub use error::Error;
 pub use families::FAMILIES;
-pub use family::{Error, Family, Member};
+pub use family::{Family, Member};
 pub use parameter::{Kind, Parameter, Value};
 
 /// The DLGP text of one member of a family. A parameter that is left out has its default.
@@ -20,7 +23,8 @@ pub fn generate(family: &str, arguments: &[(&str, &str)]) -> Result<String, Erro
     Ok(Family::named(family)?.member(arguments)?.text())
 }
 
-/// The remedy for a name that is not among `known`: the nearest name if one is close, and else all of them.
+/// The remedy for a name that is not among `known`: the nearest name if one is close, and else all
+/// of them.
 pub fn suggest(typed: &str, known: &[&str]) -> String {
     forew_words::suggest(typed, known)
 }

@@ -2,14 +2,21 @@
 
 use std::fmt;
 
-use crate::{Error, suggest};
+use forew_words::suggest;
 
+use crate::Error;
+
+/// Something that the members of a family differ in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Parameter {
+    /// Its name in commands, sweep files and tables.
     pub name: &'static str,
+    /// What it changes, in one line.
     pub about: &'static str,
+    /// The values that it takes.
     pub kind: Kind,
+    /// Its value where none is given.
     pub default: Value,
 }
 
@@ -18,22 +25,31 @@ pub struct Parameter {
 pub enum Kind {
     /// A whole number that makes the OMQ larger.
     Size {
+        /// The smallest for which the family is defined.
         least: i64,
+        /// The largest. It bounds the size of the text.
         most: i64,
     },
     /// A whole number from 0 up that picks one of many OMQs of the same size.
     Draw,
     /// A number from 0 to 1.
     Share,
+    /// True or false.
     Flag,
+    /// One of these words.
     Choice(&'static [&'static str]),
 }
 
+/// The value of a parameter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
+    /// Of a size or a draw.
     Integer(i64),
+    /// Of a share.
     Share(f64),
+    /// Of a flag.
     Flag(bool),
+    /// Of a choice.
     Choice(&'static str),
 }
 
@@ -108,11 +124,20 @@ impl Parameter {
         value.ok_or_else(|| {
             let remedy = match self.kind {
                 Kind::Choice(choices) => suggest(&word, choices),
+                kind @ Kind::Size { most, .. } if is_above(&word, most) => {
+                    format!("the OMQ would be too large, so it takes {kind}")
+                }
                 kind => format!("it takes {kind}"),
             };
             Error::BadValue { parameter: self.name, value: text.to_owned(), remedy }
         })
     }
+}
+
+/// Also for a whole number that is too long for any integer type.
+fn is_above(digits: &str, most: i64) -> bool {
+    digits.bytes().all(|byte| byte.is_ascii_digit())
+        && digits.parse().is_ok_and(|size: f64| size > most as f64)
 }
 
 impl fmt::Display for Kind {

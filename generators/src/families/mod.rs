@@ -19,8 +19,12 @@ mod tower;
 mod wheel;
 mod zigzag;
 
+use forew_words::suggest;
+
+use crate::{Error, Family};
+
 /// Every family, in the order in which they are listed to users.
-pub static FAMILIES: &[crate::Family] = &[
+pub static FAMILIES: &[Family] = &[
     wheel::FAMILY,
     cartwheel::FAMILY,
     shuffle::FAMILY,
@@ -40,3 +44,13 @@ pub static FAMILIES: &[crate::Family] = &[
     ladder::FAMILY,
     random::FAMILY,
 ];
+
+impl Family {
+    /// The family with this name, in any letter case.
+    pub fn named(name: &str) -> Result<&'static Family, Error> {
+        FAMILIES.iter().find(|family| family.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
+            Error::UnknownFamily { name: name.to_owned(), remedy: suggest(name, &names) }
+        })
+    }
+}

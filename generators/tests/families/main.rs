@@ -1,5 +1,6 @@
 //! The generated texts, read back as OMQs.
 
+mod hard;
 mod known;
 mod parameters;
 mod random;

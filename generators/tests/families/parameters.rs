@@ -17,6 +17,7 @@ fn each_size_is_readable_at_both_ends_of_its_range_and_refused_beyond() {
             for size in [least - 1, most + 1] {
                 let error = generate(family.name, &set(size)).unwrap_err().to_string();
                 assert!(error.contains(&format!("from {least} to {most}")), "{error}");
+                assert_eq!(error.contains("too large"), size > most, "{error}");
             }
         }
     }
@@ -29,6 +30,7 @@ fn mistakes_name_the_remedy() {
         ("tree", ""),
         ("shuffle", "arty=3"),
         ("shuffle", "arity=three"),
+        ("tower", "arity=99999999999999999999"),
         ("shuffle", "arity=2 arity=3"),
         ("shuffle", "bounded=maybe"),
         ("path", "query=atomic"),
