@@ -1,30 +1,26 @@
-//! Checks of rewritings and witnesses against the user's own rules.
+//! Checks of rewritings, certificates and witnesses against the user's own rules.
 //!
-//! A check bounds its own effort, so it ends under any budget. It fails only with a proof.
+//! The checks themselves are in the crate `forew_checker`, which cannot call the procedures or the
+//! rewriter. A check bounds its own effort, so it ends under any budget. It fails only with a
+//! proof.
 
-mod cover;
-mod entailment;
-mod heads;
-mod rewriting;
-mod rounds;
-mod unifiers;
-mod witnesses;
+mod certificate;
+pub(super) mod translate;
 
-pub use self::rewriting::check_rewriting;
-pub use self::witnesses::check_witnesses;
-use forew_words::counted;
+use forew_checker as checker;
 
+pub use self::certificate::{
+    Certificate, Conclusion, Fold, Implication, ReadError, Unknown, Written, read_certificates,
+    write_certificate,
+};
 use crate::{Budget, Cq, Omq, Stop};
-
-/// The steps that one part of a check may take: some seconds.
-const MAX_STEPS: u64 = 400_000_000;
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Level {
     /// Every claim about the evidence is proved.
     Proved,
-    /// Some claim holds as far as a depth of nulls, or a number of rounds, can show.
+    /// Some claim holds as far as a depth of nulls, a number of rounds or a few witnesses can show.
     Confirmed,
     /// Some claim could not be examined within the limits.
     Unfinished,
@@ -33,6 +29,7 @@ pub enum Level {
 }
 
 impl Level {
+    /// The word for it in output and in results.
     pub fn name(self) -> &'static str {
         match self {
             Level::Proved => "proved",
@@ -43,6 +40,7 @@ impl Level {
     }
 }
 
+/// What a check found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
@@ -55,50 +53,70 @@ pub struct Report {
 }
 
 impl Report {
-    fn of(check: impl FnOnce(&mut Report) -> Result<(), Stop>) -> Report {
-        let mut report = Report { level: Level::Proved, sentences: Vec::new(), stopped: None };
-        if let Err(stop) = check(&mut report) {
-            report.stopped = Some(stop);
-            report.say(Level::Unfinished, format!("{stop} before the check ended"));
-        }
-        report
-    }
-
-    fn say(&mut self, level: Level, claim: impl AsRef<str>) {
+    /// A report of one claim, which is a clause with no full stop.
+    pub fn of_claim(level: Level, claim: &str) -> Report {
         let (initial, rest) = level.name().split_at(1);
-        self.level = self.level.max(level);
-        self.sentences.push(format!("{}{rest}: {}.", initial.to_uppercase(), claim.as_ref()));
+        let sentence = format!("{}{rest}: {claim}.", initial.to_uppercase());
+        Report { level, sentences: vec![sentence], stopped: None }
     }
 
-    /// Fails unless each of `cqs`, which are called `noun`, fits the query and the data schema.
-    fn check_form(
-        &mut self,
-        omq: &Omq,
-        cqs: &[Cq],
-        noun: &str,
-        budget: &mut Budget,
-    ) -> Result<bool, Stop> {
-        for (number, cq) in (1..).zip(cqs) {
-            budget.charge(1 + cq.body.len() / 4)?;
-            let fault = if let Some(atom) =
-                cq.body.iter().find(|atom| !omq.ontology.is_data(atom.predicate))
-            {
-                format!(
-                    "uses {}, which is not in the data schema",
-                    omq.ontology.symbols().name(atom.predicate)
-                )
-            } else if cq.answer.len() != omq.query.arity {
-                format!(
-                    "has {}, and the query has {}",
-                    counted(cq.answer.len(), "answer term", "answer terms"),
-                    omq.query.arity
-                )
-            } else {
-                continue;
-            };
-            self.say(Level::Failed, format!("{noun} {number} {fault}"));
-            return Ok(false);
-        }
-        Ok(true)
+    /// The claims of both reports.
+    pub fn and(mut self, other: Report) -> Report {
+        self.level = self.level.max(other.level);
+        self.sentences.extend(other.sentences);
+        self.stopped = self.stopped.or(other.stopped);
+        self
     }
+}
+
+/// Checks each CQ by the chase, and the whole against piece rewriting.
+pub fn check_rewriting(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Report {
+    report(omq, budget, |omq, report, budget| {
+        checker::rewriting::check(omq, &translate::cqs(cqs), report, budget)
+    })
+}
+
+/// Checks two or more witnesses, for growing numbers of turns. Their variables are fresh constants.
+///
+/// The level is that of the claims about these databases. Even [`Level::Proved`] does not prove the
+/// verdict, since a rewritable query can have such witnesses too: [`check_certificate`] does.
+pub fn check_witnesses(omq: &Omq, databases: &[Cq], budget: &mut Budget) -> Report {
+    report(omq, budget, |omq, report, budget| {
+        checker::witnesses::check(omq, &translate::cqs(databases), report, budget)
+    })
+}
+
+/// [`Level::Proved`] proves that `omq` is not rewritable, for any existential rules.
+/// [`Level::Failed`] says that `certificate` is no proof, and nothing about the verdict.
+pub fn check_certificate(omq: &Omq, certificate: &Certificate, budget: &mut Budget) -> Report {
+    report(omq, budget, |omq, report, budget| {
+        checker::certificate::check(omq, &certificate.translated(), report, budget)
+    })
+}
+
+fn report(
+    omq: &Omq,
+    budget: &mut Budget,
+    check: impl FnOnce(
+        &checker::Omq,
+        &mut checker::Report,
+        &mut checker::Budget,
+    ) -> Result<(), checker::Stop>,
+) -> Report {
+    let mut found = checker::Report::default();
+    let stopped = translate::run(omq, budget, |omq, budget| check(omq, &mut found, budget)).err();
+    let examined = found.claims().iter().map(|(level, claim)| {
+        let level = match level {
+            checker::Level::Proved => Level::Proved,
+            checker::Level::Confirmed => Level::Confirmed,
+            checker::Level::Unfinished => Level::Unfinished,
+            checker::Level::Failed => Level::Failed,
+        };
+        Report::of_claim(level, claim)
+    });
+    let cut_short = stopped.map(|stop| Report {
+        stopped,
+        ..Report::of_claim(Level::Unfinished, &format!("{stop} before the check ended"))
+    });
+    examined.chain(cut_short).reduce(Report::and).expect("every check examines a claim")
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::reasoning::chase::{Facts, Question};
+use crate::chase::{Facts, Question};
 use crate::{Budget, Cq, Predicate, Stop};
 
 /// A trie of the members' sets of predicates. Node 0 is the root.

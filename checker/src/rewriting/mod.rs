@@ -1,32 +1,35 @@
 //! Is a UCQ a sound and complete rewriting?
 
+mod cover;
+mod heads;
+mod rounds;
+mod unifiers;
+
 use forew_words::counted;
 
-use super::entailment::{Entailment, Prover};
-use super::rounds::find_missing;
-use super::{Level, MAX_STEPS, Report};
-use crate::{Budget, Cq, Omq, Stop};
+use self::rounds::find_missing;
+use crate::budget::MAX_STEPS;
+use crate::entailment::{Entailment, Proof, Prover};
+use crate::{Budget, Cq, Level, Omq, Report, Stop};
 
 /// The steps for completeness: per atom of the rewriting, per rule of the ontology, and in addition.
 const STEPS_PER_ATOM: u64 = 20_000;
 const STEPS_PER_RULE: u64 = 2_000;
 const BASE_STEPS: u64 = 1_000_000;
-/// Where those steps finish fewer rounds than this, a second attempt gets `MORE_STEPS` in addition.
+/// Where those steps finish fewer rounds than this, a second attempt gets `MORE_STEPS` more.
 const ENOUGH_ROUNDS: usize = 3;
 const MORE_STEPS: u64 = 100_000_000;
 
 /// Checks each CQ by the chase, and the whole against piece rewriting.
-pub fn check_rewriting(omq: &Omq, cqs: &[Cq], budget: &mut Budget) -> Report {
-    Report::of(|report| {
-        if report.check_form(omq, cqs, "CQ", budget)? {
-            let prover = Prover::new(omq, budget)?;
-            check_soundness(&prover, cqs, report, budget)?;
-            if report.level != Level::Failed {
-                check_completeness(omq, &prover, cqs, report, budget)?;
-            }
+pub fn check(omq: &Omq, cqs: &[Cq], report: &mut Report, budget: &mut Budget) -> Result<(), Stop> {
+    if report.check_form(omq, cqs, "CQ", budget)? {
+        let prover = Prover::of(omq, budget)?;
+        check_soundness(&prover, cqs, report, budget)?;
+        if !report.has_failed() {
+            check_completeness(omq, &prover, cqs, report, budget)?;
         }
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 fn check_soundness(
@@ -39,7 +42,9 @@ fn check_soundness(
     let unsound = budget.within(MAX_STEPS, |budget| {
         for (number, cq) in (1..).zip(cqs) {
             match prover.ask(cq, usize::MAX, budget)? {
-                Entailment::Holds { depth } => (proved, deepest) = (proved + 1, deepest.max(depth)),
+                Entailment::Holds(Proof { depth, .. }) => {
+                    (proved, deepest) = (proved + 1, deepest.max(depth))
+                }
                 Entailment::ChaseEnds => return Ok(Some((number, "its chase ends"))),
                 Entailment::CounterModel { .. } => {
                     return Ok(Some((number, "it has a finite model of the rules")));
@@ -87,7 +92,7 @@ fn check_completeness(
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     let atoms: usize = cqs.iter().map(|cq| cq.body.len()).sum();
-    let rules = omq.ontology.rules().len();
+    let rules = omq.ontology.rule_count();
     let steps =
         MAX_STEPS.min(BASE_STEPS + STEPS_PER_ATOM * atoms as u64 + STEPS_PER_RULE * rules as u64);
     let mut rounds = 0;
@@ -96,31 +101,46 @@ fn check_completeness(
         ended = budget
             .within(steps + MORE_STEPS, |budget| find_missing(omq, cqs, &mut rounds, budget))?;
     }
-    match ended {
+    let (level, claim) = match ended {
         Some(None) => {
-            report.say(Level::Proved, "the rewriting is complete, as piece rewriting ends and finds no CQ beyond it");
+            let reason = "piece rewriting ends and finds no CQ beyond it";
+            (Level::Proved, format!("the rewriting is complete, as {reason}"))
         }
-        Some(Some(missing)) => {
-            let symbols = omq.ontology.symbols();
-            let names: Vec<&str> = missing.body.iter().take(8).map(|atom| symbols.name(atom.predicate)).collect();
-            let atoms = format!("{} ({})", counted(missing.body.len(), "atom", "atoms"), names.join(", "));
-            if let Entailment::Holds { .. } = prover.ask(&missing, usize::MAX, budget)? {
-                report.say(Level::Failed, format!("the rewriting misses a CQ of {atoms}, which entails the query"));
-            } else {
-                let doubt = "which the rewriting misses, but the chase does not show that it entails the query";
-                report.say(Level::Unfinished, format!("piece rewriting finds a CQ of {atoms}, {doubt}"));
-            }
-        }
+        Some(Some(missing)) => examine_missing(omq, prover, &missing, budget)?,
         None if rounds == 0 => {
-            report.say(Level::Unfinished, "completeness is open, as one round of piece rewriting is already too large");
+            let reason = "one round of piece rewriting is already too large";
+            (Level::Unfinished, format!("completeness is open, as {reason}"))
         }
-        None => report.say(
-            Level::Confirmed,
-            format!(
-                "the rewriting is complete against the first {} of piece rewriting, which had not ended by then",
+        None => {
+            let claim = format!(
+                "the rewriting is complete against the first {} of piece rewriting, which had not \
+                 ended by then",
                 counted(rounds, "round", "rounds")
-            ),
-        ),
-    }
+            );
+            (Level::Confirmed, claim)
+        }
+    };
+    report.say(level, claim);
     Ok(())
+}
+
+/// A CQ that only piece rewriting has found refutes the rewriting once the chase agrees.
+fn examine_missing(
+    omq: &Omq,
+    prover: &Prover,
+    missing: &Cq,
+    budget: &mut Budget,
+) -> Result<(Level, String), Stop> {
+    let names: Vec<&str> =
+        missing.body.iter().take(8).map(|atom| omq.ontology.name(atom.predicate)).collect();
+    let atoms = counted(missing.body.len(), "atom", "atoms");
+    let cq = format!("a CQ of {atoms} ({})", names.join(", "));
+    if let Entailment::Holds(_) = prover.ask(missing, usize::MAX, budget)? {
+        return Ok((Level::Failed, format!("the rewriting misses {cq}, which entails the query")));
+    }
+    let claim = format!(
+        "piece rewriting finds {cq}, which the rewriting misses, but the chase does not show that \
+         it entails the query"
+    );
+    Ok((Level::Unfinished, claim))
 }

@@ -2,28 +2,31 @@
 
 use forew_words::counted;
 
-use super::entailment::{Entailment, Prover};
-use super::{Level, MAX_STEPS, Report};
-use crate::{Budget, Cq, Omq, Stop};
+use crate::budget::MAX_STEPS;
+use crate::entailment::{Entailment, Proof, Prover};
+use crate::{Budget, Cq, Level, Omq, Report, Stop};
 
 /// A deletion is chased twice as deep as the whole witness needs, and this much deeper.
 const EXTRA_DEPTH: usize = 5;
 
-/// Checks two or more witnesses, for growing numbers of turns. Their variables are fresh constants.
-pub fn check_witnesses(omq: &Omq, databases: &[Cq], budget: &mut Budget) -> Report {
-    Report::of(|report| {
-        if !report.check_form(omq, databases, "witness", budget)? {
-            return Ok(());
+/// Checks two or more witnesses, for growing numbers of turns. Their variables are values.
+pub fn check(
+    omq: &Omq,
+    databases: &[Cq],
+    report: &mut Report,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
+    if !report.check_form(omq, databases, "witness", budget)? {
+        return Ok(());
+    }
+    if !databases.is_empty() {
+        let prover = Prover::of(omq, budget)?;
+        if let Some(depth) = check_entailment(&prover, databases, report, budget)? {
+            check_minimality(&prover, databases, 2 * depth + EXTRA_DEPTH, report, budget)?;
         }
-        if !databases.is_empty() {
-            let prover = Prover::new(omq, budget)?;
-            if let Some(depth) = check_entailment(&prover, databases, report, budget)? {
-                check_minimality(&prover, databases, 2 * depth + EXTRA_DEPTH, report, budget)?;
-            }
-        }
-        check_growth(databases, report);
-        Ok(())
-    })
+    }
+    check_growth(databases, report);
+    Ok(())
 }
 
 /// The depth that proves all of them, if one does.
@@ -36,7 +39,7 @@ fn check_entailment(
     let mut deepest = 0;
     for (number, database) in (1..).zip(databases) {
         let (level, claim) = match prover.ask(database, usize::MAX, budget)? {
-            Entailment::Holds { depth } => {
+            Entailment::Holds(Proof { depth, .. }) => {
                 deepest = deepest.max(depth);
                 continue;
             }
@@ -82,7 +85,7 @@ fn check_minimality(
                 let mut smaller = database.clone();
                 smaller.body.remove(fact);
                 match prover.ask(&smaller, max_depth, budget)? {
-                    Entailment::Holds { .. } => return Ok(Some((number, fact + 1))),
+                    Entailment::Holds(_) => return Ok(Some((number, fact + 1))),
                     Entailment::ChaseEnds => tally.ended += 1,
                     Entailment::CounterModel { depth } => {
                         tally.modelled += 1;
@@ -156,7 +159,7 @@ fn check_growth(databases: &[Cq], report: &mut Report) {
             format!("growth cannot be seen in {}", counted(sizes.len(), "database", "databases")),
         );
     } else if sizes.is_sorted_by(|smaller, larger| smaller < larger) {
-        let caveat = "that they grow without bound is the procedure's result, and is not checked";
+        let caveat = "that alone does not show that they grow without bound";
         report.say(Level::Proved, format!("these witnesses grow ({listed} facts); {caveat}"));
     } else {
         report.say(Level::Failed, format!("the witnesses do not grow ({listed} facts)"));

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Atom, Budget, Cq, Omq, Ontology, Predicate, Stop, Term};
+use crate::{Atom, Budget, Cq, Omq, Predicate, Stop, Term};
 
 /// The rules that can fire over the data schema, by what they derive.
 pub(super) struct Heads<'a> {
-    ontology: &'a Ontology,
+    omq: &'a Omq<'a>,
     /// Per predicate, and per list of the positions at which its head atom has nulls.
     rules: FxHashMap<Predicate, BTreeMap<Vec<usize>, Vec<usize>>>,
     views: FxHashSet<Predicate>,
@@ -16,15 +16,11 @@ pub(super) struct Heads<'a> {
 
 impl<'a> Heads<'a> {
     pub fn new(omq: &'a Omq, budget: &mut Budget) -> Result<Self, Stop> {
-        let mut heads = Heads {
-            ontology: &omq.ontology,
-            rules: FxHashMap::default(),
-            views: FxHashSet::default(),
-        };
-        let mut todo = omq.ontology.slice(&omq.query.cqs);
+        let mut heads = Heads { omq, rules: FxHashMap::default(), views: FxHashSet::default() };
+        let mut todo: Vec<usize> = (0..omq.rules.len()).collect();
         let mut waiting: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
         while let Some(index) = todo.pop() {
-            let rule = &omq.ontology.rules()[index];
+            let rule = &omq.rules[index];
             budget.charge(2 + rule.body.len() + 2 * rule.head.len())?;
             if let Some(atom) =
                 rule.body.iter().find(|&atom| !heads.may_hold(std::slice::from_ref(atom)))
@@ -54,7 +50,7 @@ impl<'a> Heads<'a> {
     }
 
     fn find_views(&mut self, budget: &mut Budget) -> Result<(), Stop> {
-        let ontology = self.ontology;
+        let Omq { ontology, rules: all, .. } = self.omq;
         let is_candidate =
             |at: &Predicate| !ontology.is_data(*at) && self.rules[at].keys().all(Vec::is_empty);
         let mut todo: Vec<Predicate> = self.rules.keys().copied().filter(is_candidate).collect();
@@ -63,10 +59,8 @@ impl<'a> Heads<'a> {
         while let Some(predicate) = todo.pop() {
             let rules = &self.rules[&predicate][&Vec::new()];
             budget.charge(1 + rules.len() / 2)?;
-            let mut read = rules
-                .iter()
-                .flat_map(|&rule| &ontology.rules()[rule].body)
-                .map(|atom| atom.predicate);
+            let mut read =
+                rules.iter().flat_map(|&rule| &all[rule].body).map(|atom| atom.predicate);
             if let Some(open) = read.find(|&at| !ontology.is_data(at) && !self.views.contains(&at))
             {
                 waiting.entry(open).or_default().push(predicate);
@@ -78,22 +72,22 @@ impl<'a> Heads<'a> {
         Ok(())
     }
 
-    /// The rules of a *view*: a predicate outside the data schema whose rules give it no null, and read only data
-    /// predicates and earlier views.
+    /// The rules of a *view*: a predicate outside the data schema whose rules give it no null, and
+    /// read only data predicates and earlier views.
     pub fn view(&self, predicate: Predicate) -> Option<&[usize]> {
         self.views.contains(&predicate).then(|| &self.rules[&predicate][&Vec::new()][..])
     }
 
     pub fn may_hold(&self, atoms: &[Atom]) -> bool {
         atoms.iter().all(|atom| {
-            self.ontology.is_data(atom.predicate) || self.rules.contains_key(&atom.predicate)
+            self.omq.ontology.is_data(atom.predicate) || self.rules.contains_key(&atom.predicate)
         })
     }
 
     /// At least the rules that have a unifier with `cq`, ascending.
     ///
-    /// A rule that puts a null at a variable has to derive every atom on that variable. The rarest of these atoms
-    /// gives the shortest list.
+    /// A rule that puts a null at a variable has to derive every atom on that variable. The rarest
+    /// of these atoms gives the shortest list.
     pub fn rules_for(&self, cq: &Cq, budget: &mut Budget) -> Result<Vec<usize>, Stop> {
         let groups = |atom: &Atom| self.rules.get(&atom.predicate).into_iter().flatten();
         let mut found = Vec::new();

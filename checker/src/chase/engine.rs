@@ -11,10 +11,10 @@ use smallvec::SmallVec;
 
 use super::facts::{Facts, Join, Values};
 use crate::syntax::variables_of;
-use crate::{Atom, Budget, Cq, Ontology, Predicate, Stop, Term, Variable};
+use crate::{Atom, Budget, Cq, Predicate, Rule, Stop, Term, Variable};
 
 struct PreparedRule<'a> {
-    /// Its index in the ontology.
+    /// What the caller calls it.
     index: usize,
     body: &'a [Atom],
     /// Without the atoms that neither a rule nor the query reads.
@@ -26,7 +26,7 @@ struct PreparedRule<'a> {
     head_join: OnceCell<Join>,
 }
 
-/// Some rules of an ontology, as far as they matter to some CQs.
+/// Some rules, as far as they matter to some CQs.
 pub(crate) struct Rules<'a> {
     rules: Vec<PreparedRule<'a>>,
     /// Per predicate, the (rule, body atom) that have it.
@@ -36,30 +36,22 @@ pub(crate) struct Rules<'a> {
 
 impl<'a> Rules<'a> {
     pub fn new(
-        ontology: &'a Ontology,
-        indices: &[usize],
+        rules: impl Iterator<Item = (usize, &'a Rule)> + Clone,
         cqs: &[Cq],
         budget: &mut Budget,
     ) -> Result<Self, Stop> {
-        let all = ontology.rules();
-        let bodies =
-            indices.iter().map(|&index| &all[index].body).chain(cqs.iter().map(|cq| &cq.body));
+        let bodies = rules.clone().map(|(_, rule)| &rule.body).chain(cqs.iter().map(|cq| &cq.body));
         let read: FxHashSet<Predicate> = bodies.flatten().map(|atom| atom.predicate).collect();
         let mut prepared =
             Rules { rules: Vec::new(), readers: FxHashMap::default(), without_body: Vec::new() };
-        for (number, &index) in indices.iter().enumerate() {
-            let body = &all[index].body[..];
-            budget.charge(8 + body.len() + all[index].head.len())?;
+        for (number, (index, Rule { body, head })) in rules.enumerate() {
+            budget.charge(8 + body.len() + head.len())?;
             for (position, atom) in body.iter().enumerate() {
                 prepared.readers.entry(atom.predicate).or_default().push((number, position));
             }
             prepared.without_body.extend(body.is_empty().then_some(number));
-            let head: Vec<Atom> = all[index]
-                .head
-                .iter()
-                .filter(|atom| read.contains(&atom.predicate))
-                .cloned()
-                .collect();
+            let head: Vec<Atom> =
+                head.iter().filter(|atom| read.contains(&atom.predicate)).cloned().collect();
             let in_body: FxHashSet<Variable> = body.iter().flat_map(Atom::variables).collect();
             let (frontier, nulls): (Vec<_>, _) =
                 variables_of(&head).iter().partition(|&at| in_body.contains(at));
@@ -91,7 +83,7 @@ pub(crate) struct Chase<'a> {
     /// Per fact after the given ones, the trigger that added it.
     origins: Vec<usize>,
     given: usize,
-    /// The triggers that are still to fire, by the depth of their nulls. Those with no nulls have depth 0.
+    /// The triggers that are still to fire, by the depth of their nulls, which is 0 for none.
     waiting: BinaryHeap<Reverse<(usize, usize)>>,
     first_null: u32,
     null_depths: Vec<usize>,
@@ -141,7 +133,8 @@ impl<'a> Chase<'a> {
 
     /// Ends the chase by giving each rule the same nulls from now on.
     ///
-    /// The result is a finite model of the rules, though no longer a universal one: it may satisfy too much.
+    /// The result is a finite model of the rules, though no longer a universal one: it may satisfy
+    /// too much.
     pub fn close(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         let mut shared = FxHashMap::default();
         while let Some((needed, trigger)) = self.next_trigger(budget)? {
@@ -153,7 +146,7 @@ impl<'a> Chase<'a> {
         Ok(())
     }
 
-    /// The indices in the ontology of the rules by which `facts` were derived, ascending.
+    /// The indices of the rules by which `facts` were derived, ascending.
     pub fn rules_behind(&self, mut facts: Vec<u32>) -> Vec<usize> {
         let mut seen = FxHashSet::default();
         let mut rules = BTreeSet::new();
@@ -251,10 +244,7 @@ impl<'a> Chase<'a> {
             values.set(variable, Some(Term::Variable(Variable(null))));
         }
         for atom in &rule.head {
-            if self.facts.insert(
-                Atom::new(atom.predicate, atom.terms.iter().map(|&at| values.apply(at))),
-                budget,
-            )? {
+            if self.facts.insert(atom.map(|term| values.apply(term)), budget)? {
                 self.origins.push(trigger);
             }
         }

@@ -31,8 +31,8 @@ impl<'a> Unifiers<'a> {
         let apart = |term: Term| {
             term.variable().map_or(term, |variable| Term::Variable(Variable(variable.0 + offset)))
         };
-        let body: Vec<Atom> = rule.body.iter().map(|atom| map_terms(atom, apart)).collect();
-        let head: Vec<Atom> = rule.head.iter().map(|atom| map_terms(atom, apart)).collect();
+        let body: Vec<Atom> = rule.body.iter().map(|atom| atom.map(apart)).collect();
+        let head: Vec<Atom> = rule.head.iter().map(|atom| atom.map(apart)).collect();
         let in_body = variables_of(&body);
         let nulls = variables_of(&head)
             .into_iter()
@@ -81,7 +81,7 @@ impl<'a> Unifiers<'a> {
         }
         let rest = chosen().filter(|(_, choice)| choice.is_none()).map(|(atom, _)| atom);
         let mut body: Vec<Atom> =
-            rest.chain(&self.fixed).map(|atom| map_terms(atom, |at| merged.find(at))).collect();
+            rest.chain(&self.fixed).map(|atom| atom.map(|at| merged.find(at))).collect();
         body.sort_unstable();
         body.dedup();
         let answer: Vec<Term> = self.answer.iter().map(|&term| merged.find(term)).collect();
@@ -96,10 +96,6 @@ impl<'a> Unifiers<'a> {
             .all(|image| image.variable().is_some() && taken.insert(image))
             .then_some(Cq { answer, body })
     }
-}
-
-fn map_terms(atom: &Atom, map: impl Fn(Term) -> Term) -> Atom {
-    Atom::new(atom.predicate, atom.terms.iter().map(|&term| map(term)))
 }
 
 #[derive(Default)]

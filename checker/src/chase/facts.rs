@@ -1,4 +1,4 @@
-//! A database, and joins on it. This is the checker's own matcher: it shares nothing with `maps_to`.
+//! A database, and joins on it.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -12,7 +12,7 @@ use crate::{Atom, Budget, Cq, Predicate, Stop, Term, Variable};
 /// (position, term), or `None` for all facts of a predicate.
 type Key = Option<(u32, Term)>;
 
-/// Variables in facts are values like any other. Facts are numbered in the order in which they came.
+/// Variables in facts are values like any other. Facts are numbered in the order of their arrival.
 #[derive(Default)]
 pub(crate) struct Facts {
     atoms: IndexSet<Atom, FxBuildHasher>,
@@ -151,8 +151,8 @@ impl Join {
         Join { stages, needs }
     }
 
-    /// Visits at least one match for each value of the wanted variables, with the numbers of the facts that it uses.
-    /// Says whether `visit` broke off.
+    /// Visits at least one match for each value of the wanted variables, with the numbers of the
+    /// facts that it uses. Says whether `visit` broke off.
     pub fn run(
         &self,
         facts: &Facts,
@@ -176,7 +176,7 @@ impl Join {
                     used.push(fact);
                     continue;
                 }
-                // An atom with no match at all has none either until one of its variables changes.
+                // An atom with no match at all has none until one of its variables changes.
                 if is_first_try { stage.needs } else { used.len() }
             } else if visit(&values, &used).is_break() {
                 return Ok(true);

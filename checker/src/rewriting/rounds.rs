@@ -1,30 +1,30 @@
-//! Textbook piece rewriting, breadth-first and with every unifier. It shares nothing with the fast rewriter.
+//! Textbook piece rewriting, breadth-first and with every unifier.
 
 use rustc_hash::FxHashSet;
 
 use super::cover::Cover;
 use super::heads::Heads;
 use super::unifiers::Unifiers;
-use crate::{Budget, Cq, Omq, Ontology, Stop};
+use crate::{Budget, Cq, Omq, Stop};
 
-/// Rewrites the query together with `cqs`, until nothing is new or a new CQ is over the data schema, and returns
-/// that one. Where `cqs` are right they prune nearly all of the work. `rounds` counts the rounds that are finished.
+/// Rewrites the query together with `cqs`, until nothing is new or a new CQ is over the data
+/// schema, and returns that one. Where `cqs` are right they prune nearly all of the work. `rounds`
+/// counts the rounds that are finished.
 pub(super) fn find_missing(
     omq: &Omq,
     cqs: &[Cq],
     rounds: &mut usize,
     budget: &mut Budget,
 ) -> Result<Option<Cq>, Stop> {
-    let ontology = &omq.ontology;
     let mut search = Search {
-        ontology,
+        omq,
         heads: Heads::new(omq, budget)?,
         known: Cover::default(),
         unfolded: FxHashSet::default(),
         layer: cqs.to_vec(),
     };
     cqs.iter().try_for_each(|cq| search.known.add(cq, budget))?;
-    for cq in &omq.query.cqs {
+    for cq in &omq.cqs {
         if search.heads.may_hold(&cq.body)
             && let Some(missing) = search.meet(cq.clone(), budget)?
         {
@@ -35,7 +35,7 @@ pub(super) fn find_missing(
     while !search.layer.is_empty() {
         for cq in std::mem::take(&mut search.layer) {
             for rule in search.heads.rules_for(&cq, budget)? {
-                let mut unifiers = Unifiers::new(&cq, &ontology.rules()[rule], None);
+                let mut unifiers = Unifiers::new(&cq, &omq.rules[rule], None);
                 while let Some(rewritten) = unifiers.next(budget)? {
                     if let Some(missing) = search.meet(rewritten, budget)? {
                         return Ok(Some(missing));
@@ -49,7 +49,7 @@ pub(super) fn find_missing(
 }
 
 struct Search<'a> {
-    ontology: &'a Ontology,
+    omq: &'a Omq<'a>,
     heads: Heads<'a>,
     known: Cover,
     /// The CQs with a view that have been met. They prune nothing but their own copies.
@@ -61,8 +61,8 @@ struct Search<'a> {
 impl Search<'_> {
     /// Keeps `cq` if it is new, or returns it if it is also over the data schema.
     ///
-    /// A view holds only where the body of one of its rules does, so its atoms are replaced at once. Rounds would
-    /// visit every subset of them.
+    /// A view holds only where the body of one of its rules does, so its atoms are replaced at
+    /// once. Rounds would visit every subset of them.
     fn meet(&mut self, cq: Cq, budget: &mut Budget) -> Result<Option<Cq>, Stop> {
         let mut todo = vec![cq];
         while let Some(cq) = todo.pop() {
@@ -73,13 +73,13 @@ impl Search<'_> {
                 .find_map(|at| Some((at, self.heads.view(cq.body[at].predicate)?)));
             if let Some((atom, rules)) = view {
                 for &rule in rules {
-                    let mut unifiers = Unifiers::new(&cq, &self.ontology.rules()[rule], Some(atom));
+                    let mut unifiers = Unifiers::new(&cq, &self.omq.rules[rule], Some(atom));
                     while let Some(rewritten) = unifiers.next(budget)? {
                         todo.push(rewritten);
                     }
                 }
                 self.unfolded.insert(cq);
-            } else if cq.body.iter().all(|atom| self.ontology.is_data(atom.predicate)) {
+            } else if cq.body.iter().all(|atom| self.omq.ontology.is_data(atom.predicate)) {
                 return Ok(Some(cq));
             } else {
                 self.known.add(&cq, budget)?;
