@@ -4,26 +4,33 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
+use crate::lease::{self, Lease};
 use crate::outline::Positions;
 use crate::{
-    Error, FORMAT_VERSION, Instance, Journal, Manifest, Outline, Record, journal, manifest, outline,
+    Agenda, Entry, Error, FORMAT_VERSION, Instance, Journal, Manifest, Outline, Record, Sources,
+    journal, manifest, outline, sources,
 };
 
 const LOCK: &str = "lock";
 const CONFIG: &str = "config.yaml";
 
-/// Holds the folder's lock, which the system releases however the process ends.
+/// Keeps other coordinators out of the folder while it exists. A clone shares the claim.
+#[derive(Clone)]
 pub struct Folder {
     dir: PathBuf,
-    _lock: File,
+    lease: Arc<Lease>,
+    /// Release 0.1.0 knows no lease, so the system's lock is held too, where it has one.
+    _lock: Arc<File>,
 }
 
 /// Is a coordinator running on this folder?
 pub fn is_live(dir: &Path) -> bool {
     File::open(dir.join(LOCK))
         .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+        || lease::seems_held(dir)
 }
 
 /// The journal is made first, right after the lock. A copy of the folder may lack the lock.
@@ -43,9 +50,8 @@ fn lock(dir: &Path) -> Result<File, Error> {
     // `is_live` holds the lock for a moment.
     for _ in 0..25 {
         match file.try_lock() {
-            Ok(()) => return Ok(file),
+            Ok(()) | Err(TryLockError::Error(_)) => return Ok(file),
             Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
-            Err(TryLockError::Error(cause)) => return Err(Error::at(&path)(cause)),
         }
     }
     Err(Error::Locked(dir.into()))
@@ -66,10 +72,17 @@ impl Folder {
         }
         manifest.format_version = FORMAT_VERSION;
         fs::create_dir_all(dir).map_err(Error::at(dir))?;
-        let folder = Folder { dir: dir.into(), _lock: lock(dir)? };
-        Ok((folder, manifest, Journal::open(dir)?))
+        let (_lock, lease) = (lock(dir)?.into(), Arc::new(Lease::take(dir)?));
+        let journal = Journal::open(dir, Arc::downgrade(&lease))?;
+        Ok((Folder { dir: dir.into(), lease, _lock }, manifest, journal))
     }
 
+    /// False once the folder was deleted, or another coordinator has taken this one for dead.
+    pub fn is_held(&self) -> bool {
+        self.lease.check().is_ok()
+    }
+
+    /// Where it is.
     pub fn path(&self) -> &Path {
         &self.dir
     }
@@ -80,10 +93,25 @@ impl Folder {
         &self,
         outline: &Outline,
         ids: impl Iterator<Item = String>,
-        visit: impl FnMut(u32, Record),
+        mut visit: impl FnMut(u32, Record),
+    ) -> Result<u64, Error> {
+        self.recall(&outline.clone().into(), ids, |run, entry| visit(run, entry.record))
+    }
+
+    /// [`Folder::replay`], with all that plans and results hold.
+    pub fn recall(
+        &self,
+        agenda: &Agenda,
+        ids: impl Iterator<Item = String>,
+        visit: impl FnMut(u32, Entry),
     ) -> Result<u64, Error> {
         let positions: Positions = ids.map(String::into_boxed_str).zip(0..).collect();
-        outline.replay(&self.dir, &positions, visit)
+        agenda.replay(&self.dir, &positions, visit)
+    }
+
+    /// The plan that was written last, unless there is none or it is damaged.
+    pub fn agenda(&self) -> Option<Agenda> {
+        Agenda::read(&self.dir, drop).ok()
     }
 
     /// Makes this the plan whose runs the table holds.
@@ -92,10 +120,25 @@ impl Folder {
         outline: &Outline,
         instances: impl Iterator<Item = Instance>,
     ) -> Result<(), Error> {
-        self.replace(outline::FILE, 0o666, |output| outline.write(instances, output))?;
-        self.replace(CONFIG, 0o666, |output| output.write_all(outline.config.as_bytes()))
+        self.write_agenda(&outline.clone().into(), instances)
     }
 
+    /// [`Folder::write_plan`], with all that a plan holds.
+    pub fn write_agenda(
+        &self,
+        agenda: &Agenda,
+        instances: impl Iterator<Item = Instance>,
+    ) -> Result<(), Error> {
+        self.replace(outline::FILE, 0o666, |output| agenda.write(instances, output))?;
+        self.replace(CONFIG, 0o666, |output| output.write_all(agenda.outline.config.as_bytes()))
+    }
+
+    /// Notes where the files that the sweep was read from lie.
+    pub fn write_sources(&self, sources: &Sources) -> Result<(), Error> {
+        self.write_json(sources::FILE, 0o666, sources)
+    }
+
+    /// Replaces `manifest.json`.
     pub fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
         self.write_json(manifest::FILE, 0o666, manifest)
     }
@@ -119,6 +162,7 @@ impl Folder {
         mode: u32,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
+        self.lease.check()?;
         let (path, draft) = (self.dir.join(name), self.dir.join(format!(".{name}.new")));
         let _ = fs::remove_file(&draft);
         let written =

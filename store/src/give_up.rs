@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Place, Shape, Status};
 
+/// When the larger sizes are skipped.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct GiveUpRule {
     /// A series ends after this many sizes in a row hit a limit.
@@ -17,9 +18,12 @@ pub struct GiveUpRule {
     pub series: Vec<Vec<u32>>,
 }
 
+/// What becomes of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decision {
+    /// It is made.
     Run,
+    /// It gets the status `skipped`.
     Skip,
 }
 
@@ -91,6 +95,48 @@ impl Gate {
         gate
     }
 
+    /// Like [`Gate::new`], but a known status counts only once its run is decided to be made. So it
+    /// decides as it would in a sweep that starts with no results and gets these.
+    pub fn retracing(
+        rule: GiveUpRule,
+        shape: Shape,
+        known: impl Fn(u32) -> Option<Status>,
+        decide: &mut impl FnMut(u32, Decision),
+    ) -> Self {
+        let mut decided = Vec::new();
+        let mut gate = Gate::new(rule, shape, |_| None, &mut |run, it| decided.push((run, it)));
+        gate.follow(decided, known, decide);
+        gate
+    }
+
+    /// [`Gate::record`] for a gate that is [retracing](Gate::retracing).
+    pub fn retrace(
+        &mut self,
+        run: u32,
+        status: Status,
+        known: impl Fn(u32) -> Option<Status>,
+        decide: &mut impl FnMut(u32, Decision),
+    ) {
+        let mut decided = Vec::new();
+        self.record(run, status, &mut |run, decision| decided.push((run, decision)));
+        self.follow(decided, known, decide);
+    }
+
+    fn follow(
+        &mut self,
+        mut decided: Vec<(u32, Decision)>,
+        known: impl Fn(u32) -> Option<Status>,
+        decide: &mut impl FnMut(u32, Decision),
+    ) {
+        while let Some((run, decision)) = decided.pop() {
+            decide(run, decision);
+            if let Some(status) = known(run).filter(|_| decision == Decision::Run) {
+                self.record(run, status, &mut |run, decision| decided.push((run, decision)));
+            }
+        }
+    }
+
+    /// Takes the result of a run, and decides those that waited for it.
     pub fn record(&mut self, run: u32, status: Status, decide: &mut impl FnMut(u32, Decision)) {
         let cell = self.count(run, status);
         self.advance(self.series_of[cell].clone(), self.shape.place(run).procedure, decide);

@@ -3,11 +3,13 @@
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Limits, Machine, Measures, Status, Verdict, lines};
+use crate::lease::Lease;
+use crate::measure::Further;
+use crate::{CheckLevel, Error, Limits, Machine, Measures, Status, Verdict, lines};
 
 pub(crate) const FILE: &str = "journal";
 
@@ -16,17 +18,61 @@ pub(crate) const FILE: &str = "journal";
 pub struct Record {
     /// The id of its instance.
     pub instance: String,
+    /// The name of its procedure or tool.
     pub procedure: Arc<str>,
     /// Counts from 1.
     pub repetition: u32,
+    /// The limits that the run had.
     pub limits: Limits,
+    /// How it ended.
     pub status: Status,
+    /// What it found, if it ended in time.
     pub verdict: Option<Verdict>,
+    /// What it took.
     pub measures: Measures,
+    /// The name of a [`CheckLevel`], if it was checked.
     pub check: Option<Arc<str>>,
+    /// Why it crashed or was refused, or why its check failed.
     pub message: Option<Box<str>>,
+    /// Where it was made.
     pub machine: Arc<Machine>,
+    /// How often it was started.
     pub attempt: u32,
+}
+
+/// A line of the journal: a [`Record`] with all that is known of its run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// What every release knows of it.
+    #[serde(flatten)]
+    pub record: Record,
+    /// The fingerprint of the tool that made it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tool: Option<Arc<str>>,
+    /// The most memory that counted against its limit. Unlike `peak_bytes`, that includes the OMQ.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub needed_bytes: Option<u64>,
+    #[serde(default, skip_serializing_if = "Further::is_empty")]
+    pub(crate) further: Further,
+}
+
+impl Entry {
+    /// Gives it a value for the measure with this name. One that is not finite is dropped.
+    pub fn set(&mut self, measure: &str, value: f64) {
+        self.further.set(&mut self.record.measures, measure, value);
+    }
+
+    /// `None` where it was not checked.
+    pub fn check_level(&self) -> Option<CheckLevel> {
+        CheckLevel::from_name(self.record.check.as_deref()?)
+    }
+}
+
+impl From<Record> for Entry {
+    fn from(record: Record) -> Self {
+        Entry { record, tool: None, needed_bytes: None, further: Further::default() }
+    }
 }
 
 /// The journal, open for appending.
@@ -34,18 +80,29 @@ pub struct Journal {
     file: File,
     path: PathBuf,
     buffer: Vec<u8>,
+    lease: Weak<Lease>,
 }
 
 impl Journal {
-    pub(crate) fn open(dir: &Path) -> Result<Self, Error> {
+    pub(crate) fn open(dir: &Path, lease: Weak<Lease>) -> Result<Self, Error> {
         let path = dir.join(FILE);
         let file =
             File::options().create(true).append(true).open(&path).map_err(Error::at(&path))?;
-        Ok(Journal { file, path, buffer: Vec::new() })
+        Ok(Journal { file, path, buffer: Vec::new(), lease })
     }
 
     /// Returns once all of `records` are on the disk, for the price of one flush.
     pub fn commit(&mut self, records: &[Record]) -> Result<(), Error> {
+        self.write(records)
+    }
+
+    /// [`Journal::commit`], with all that is known of the runs.
+    pub fn append(&mut self, entries: &[Entry]) -> Result<(), Error> {
+        self.write(entries)
+    }
+
+    fn write(&mut self, records: &[impl Serialize]) -> Result<(), Error> {
+        self.lease.upgrade().map_or(Ok(()), |lease| lease.check())?;
         self.buffer.clear();
         let length = self.file.metadata().map_err(Error::at(&self.path))?.len();
         let written = records
@@ -62,7 +119,7 @@ impl Journal {
 }
 
 /// Visits the sound records in order, and counts the damaged stretches.
-pub(crate) fn read(dir: &Path, mut visit: impl FnMut(Record)) -> Result<u64, Error> {
+pub(crate) fn read(dir: &Path, mut visit: impl FnMut(Entry)) -> Result<u64, Error> {
     let path = dir.join(FILE);
     File::open(&path)
         .and_then(|file| {

@@ -64,7 +64,40 @@ pub struct Slurm {
     pub args: Vec<String>,
 }
 
+/// The names to which a sweep gives a meaning, for the plots that refer to them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Names {
+    /// With `file` for a sweep over files.
+    pub families: Vec<String>,
+    /// Every parameter of those families, swept or not.
+    pub parameters: Vec<String>,
+    /// The procedures and the tools.
+    pub procedures: Vec<String>,
+    /// The known measures, and then the tools' own.
+    pub measures: Vec<String>,
+}
+
 impl Config {
+    /// What a plot of this sweep can refer to.
+    pub fn names(&self) -> Names {
+        let mut names = Names {
+            procedures: self.procedures.iter().map(|it| it.name().into()).collect(),
+            measures: forew_store::Measure::NAMES.iter().map(|&name| name.into()).collect(),
+            ..Names::default()
+        };
+        for entry in self.entries.iter() {
+            let (family, parameters) = entry.names();
+            names.families.push(family.into());
+            names.parameters.extend(parameters.into_iter().map(String::from));
+        }
+        for list in [&mut names.families, &mut names.parameters] {
+            list.sort_unstable();
+            list.dedup();
+        }
+        names
+    }
+
     /// Reads a sweep file and the OMQ files that it names.
     pub fn load(path: &Path) -> Result<Config, Error> {
         let mut bytes = Vec::new();

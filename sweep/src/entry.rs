@@ -18,6 +18,16 @@ pub(crate) enum Entry {
 }
 
 impl Entry {
+    /// Its family and its parameters.
+    pub fn names(&self) -> (&str, Vec<&str>) {
+        match self {
+            Entry::Family(Product { family, .. }) => {
+                (family.name, family.parameters.iter().map(|parameter| parameter.name).collect())
+            }
+            Entry::Files(_) => ("file", vec!["file", "query"]),
+        }
+    }
+
     pub fn len(&self) -> u64 {
         match self {
             Entry::Family(product) => {

@@ -10,7 +10,7 @@ mod schema;
 pub mod units;
 mod yaml;
 
-pub use config::{Config, Limits, MOST_RUNS, Slurm};
+pub use config::{Config, Limits, MOST_RUNS, Names, Slurm};
 pub use error::Error;
 pub use plan::{Input, Plan, Series, Text};
 pub use schema::schema;
