@@ -101,11 +101,3 @@ impl Measure {
         Some(Bounds::at_least(limit.or(value.filter(|_| was_stopped)).unwrap_or(0.0)))
     }
 }
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_config_knows_every_measure() {
-        assert_eq!(super::Measure::ALL.map(|measure| measure.name), forew_store::MEASURE_COLUMNS);
-    }
-}

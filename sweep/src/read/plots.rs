@@ -1,33 +1,37 @@
 //! The `plots` block.
 
-use forew_generators::suggest;
+use std::path::Path;
+
+use forew_logic::text::decode;
 use forew_store::{PlotSpec, SweepNames};
+use forew_words::suggest;
 use serde_yaml::{Mapping, Value};
 
-use crate::Config;
-use crate::entry::Entry;
-use crate::yaml::{Mistake, Node};
+use crate::yaml::{Document, Mistake, Node};
+use crate::{Config, Error, Names};
+
+/// Reads the `plots` block of a YAML file, if it has one, for a sweep with these `names`. All its
+/// other keys are passed over, so no file that they name is read.
+pub fn read_plots(
+    bytes: &[u8],
+    path: &Path,
+    names: &Names,
+) -> Result<Option<Vec<PlotSpec>>, Error> {
+    let decoded = decode(bytes).map_err(|error| Error::new(path, error.to_string()))?;
+    let document = Document::parse(&decoded.text, path)?;
+    let fields = document.root.fields("plots: [{x: arity, y: seconds}]");
+    let plots = fields.and_then(|fields| fields.read("plots", |list| for_names(list, names)));
+    plots.map_err(|mistake| document.place(mistake))
+}
 
 pub(super) fn read(list: &Node, config: &Config) -> Result<Vec<PlotSpec>, Mistake> {
-    let (mut families, mut parameters) = (Vec::new(), Vec::new());
-    for entry in config.entries.iter() {
-        match entry {
-            Entry::Family(product) => {
-                families.push(product.family.name);
-                parameters.extend(product.family.parameters.iter().map(|parameter| parameter.name));
-            }
-            Entry::Files(_) => {
-                families.push("file");
-                parameters.extend(["file", "query"]);
-            }
-        }
-    }
-    for names in [&mut families, &mut parameters] {
-        names.sort_unstable();
-        names.dedup();
-    }
-    let procedures: Vec<&str> =
-        config.procedures.iter().map(|procedure| procedure.name()).collect();
+    for_names(list, &config.names())
+}
+
+fn for_names(list: &Node, names: &Names) -> Result<Vec<PlotSpec>, Mistake> {
+    let [families, parameters, procedures, measures] =
+        [&names.families, &names.parameters, &names.procedures, &names.measures]
+            .map(|list| list.iter().map(String::as_str).collect::<Vec<_>>());
     let sweep =
         SweepNames { families: &families, parameters: &parameters, procedures: &procedures };
 
@@ -35,10 +39,15 @@ pub(super) fn read(list: &Node, config: &Config) -> Result<Vec<PlotSpec>, Mistak
     let properties = schema.get("properties").and_then(|properties| properties.as_object());
     let keys: Vec<&str> =
         properties.into_iter().flat_map(|map| map.keys()).map(String::as_str).collect();
-    list.items().iter().map(|node| plot(node, &keys, &sweep)).collect()
+    list.items().iter().map(|node| plot(node, &keys, &sweep, &measures)).collect()
 }
 
-fn plot(node: &Node, keys: &[&str], sweep: &SweepNames) -> Result<PlotSpec, Mistake> {
+fn plot(
+    node: &Node,
+    keys: &[&str],
+    sweep: &SweepNames,
+    measures: &[&str],
+) -> Result<PlotSpec, Mistake> {
     let fields = node.fields("{x: arity, y: seconds}")?.only("a plot", keys)?;
     let (mut map, mut spec) = (Mapping::new(), PlotSpec::default());
     // The keys are added one at a time, so that an error is known to come from the last.
@@ -47,7 +56,8 @@ fn plot(node: &Node, keys: &[&str], sweep: &SweepNames) -> Result<PlotSpec, Mist
         spec = serde_yaml::from_value(Value::Mapping(map.clone()))
             .map_err(|error| value.mistake(bad_value(key, &error.to_string())))?;
     }
-    spec.validate(sweep).map_err(|error| fields.get(error.key).unwrap_or(node).mistake(error))?;
+    spec.validate_with(sweep, measures)
+        .map_err(|error| fields.get(error.key).unwrap_or(node).mistake(error))?;
     Ok(spec)
 }
 
