@@ -3,21 +3,40 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use index_vec::IndexVec;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use crate::program::{Atom, GOAL, Predicate, Term, Terms, is_constant, is_local, substitute};
+use crate::collections::id;
+use crate::program::{Atom, Predicate, QUERY};
+use crate::term::{Name, Substitution, Term, Terms};
 
-pub(crate) type AtomId = u32;
+id!(pub(crate) AtomId);
 
-/// Every table starts with `GOAL()`.
-pub(crate) const GOAL_ATOM: AtomId = 0;
+/// Every table starts with the atom of [`QUERY`].
+pub(crate) const QUERY_ATOM: AtomId = AtomId::from_raw_unchecked(0);
+
+/// Terms on the stack, for all but very wide atoms.
+type Scratch = SmallVec<[Term; 12]>;
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    predicate: Predicate,
+    arity: u32,
+    start: usize,
+}
+
+impl Entry {
+    #[inline]
+    fn terms(self, all: &[Term]) -> &[Term] {
+        &all[self.start..][..self.arity as usize]
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct AtomTable {
-    /// Each atom's predicate, followed by its terms.
-    words: Vec<u32>,
-    starts: Vec<usize>,
+    entries: IndexVec<AtomId, Entry>,
+    terms: Vec<Term>,
     ids: HashTable<AtomId>,
 }
 
@@ -27,91 +46,98 @@ fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
 
 impl AtomTable {
     pub fn new() -> Self {
-        let mut table = AtomTable { words: Vec::new(), starts: vec![0], ids: HashTable::new() };
-        table.intern(GOAL, &[]);
+        let mut table =
+            AtomTable { entries: IndexVec::new(), terms: Vec::new(), ids: HashTable::new() };
+        table.intern(QUERY, &[]);
         table
     }
 
+    #[inline]
     pub fn predicate(&self, atom: AtomId) -> Predicate {
-        self.words[self.starts[atom as usize]]
+        self.entries[atom].predicate
     }
 
+    #[inline]
     pub fn terms(&self, atom: AtomId) -> &[Term] {
-        &self.words[self.starts[atom as usize] + 1..self.starts[atom as usize + 1]]
+        self.entries[atom].terms(&self.terms)
     }
 
     pub fn atom(&self, atom: AtomId) -> Atom {
         Atom { predicate: self.predicate(atom), terms: Terms::from_slice(self.terms(atom)) }
     }
 
-    pub fn find(&self, predicate: Predicate, terms: &[Term]) -> Option<AtomId> {
-        self.ids
-            .find(hash(predicate, terms), |&id| {
-                self.predicate(id) == predicate && self.terms(id) == terms
-            })
-            .copied()
+    fn find(&self, predicate: Predicate, terms: &[Term]) -> Option<AtomId> {
+        let is_it = |&id: &AtomId| self.predicate(id) == predicate && self.terms(id) == terms;
+        self.ids.find(hash(predicate, terms), is_it).copied()
     }
 
     pub fn intern(&mut self, predicate: Predicate, terms: &[Term]) -> AtomId {
         if let Some(id) = self.find(predicate, terms) {
             return id;
         }
-        let id = self.starts.len() as AtomId - 1;
-        self.words.push(predicate);
-        self.words.extend_from_slice(terms);
-        self.starts.push(self.words.len());
-        let AtomTable { words, starts, ids } = self;
-        ids.insert_unique(hash(predicate, terms), id, |&id| {
-            let atom = &words[starts[id as usize]..starts[id as usize + 1]];
-            hash(atom[0], &atom[1..])
+        let id = self.entries.push(Entry {
+            predicate,
+            arity: terms.len() as u32,
+            start: self.terms.len(),
+        });
+        self.terms.extend_from_slice(terms);
+        self.ids.insert_unique(hash(predicate, terms), id, |&id| {
+            hash(self.entries[id].predicate, self.entries[id].terms(&self.terms))
         });
         id
     }
 
-    /// The instance of a rule's atom where variable `i` has `values[i]`.
-    pub fn instantiate(&mut self, atom: &Atom, values: &[Term]) -> AtomId {
-        let terms: Wide = atom.terms.iter().map(|&term| substitute(term, values)).collect();
-        self.intern(atom.predicate, &terms)
+    /// The instance of a rule's atom, if the table has it.
+    pub fn find_instance(&self, atom: &Atom, values: &impl Substitution) -> Option<AtomId> {
+        self.find(atom.predicate, &substituted(&atom.terms, values))
     }
 
-    /// A child's atom on the names of its parent.
-    pub fn lift(&mut self, atom: AtomId, wire: &[Term]) -> AtomId {
-        if self.terms(atom).iter().all(|&term| substitute(term, wire) == term) {
+    /// The instance of a rule's atom.
+    pub fn instantiate(&mut self, atom: &Atom, values: &(impl Substitution + ?Sized)) -> AtomId {
+        self.intern(atom.predicate, &substituted(&atom.terms, values))
+    }
+
+    /// The atom with other terms for its names. With a wire, that is a child's atom on the names of
+    /// its parent.
+    pub fn lift(&mut self, atom: AtomId, wire: &(impl Substitution + ?Sized)) -> AtomId {
+        if self.terms(atom).iter().all(|&term| term.substitute(wire) == term) {
             return atom;
         }
-        let terms: Wide = self.terms(atom).iter().map(|&term| substitute(term, wire)).collect();
-        self.intern(self.predicate(atom), &terms)
+        self.intern(self.predicate(atom), &substituted(self.terms(atom), wire))
     }
 
     /// A parent's atom on the names of its child, if the child has them all.
-    pub fn lower(&mut self, atom: AtomId, wire: &[Term]) -> Option<AtomId> {
-        let below = |&term: &Term| {
-            if is_constant(term) {
-                Some(term)
-            } else {
-                wire.iter().position(|&name| name == term).map(|at| at as Term)
+    pub fn lower(&mut self, atom: AtomId, wire: &[Name]) -> Option<AtomId> {
+        let below = |&term: &Term| match term.as_name() {
+            Some(name) => {
+                wire.iter().position(|&other| other == name).map(|at| Name::new(at).into())
             }
+            None => Some(term),
         };
-        let terms: Wide = self.terms(atom).iter().map(below).collect::<Option<_>>()?;
+        let terms: Scratch = self.terms(atom).iter().map(below).collect::<Option<_>>()?;
         Some(self.intern(self.predicate(atom), &terms))
     }
 
     /// Does the atom hold only constants and the first `width` names?
-    pub fn is_shared(&self, atom: AtomId, width: u32) -> bool {
-        !self.terms(atom).iter().any(|&term| is_local(term, width))
+    pub fn is_shared(&self, atom: AtomId, width: usize) -> bool {
+        !self.terms(atom).iter().any(|term| term.is_own(width))
     }
 }
 
-/// Terms on the stack, for all but very wide atoms.
-pub(crate) type Wide = SmallVec<[Term; 12]>;
+#[inline]
+fn substituted(terms: &[Term], values: &(impl Substitution + ?Sized)) -> Scratch {
+    terms.iter().map(|term| term.substitute(values)).collect()
+}
 
-/// The position of an atom in a [`FactSet`].
-pub(crate) type Fact = u32;
+id! {
+    /// An atom by its position in one [`FactSet`].
+    pub(crate) Fact
+}
 
 /// Atoms in the order of their arrival, indexed by predicate.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct FactSet {
-    atoms: Vec<AtomId>,
+    atoms: IndexVec<Fact, AtomId>,
     positions: FxHashMap<AtomId, Fact>,
     by_predicate: FxHashMap<Predicate, SmallVec<[Fact; 4]>>,
 }
@@ -122,7 +148,7 @@ impl FactSet {
     }
 
     pub fn atom(&self, fact: Fact) -> AtomId {
-        self.atoms[fact as usize]
+        self.atoms[fact]
     }
 
     pub fn find(&self, atom: AtomId) -> Option<Fact> {
@@ -135,7 +161,7 @@ impl FactSet {
 
     /// The atom's position, and whether it is new.
     pub fn insert(&mut self, atom: AtomId, table: &AtomTable) -> (Fact, bool) {
-        let next = self.atoms.len() as Fact;
+        let next = self.atoms.next_idx();
         let fact = *self.positions.entry(atom).or_insert(next);
         if fact == next {
             self.atoms.push(atom);

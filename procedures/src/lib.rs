@@ -15,11 +15,12 @@ mod auto;
 pub mod automata;
 mod beyond;
 mod certificate;
+mod collections;
 mod cost;
 mod evaluation;
 mod evidence;
 mod grammar;
-mod graph;
+
 mod matching;
 mod outcome;
 mod preparation;
@@ -28,12 +29,11 @@ mod program;
 mod reasoner;
 mod reduce;
 mod single;
+mod term;
 mod two_ata;
+mod weights;
 
 pub use outcome::{Evidence, Outcome, Sizes, Undecided, Verdict, Witness};
 pub use procedure::{Method, Procedure};
 pub use reasoner::Reasoner;
 pub use reduce::Reduced;
-
-type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
-type FxIndexSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

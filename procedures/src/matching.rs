@@ -1,13 +1,18 @@
 //! Finds the instances of a rule that a new atom completes in a bag.
 //!
-//! The bag shares its first `width` names. An instance is the bag's *own* if it holds another name.
+//! The bag shares its first `width` names with its parent. An instance is the bag's *own* if it
+//! holds another name. No bag further up can fire such an instance, so the atoms on shared names
+//! that it lacks have to be asked for from above.
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::atoms::{AtomTable, Fact, FactSet, Wide};
-use crate::program::{Atom, Predicate, Rule, Term, UNBOUND, bind, is_local, substitute};
+use crate::atoms::{AtomTable, Fact, FactSet};
+use crate::program::{Atom, Place, Predicate, Rule};
+use crate::term::{Bindings, Name};
+use crate::weights::{LIST_ITEM, LOOKUP, MATCH};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Access {
@@ -18,49 +23,44 @@ enum Access {
     Scan,
 }
 
-/// The other body atoms, in the order in which they are matched.
+/// The positions of the other body atoms, in the order in which they are matched.
 pub(crate) struct Plan(Vec<(usize, Access)>);
 
 impl Plan {
+    /// Takes a guard where there is one, and else the atom with the most bound variables.
     fn new(rule: &Rule, first: usize) -> Self {
-        let mut bound = vec![false; rule.variables as usize];
+        let mut bound: IndexVec<Name, bool> = index_vec![false; rule.variables];
         let mut rest: Vec<usize> = (0..rule.body.len()).filter(|&at| at != first).collect();
         let mut order = Vec::with_capacity(rest.len());
         let mut last = first;
         loop {
-            rule.body[last].variables().for_each(|variable| bound[variable as usize] = true);
+            rule.body[last].names().for_each(|variable| bound[variable] = true);
             let count = |at: usize, wanted| {
-                rule.body[at].variables().filter(|&name| bound[name as usize] == wanted).count()
+                rule.body[at].names().filter(|&name| bound[name] == wanted).count()
             };
-            order.extend(
-                rest.extract_if(.., |at| count(*at, false) == 0).map(|at| (at, Access::Lookup)),
-            );
-            let guards = |at: usize| {
-                (0..rule.variables).all(|variable| rule.body[at].terms.contains(&variable))
-            };
-            let Some(best) =
-                (0..rest.len()).rev().max_by_key(|&at| (guards(rest[at]), count(rest[at], true)))
-            else {
-                return Plan(order);
-            };
+            let lookups = rest.extract_if(.., |at| count(*at, false) == 0);
+            order.extend(lookups.map(|at| (at, Access::Lookup)));
+            let guards = |at: usize| rule.is_guard(&rule.body[at]);
+            let merit = |&index: &usize| (guards(rest[index]), count(rest[index], true));
+            let Some(best) = (0..rest.len()).rev().max_by_key(merit) else { return Plan(order) };
             last = rest.remove(best);
             order.push((last, if guards(last) { Access::Guard } else { Access::Scan }));
         }
     }
 }
 
-/// Plans by rule and position, made when first needed.
+/// The plan that starts at each place, made when first needed.
 #[derive(Default)]
-pub(crate) struct Plans(FxHashMap<(u32, u32), Plan>);
+pub(crate) struct Plans(FxHashMap<Place, Plan>);
 
 impl Plans {
-    pub fn get(&mut self, rule: &Rule, place: (u32, u32)) -> &Plan {
-        self.0.entry(place).or_insert_with(|| Plan::new(rule, place.1 as usize))
+    pub fn get(&mut self, rule: &Rule, place: Place) -> &Plan {
+        self.0.entry(place).or_insert_with(|| Plan::new(rule, place.position))
     }
 }
 
 pub(crate) struct Instance {
-    pub values: Wide,
+    pub values: Bindings,
     /// The fact of each body atom.
     pub body: SmallVec<[Fact; 4]>,
     pub is_own: bool,
@@ -73,19 +73,39 @@ pub(crate) struct Matches {
     pub asked: Vec<Predicate>,
 }
 
-/// Stands for an atom on shared names that the bag does not have yet.
-const MISSING: Fact = Fact::MAX;
+/// Which instances to look for.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    pub own: bool,
+    /// Those on shared names alone.
+    pub shared: bool,
+}
 
 pub(crate) struct Matcher<'a> {
     pub rule: &'a Rule,
     pub plan: &'a Plan,
     pub table: &'a AtomTable,
     pub facts: &'a FactSet,
-    pub width: u32,
-    /// Whether to look for own instances.
-    pub own: bool,
-    /// Whether to look for the instances on shared names alone.
-    pub shared: bool,
+    pub width: usize,
+    pub wanted: Wanted,
+}
+
+/// The state of one search.
+struct Search<'a> {
+    /// The position of the new fact.
+    first: usize,
+    /// Per body atom, its fact. `None` is an atom on shared names that the bag does not have yet.
+    body: SmallVec<[Option<Fact>; 4]>,
+    found: &'a mut Matches,
+    budget: &'a mut Budget,
+}
+
+impl Search<'_> {
+    /// Puts `fact` at `position`. `false` says that the search from there finds this instance.
+    fn place(&mut self, position: usize, fact: Option<Fact>) -> bool {
+        self.body[position] = fact;
+        position > self.first || fact != self.body[self.first]
+    }
 }
 
 impl Matcher<'_> {
@@ -97,86 +117,84 @@ impl Matcher<'_> {
         found: &mut Matches,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        budget.charge(self.rule.body.len() / 8)?;
-        let mut values = Wide::from_elem(UNBOUND, self.rule.variables as usize);
+        budget.charge(LIST_ITEM.times(self.rule.body.len()))?;
+        let mut values = Bindings::unbound(self.rule.variables);
         if !self.bind(&self.rule.body[position], fact, &mut values) {
             return Ok(());
         }
-        let mut body = SmallVec::from_elem(MISSING, self.rule.body.len());
-        body[position] = fact;
-        self.extend(0, position, &values, &mut body, found, budget)
+        let mut body = SmallVec::from_elem(None, self.rule.body.len());
+        body[position] = Some(fact);
+        self.extend(&self.plan.0, &values, &mut Search { first: position, body, found, budget })
     }
 
-    fn bind(&self, atom: &Atom, fact: Fact, values: &mut [Term]) -> bool {
-        bind(&atom.terms, self.table.terms(self.facts.atom(fact)), values)
+    fn bind(&self, atom: &Atom, fact: Fact, values: &mut Bindings) -> bool {
+        values.bind(&atom.terms, self.table.terms(self.facts.atom(fact)))
     }
 
-    fn has_own_name(&self, atom: &Atom, values: &[Term]) -> bool {
-        atom.terms.iter().any(|&term| is_local(substitute(term, values), self.width))
-    }
-
-    /// Recurses once per atom that binds a variable, so no deeper than a bag is wide.
+    /// Follows the rest of the plan. It recurses once per atom that binds a variable, so no deeper
+    /// than a bag is wide.
     fn extend(
         &self,
-        depth: usize,
-        first: usize,
-        values: &[Term],
-        body: &mut SmallVec<[Fact; 4]>,
-        found: &mut Matches,
-        budget: &mut Budget,
+        plan: &[(usize, Access)],
+        values: &Bindings,
+        search: &mut Search,
     ) -> Result<(), Stop> {
-        let is_own = values.iter().any(|&value| is_local(value, self.width));
-        let may_be_own = self.own && (is_own || values.contains(&UNBOUND));
-        if !may_be_own && (is_own || !self.shared) {
+        let is_own = values.values().any(|value| value.is_own(self.width));
+        let may_be_own = self.wanted.own && (is_own || values.first_unbound().is_some());
+        if !may_be_own && (is_own || !self.wanted.shared) {
             return Ok(());
         }
-        for (depth, &(position, access)) in self.plan.0.iter().enumerate().skip(depth) {
+        for (done, &(position, access)) in plan.iter().enumerate() {
             let atom = &self.rule.body[position];
-            let repeats = |body: &[Fact]| position < first && body[position] == body[first];
-            if access == Access::Lookup {
-                budget.charge(1)?;
-                let terms: Wide = atom.terms.iter().map(|&term| substitute(term, values)).collect();
-                let fact =
-                    self.table.find(atom.predicate, &terms).and_then(|atom| self.facts.find(atom));
-                body[position] = fact.unwrap_or(MISSING);
-                if repeats(body)
-                    || fact.is_none() && (!may_be_own || self.has_own_name(atom, values))
-                {
-                    return Ok(());
+            let may_come_from_above =
+                || may_be_own && !values.has_own_name(&atom.terms, self.width);
+            if access != Access::Lookup {
+                if access == Access::Scan && may_come_from_above() {
+                    search.found.asked.push(atom.predicate);
                 }
-                continue;
+                return self.scan(position, &plan[done + 1..], values, search);
             }
-            if access == Access::Scan && may_be_own && !self.has_own_name(atom, values) {
-                found.asked.push(atom.predicate);
+            search.budget.charge(LOOKUP.times(1))?;
+            let fact =
+                self.table.find_instance(atom, values).and_then(|atom| self.facts.find(atom));
+            if !search.place(position, fact) || fact.is_none() && !may_come_from_above() {
+                return Ok(());
             }
-            let candidates = self.facts.with_predicate(atom.predicate);
-            budget.charge(1 + candidates.len() / 2)?;
-            let mut extended = Wide::from_slice(values);
-            for &candidate in candidates {
-                extended.copy_from_slice(values);
-                body[position] = candidate;
-                if !repeats(body) && self.bind(atom, candidate, &mut extended) {
-                    self.extend(depth + 1, first, &extended, body, found, budget)?;
-                }
-            }
-            return Ok(());
         }
-        if is_own {
-            found.asked.extend(
-                self.rule
-                    .body
-                    .iter()
-                    .filter(|atom| !self.has_own_name(atom, values))
-                    .map(|atom| atom.predicate),
-            );
-        }
-        if !body.contains(&MISSING) {
-            found.instances.push(Instance {
-                values: Wide::from_slice(values),
-                body: body.clone(),
-                is_own,
-            });
+        self.report(values, is_own, search);
+        Ok(())
+    }
+
+    /// Tries each fact for the atom at `position`.
+    fn scan(
+        &self,
+        position: usize,
+        plan: &[(usize, Access)],
+        values: &Bindings,
+        search: &mut Search,
+    ) -> Result<(), Stop> {
+        let atom = &self.rule.body[position];
+        let candidates = self.facts.with_predicate(atom.predicate);
+        search.budget.charge(LOOKUP.times(1) + MATCH.times(candidates.len()))?;
+        let mut extended = values.clone();
+        for &candidate in candidates {
+            extended.restore(values);
+            if search.place(position, Some(candidate)) && self.bind(atom, candidate, &mut extended)
+            {
+                self.extend(plan, &extended, search)?;
+            }
         }
         Ok(())
+    }
+
+    fn report(&self, values: &Bindings, is_own: bool, search: &mut Search) {
+        if is_own {
+            let shared =
+                self.rule.body.iter().filter(|atom| !values.has_own_name(&atom.terms, self.width));
+            search.found.asked.extend(shared.map(|atom| atom.predicate));
+        }
+        if let Some(body) = search.body.iter().copied().collect() {
+            search.found.instances.push(Instance { values: values.clone(), body, is_own });
+        }
     }
 }

@@ -6,13 +6,13 @@ use forew_logic::{Budget, Stop};
 
 use crate::evaluation::Evaluation;
 use crate::grammar::{Grammar, all_bags, proof_trees};
-use crate::program::{Program, Rule};
+use crate::program::{Program, RuleId};
 use crate::{Method, Outcome, Sizes, Undecided};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Trees<'a> {
     /// The proof trees that use only the rules that pass.
-    Proofs(&'a dyn Fn(&Rule) -> bool),
+    Proofs(&'a dyn Fn(RuleId) -> bool),
     All,
 }
 

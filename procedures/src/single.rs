@@ -2,9 +2,10 @@
 
 use forew_logic::{Budget, Cq, Stop};
 
+use crate::evidence::Growth;
 use crate::preparation::{Record, Trees, prepare};
 use crate::program::Program;
-use crate::two_ata::{Automaton, Extent, Lasso, find_lasso};
+use crate::two_ata::{Automaton, Cycle, Extent, Lasso, find_lasso};
 use crate::{Evidence, Procedure, Verdict, Witness, cost, evidence};
 
 pub(crate) fn decide(
@@ -56,7 +57,7 @@ pub(crate) fn rewrite(
     )
 }
 
-/// The witnesses, read off the 2ATA. The cost game gives none, but can say on which trees to look.
+/// The witnesses of [`growth`].
 pub(crate) fn explain(
     program: &Program,
     procedure: Procedure,
@@ -64,33 +65,38 @@ pub(crate) fn explain(
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Evidence<Vec<Witness>>, Stop> {
-    if procedure == Procedure::Cost {
+    evidence::witnesses(growth(program, procedure, record, budget)?, turns, budget)
+}
+
+/// A cycle of the 2ATA, unless the OMQ is rewritable. The cost game gives none, but can say on
+/// which trees to look.
+pub(crate) fn growth(
+    program: &Program,
+    procedure: Procedure,
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<Option<Growth>, Stop> {
+    let cycle = if procedure == Procedure::Cost {
         let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
-        return match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
-            Verdict::Rewritable => Ok(Evidence::OtherVerdict),
-            Verdict::NotRewritable => evidence::search_witnesses(
-                program,
-                &grammar,
-                evaluation,
-                turns,
-                &mut record.sizes,
-                budget,
-            ),
-        };
-    }
-    with_automaton(
-        program,
-        procedure,
-        Extent::UntilLasso,
-        record,
-        budget,
-        |automaton, lasso, budget| match lasso {
-            Some(lasso) => {
-                evidence::witnesses(program, automaton, &lasso, turns, budget).map(Evidence::Found)
+        match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
+            Verdict::Rewritable => None,
+            Verdict::NotRewritable => {
+                evidence::search_cycle(program, &grammar, evaluation, &mut record.sizes, budget)?
             }
-            None => Ok(Evidence::OtherVerdict),
-        },
-    )
+        }
+    } else {
+        let (grammar, mut evaluation) = prepare(program, trees_of(procedure), record, budget)?;
+        let mut automaton = Automaton::new(&grammar);
+        let lasso = find_lasso(
+            &mut automaton,
+            Extent::UntilLasso,
+            &mut evaluation,
+            &mut record.sizes,
+            budget,
+        )?;
+        lasso.map(|lasso| Cycle::new(&automaton, &lasso, &evaluation, budget)).transpose()?
+    };
+    Ok(cycle.map(|cycle| Growth { program: program.clone(), cycle }))
 }
 
 fn with_automaton<T>(
@@ -101,10 +107,12 @@ fn with_automaton<T>(
     budget: &mut Budget,
     read: impl FnOnce(&Automaton, Option<Lasso>, &mut Budget) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let trees =
-        if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs(&|_| true) };
-    let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
+    let (grammar, mut evaluation) = prepare(program, trees_of(procedure), record, budget)?;
     let mut automaton = Automaton::new(&grammar);
     let lasso = find_lasso(&mut automaton, extent, &mut evaluation, &mut record.sizes, budget)?;
     read(&automaton, lasso, budget)
+}
+
+fn trees_of(procedure: Procedure) -> Trees<'static> {
+    if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs(&|_| true) }
 }

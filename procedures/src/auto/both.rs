@@ -7,12 +7,12 @@ use super::recursion::Recursions;
 use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;
 use crate::preparation::{Record, Trees, trees};
-use crate::program::{GOAL, Program};
+use crate::program::{Program, QUERY};
 use crate::two_ata::{self, Automaton};
 use crate::{Method, Procedure, Verdict, cost};
 
 /// The productions in the first part of a grammar that is tried by itself.
-const SMALLEST_PART: u32 = 64;
+const SMALLEST_PART: usize = 64;
 const FIRST_ALLOWANCE: u64 = 1 << 16;
 /// The game starts again with this many times the steps. The evaluation remembers its steps, so little is lost.
 const GROWTH: u64 = 4;
@@ -44,12 +44,16 @@ pub(super) fn decide_with(
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Finding, Stop> {
-    if let Some(method) = recursions.shortcut([GOAL]) {
+    if let Some(method) = recursions.shortcut([QUERY]) {
         record.method = method;
         return Ok(Finding::Rewritable);
     }
-    let grammar =
-        trees(program, Trees::Proofs(&|rule| recursions.matters(program, rule)), record, budget)?;
+    let grammar = trees(
+        program,
+        Trees::Proofs(&|rule| recursions.matters(program, &program.rules[rule])),
+        record,
+        budget,
+    )?;
     if let Some(found) = unbounded_near_root(program, &grammar, record, budget)? {
         record.method = Method::Procedure(Procedure::Cost);
         return Ok(Finding::NotRewritable(Box::new(found)));
@@ -72,8 +76,8 @@ fn unbounded_near_root(
     budget: &mut Budget,
 ) -> Result<Option<(Grammar, Evaluation)>, Stop> {
     let counts = std::iter::successors(Some(SMALLEST_PART), |count| count.checked_mul(2));
-    for count in counts.take_while(|&count| 2 * count as usize <= grammar.productions.len()) {
-        let part = grammar.restricted(|production| production < count);
+    for count in counts.take_while(|&count| 2 * count <= grammar.productions.len()) {
+        let part = grammar.restricted(|production| production.index() < count);
         let mut evaluation = Evaluation::new(program, &part, budget)?;
         let allowance = FIRST_ALLOWANCE.max(budget.steps());
         match budget.within(allowance, |budget| {

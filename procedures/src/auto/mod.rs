@@ -16,6 +16,7 @@ use std::sync::{Arc, OnceLock};
 use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Ontology, Query, Stop};
 
+use crate::evidence::Growth;
 use crate::preparation::{Record, Trees, trees};
 use crate::program::Program;
 use crate::reduce::{Marks, first_unguarded, reduce_slice};
@@ -119,34 +120,45 @@ impl Auto {
         record: &mut Record,
         budget: &mut Budget,
     ) -> Result<Evidence<Vec<Witness>>, Undecided> {
+        Ok(evidence::witnesses(self.growth(query, record, budget)?, turns, budget)?)
+    }
+
+    /// A cycle of B_Q, unless the query is rewritable.
+    pub fn growth(
+        &self,
+        query: &Query,
+        record: &mut Record,
+        budget: &mut Budget,
+    ) -> Result<Option<Growth>, Undecided> {
         if self.known(query, record) == Some(Verdict::Rewritable) {
-            return Ok(Evidence::OtherVerdict);
+            return Ok(None);
         }
         let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
             let Finding::NotRewritable(trees) =
                 both::decide(program, &self.probes, record, budget)?
             else {
-                return Ok(Evidence::OtherVerdict);
+                return Ok(None);
             };
             let (grammar, evaluation) = *trees;
-            evidence::search_witnesses(
-                program,
-                &grammar,
-                evaluation,
-                turns,
-                &mut record.sizes,
-                budget,
-            )
+            let cycle =
+                evidence::search_cycle(program, &grammar, evaluation, &mut record.sizes, budget)?;
+            Ok(cycle.map(|cycle| Growth { program: program.clone(), cycle }))
         };
         Ok(match self.race(query, automata, record, budget)? {
-            Winner::Automata(evidence) => evidence,
-            Winner::Rewriting(_) => Evidence::OtherVerdict,
+            Winner::Automata(growth) => growth,
+            Winner::Rewriting(_) => None,
         })
     }
 
     fn shortcut(&self, query: &Query) -> Option<Method> {
         let recursions = self.recursions.get_or_init(|| Recursions::of_ontology(&self.ontology));
-        recursions.shortcut(query.cqs.iter().flat_map(|cq| &cq.body).map(|atom| atom.predicate.0))
+        recursions.shortcut(
+            query
+                .cqs
+                .iter()
+                .flat_map(|cq| &cq.body)
+                .map(|atom| crate::program::Predicate::from_raw(atom.predicate.0)),
+        )
     }
 
     /// The verdict, if a shortcut or the survey gives it.

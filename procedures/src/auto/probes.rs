@@ -6,7 +6,7 @@ use forew_logic::reasoning::Rewriter;
 use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Stop, Term, Variable};
 
 use super::recursion::Recursions;
-use crate::program::{GOAL, Program, Role};
+use crate::program::{Program, QUERY, Role};
 
 pub(super) const STEPS_PER_PROBE: u64 = 30_000;
 /// Work that ends within this many steps is not worth any probe.
@@ -50,23 +50,24 @@ impl Probes {
         work(&Recursions::of_program(program, &bounded), budget)
     }
 
-    /// Probes from `GOAL` down, and no further below a predicate that is bounded.
+    /// Probes from the query down, and no further below a predicate that is bounded.
     pub fn bounded(
         &self,
         program: &Program,
         recursions: &Recursions,
         budget: &mut Budget,
-    ) -> Result<Vec<u32>, Stop> {
+    ) -> Result<Vec<crate::program::Predicate>, Stop> {
         let producers = program.producers(|rule| rule.generates);
-        let mut seen = vec![false; producers.len()];
-        let (mut todo, mut bounded) = (vec![GOAL], Vec::new());
+        let mut seen: index_vec::IndexVec<crate::program::Predicate, bool> =
+            index_vec::index_vec![false; program.predicates.len()];
+        let (mut todo, mut bounded) = (vec![QUERY], Vec::new());
         while let Some(predicate) = todo.pop() {
-            if std::mem::replace(&mut seen[predicate as usize], true)
+            if std::mem::replace(&mut seen[predicate], true)
                 || recursions.shortcut([predicate]).is_some()
             {
                 continue;
             }
-            let info = program.info(predicate);
+            let info = program.predicates[predicate];
             if let Role::User(user) = info.role
                 && self.ends(user, budget)?
             {
@@ -75,9 +76,7 @@ impl Probes {
                     continue;
                 }
             }
-            let bodies = producers[predicate as usize]
-                .iter()
-                .flat_map(|&rule| &program.rules[rule as usize].body);
+            let bodies = producers[predicate].iter().flat_map(|&rule| &program.rules[rule].body);
             todo.extend(bodies.map(|atom| atom.predicate));
         }
         Ok(bounded)

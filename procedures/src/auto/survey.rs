@@ -11,7 +11,7 @@ use super::recursion::Recursions;
 use crate::evaluation::{BehaviourId, ENTAILS, NOTHING};
 use crate::grammar::{Child, ROOT};
 use crate::preparation::{Record, Trees, prepare};
-use crate::program::{GOAL, Program, Role};
+use crate::program::{Program, QUERY, Role};
 use crate::reduce::{Marks, keep_relevant, reduce_slice};
 use crate::{Method, Procedure, Verdict, cost};
 
@@ -56,38 +56,43 @@ fn play(
     survey: &mut Survey,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
-    let marked = |program: &Program, predicate| match program.info(predicate).role {
-        Role::Mark(index) => Some(asked[index as usize]),
+    let marked = |program: &Program, predicate: crate::program::Predicate| match program.predicates
+        [predicate]
+        .role
+    {
+        Role::Mark(index) => Some(asked[index]),
         _ => None,
     };
-    for rule in std::mem::take(&mut program.rules) {
+    for rule in std::mem::take(&mut program.rules).raw {
         let query = rule
             .body
             .first()
-            .filter(|_| rule.head.predicate == GOAL)
+            .filter(|_| rule.head.predicate == QUERY)
             .and_then(|mark| marked(&program, mark.predicate));
         match query.zip(recursions.shortcut(rule.body.iter().map(|atom| atom.predicate))) {
             Some((predicate, method)) => {
                 survey.extend([(predicate, (Verdict::Rewritable, method))])
             }
-            None => program.rules.push(rule),
+            None => {
+                program.rules.push(rule);
+            }
         }
     }
 
     keep_relevant(&mut program);
 
     let mut record = Record::start(Method::Procedure(Procedure::Cost));
-    let trees = Trees::Proofs(&|rule| recursions.matters(&program, rule));
+    let trees = Trees::Proofs(&|rule| recursions.matters(&program, &program.rules[rule]));
     let (grammar, mut evaluation) = prepare(&program, trees, &mut record, budget)?;
     let won = cost::limit_behaviours(&grammar, &mut evaluation, &mut record.sizes, budget)?;
     let limits = |child: Option<&Child>| -> &[BehaviourId] {
-        child.map_or(&[NOTHING], |child| &won[child.goal as usize])
+        child.map_or(&[NOTHING], |child| &won[child.goal])
     };
     let mut unbounded = Vec::new();
-    for &top in &grammar.goal(ROOT).productions {
-        for &production in &grammar.goal(grammar.production(top).children[0].goal).productions {
-            let children = &grammar.production(production).children;
-            let facts = children.iter().filter_map(|child| grammar.goal(child.goal).fact.as_ref());
+    for &top in &grammar.goals[ROOT].productions {
+        for &production in &grammar.goals[grammar.productions[top].children[0].goal].productions {
+            let children = &grammar.productions[production].children;
+            let facts = children.iter().filter_map(|child| grammar.goals[child.goal].fact.as_ref());
             let query = facts.filter_map(|fact| marked(&program, fact.predicate)).next();
             for (&first, &second) in limits(children.first())
                 .iter()

@@ -69,7 +69,7 @@ pub(super) struct Context<'a> {
     pub evaluation: &'a mut Evaluation,
     pub budget: &'a mut Budget,
     /// Per goal, the weakest limit behaviours of its complete proof trees, as far as they are known.
-    pub won: Vec<Vec<BehaviourId>>,
+    pub won: index_vec::IndexVec<GoalId, Vec<BehaviourId>>,
     pub held: u64,
     pub most_held: u64,
     pub transitions: u64,
@@ -115,7 +115,7 @@ impl Arena {
         context.hold(chain.len(), dropped);
     }
 
-    /// Adds a pair unless a weaker one is there. One that entails `GOAL` is of no use to unboundedness.
+    /// Adds a pair unless a weaker one is there. One that entails the query is of no use to unboundedness.
     pub fn insert(
         &mut self,
         position: PositionId,
@@ -183,7 +183,7 @@ impl Arena {
                 self.others.extend(applied.map(|&(pair, _)| pair));
             }
             Source::Settled(goal) => {
-                self.others.extend(context.won[goal as usize].iter().copied().map(Pair::whole))
+                self.others.extend(context.won[goal].iter().copied().map(Pair::whole))
             }
             Source::Absent => self.others.push(Pair::whole(NOTHING)),
         }

@@ -2,7 +2,7 @@
 //!
 //! A *limit behaviour* is what a complete proof tree still gives to derivations of bounded height. The data facts
 //! have theirs, steps make more, and so does every segment that can be stacked for ever. The OMQ is not rewritable
-//! exactly when a whole proof tree has a limit behaviour that does not entail `GOAL`.
+//! exactly when a whole proof tree has a limit behaviour that does not entail the query.
 //!
 //! The game is solved on antichains, in time polynomial in the number of behaviours, one strongly connected set of
 //! goals at a time.
@@ -12,9 +12,9 @@ mod segments;
 
 use forew_logic::{Budget, Stop};
 
+use crate::collections::Components;
 use crate::evaluation::{BehaviourId, Evaluation};
 use crate::grammar::{GoalId, Grammar, ROOT};
-use crate::graph::Components;
 use crate::{Sizes, Verdict};
 use arena::{Arena, Context, Pair, Source};
 use segments::Segments;
@@ -26,17 +26,17 @@ pub(crate) fn decide(
     budget: &mut Budget,
 ) -> Result<Verdict, Stop> {
     let won = limit_behaviours(grammar, evaluation, sizes, budget)?;
-    Ok(if won[ROOT as usize].is_empty() { Verdict::Rewritable } else { Verdict::NotRewritable })
+    Ok(if won[ROOT].is_empty() { Verdict::Rewritable } else { Verdict::NotRewritable })
 }
 
-/// Per goal, the weakest limit behaviours of its proof trees, less the one that entails `GOAL`.
+/// Per goal, the weakest limit behaviours of its proof trees, less the one that entails the query.
 pub(crate) fn limit_behaviours(
     grammar: &Grammar,
     evaluation: &mut Evaluation,
     sizes: &mut Sizes,
     budget: &mut Budget,
-) -> Result<Vec<Vec<BehaviourId>>, Stop> {
-    let won = vec![Vec::new(); grammar.goals.len()];
+) -> Result<index_vec::IndexVec<GoalId, Vec<BehaviourId>>, Stop> {
+    let won = index_vec::index_vec![Vec::new(); grammar.goals.len()];
     let mut context = Context { evaluation, budget, won, held: 0, most_held: 0, transitions: 0 };
     let components = Components::new(grammar.goals.len(), grammar.edges());
     let solved = components
@@ -52,7 +52,7 @@ pub(crate) fn limit_behaviours(
 /// Settles the limit behaviours of one strongly connected set of `goals`, ascending, given those further down.
 fn solve(
     grammar: &Grammar,
-    components: &Components,
+    components: &Components<GoalId>,
     goals: &[GoalId],
     context: &mut Context,
 ) -> Result<(), Stop> {
@@ -65,9 +65,9 @@ fn solve(
         }
     }
     for (target, &goal) in goals.iter().enumerate() {
-        for &production in &grammar.goal(goal).productions {
+        for &production in &grammar.goals[goal].productions {
             let mut sources = [Source::Absent; 2];
-            for (source, child) in sources.iter_mut().zip(&grammar.production(production).children)
+            for (source, child) in sources.iter_mut().zip(&grammar.productions[production].children)
             {
                 *source =
                     position(child.goal).map_or(Source::Settled(child.goal), Source::Position);
@@ -81,7 +81,7 @@ fn solve(
     loop {
         arena.saturate(context)?;
         for (position, &goal) in goals.iter().enumerate() {
-            context.won[goal as usize] = arena.pairs(position).map(|pair| pair.full).collect();
+            context.won[goal] = arena.pairs(position).map(|pair| pair.full).collect();
         }
         let Some(segments) = &mut segments else { return Ok(()) };
         let mut changed = false;

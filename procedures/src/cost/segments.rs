@@ -7,10 +7,10 @@ use forew_logic::Stop;
 use rustc_hash::FxHashMap;
 
 use super::arena::{Arena, Context, Pair, Source};
-use crate::FxIndexSet;
+use crate::collections::FxIndexSet;
 use crate::evaluation::{BehaviourId, CircuitId, NOTHING};
 use crate::grammar::{GoalId, Grammar};
-use crate::program::Terms;
+use crate::term::{Names, names};
 
 /// A position at which one segment can end and the next one start.
 struct Joint {
@@ -37,20 +37,20 @@ impl Segments {
         inside: impl Fn(GoalId) -> bool,
         context: &mut Context,
     ) -> Result<Option<Self>, Stop> {
-        let all_names = |goal: GoalId| (0..grammar.goal(goal).width).collect::<Terms>();
+        let all_names = |goal: GoalId| names(grammar.goals[goal].width).collect::<Names>();
         let breakers = cycle_breakers(grammar, first, &inside);
         if breakers.is_empty() {
             return Ok(None);
         }
-        let mut positions: FxIndexSet<(GoalId, Terms)> =
+        let mut positions: FxIndexSet<(GoalId, Names)> =
             breakers.iter().map(|&goal| (goal, all_names(goal))).collect();
         let mut moves = Vec::new();
         let mut joints = Vec::new();
         let mut position = 0;
         while let Some((goal, old)) = positions.get_index(position).cloned() {
-            context.budget.charge(4 * grammar.goal(goal).productions.len())?;
-            for &production in &grammar.goal(goal).productions {
-                let children = &grammar.production(production).children;
+            context.budget.charge(4 * grammar.goals[goal].productions.len())?;
+            for &production in &grammar.goals[goal].productions {
+                let children = &grammar.productions[production].children;
                 if !children.iter().any(|child| inside(child.goal)) {
                     continue;
                 }
@@ -59,7 +59,7 @@ impl Segments {
                     let still_old = child
                         .wire
                         .iter()
-                        .zip(0..)
+                        .zip(names(child.wire.len()))
                         .filter(|(name, _)| old.contains(name))
                         .map(|(_, at)| at);
                     *source = match inside(child.goal) {
@@ -93,7 +93,7 @@ impl Segments {
     /// The limit behaviours of ever taller stacks of segments, over the subtrees that are won so far.
     pub fn limits(&mut self, context: &mut Context) -> Result<Vec<(GoalId, BehaviourId)>, Stop> {
         let no_segment = |&goal: &GoalId| {
-            context.won[goal as usize].iter().map(|&full| Pair { cut: NOTHING, full }).collect()
+            context.won[goal].iter().map(|&full| Pair { cut: NOTHING, full }).collect()
         };
         let mut stacks: Vec<Vec<Pair>> = self.goals[..self.starts].iter().map(no_segment).collect();
         loop {
@@ -125,11 +125,7 @@ impl Segments {
     fn stack_one_more(&mut self, stacks: &[Vec<Pair>], context: &mut Context) -> Result<(), Stop> {
         let won = std::mem::take(&mut context.won);
         for (position, &goal) in self.goals.iter().enumerate() {
-            self.arena.reset(
-                position,
-                won[goal as usize].iter().copied().map(Pair::whole),
-                context,
-            );
+            self.arena.reset(position, won[goal].iter().copied().map(Pair::whole), context);
         }
         context.won = won;
         context.budget.charge(self.goals.len())?;
@@ -157,8 +153,10 @@ fn cycle_breakers(
     inside: impl Fn(GoalId) -> bool,
 ) -> FxIndexSet<GoalId> {
     let children = |goal: GoalId| {
-        let productions =
-            grammar.goal(goal).productions.iter().map(|&production| grammar.production(production));
+        let productions = grammar.goals[goal]
+            .productions
+            .iter()
+            .map(|&production| &grammar.productions[production]);
         productions.flat_map(|production| &production.children).map(|child| child.goal)
     };
     let mut breakers = FxIndexSet::default();

@@ -1,46 +1,59 @@
 //! Behaviours, interned: what the acceptance automaton can do inside a subtree, as a Horn theory.
+//!
+//! Invariant: a behaviour is stored as the ports that it gives outright, and the canonical
+//! [`Basis`] of the rest. So two behaviours of one goal are equivalent exactly when their ids are
+//! equal.
+
+use std::ops::Index;
 
 use forew_logic::{Budget, Stop};
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::basis::Basis;
 use super::closure::Closure;
-use super::implications::{Implications, signature};
-use crate::FxIndexSet;
+use super::implications::{ClauseId, Implications};
+use super::port::{Port, QUERY_PORT, ports_in, signature};
+use crate::collections::{Interner, id};
 use crate::grammar::GoalId;
 
-/// Two behaviours of one goal are equivalent exactly when their ids are equal.
-pub(crate) type BehaviourId = u32;
+id!(pub(crate) BehaviourId);
 
-/// The behaviour of a subtree with no facts.
-pub(crate) const NOTHING: BehaviourId = 0;
-/// The behaviour of a subtree that entails `GOAL` by itself.
-pub(crate) const ENTAILS: BehaviourId = 1;
+/// The behaviour of a subtree with no facts, of any goal.
+pub(crate) const NOTHING: BehaviourId = BehaviourId::from_raw_unchecked(0);
+/// The behaviour of a subtree that entails the query by itself, of any goal.
+pub(crate) const ENTAILS: BehaviourId = BehaviourId::from_raw_unchecked(1);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Behaviour {
-    goal: GoalId,
-    /// The atoms that need nothing from above, as bits with no trailing zero word.
+    goal: Option<GoalId>,
+    /// The ports that need nothing from above, as bits with no trailing zero word.
     facts: SmallVec<[u64; 2]>,
-    pub rules: Implications,
-    signatures: Vec<u64>,
+    /// They mention none of the facts.
+    pub implications: Implications<Port>,
+    signatures: IndexVec<ClauseId, u64>,
 }
 
 impl Behaviour {
-    pub fn facts(&self) -> impl Iterator<Item = u32> + '_ {
-        self.facts
-            .iter()
-            .zip((0..).step_by(64))
-            .flat_map(|(&word, offset)| bits(word).map(move |bit| offset + bit))
+    pub fn facts(&self) -> impl Iterator<Item = Port> + '_ {
+        self.facts.iter().enumerate().flat_map(|(at, &word)| ports_in(word, 64 * at))
     }
 
     pub fn fact_count(&self) -> u32 {
         self.facts.iter().map(|word| word.count_ones()).sum()
     }
 
-    fn has_fact(&self, atom: u32) -> bool {
-        self.facts.get(atom as usize / 64).is_some_and(|word| word >> (atom % 64) & 1 != 0)
+    fn add_fact(&mut self, port: Port) {
+        let word = port.index() / 64;
+        if self.facts.len() <= word {
+            self.facts.resize(word + 1, 0);
+        }
+        self.facts[word] |= signature(&[port]);
+    }
+
+    fn has_fact(&self, port: Port) -> bool {
+        self.facts.get(port.index() / 64).is_some_and(|word| word & signature(&[port]) != 0)
     }
 
     fn facts_within(&self, other: &Behaviour) -> bool {
@@ -49,35 +62,39 @@ impl Behaviour {
     }
 }
 
-/// The positions of the set bits, ascending.
-pub(super) fn bits(mut word: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros());
-        word &= word.wrapping_sub(1);
-        bit
-    })
-}
-
-/// Comparisons that look at fewer pairs of rules than this are cheaper than remembering them.
+/// Comparisons of fewer pairs of implications than this are cheaper than remembering them.
 const PAIRS_WORTH_REMEMBERING: usize = 16;
 
+/// Starting a closure takes about as long as reading this many list items.
+const ITEMS_PER_CLOSURE: usize = 8;
+
 pub(super) struct Behaviours {
-    all: FxIndexSet<Behaviour>,
+    all: Interner<BehaviourId, Behaviour>,
     draft: Behaviour,
     basis: Basis,
     closure: Closure,
     compared: FxHashMap<(BehaviourId, BehaviourId), bool>,
 }
 
+impl Index<BehaviourId> for Behaviours {
+    type Output = Behaviour;
+
+    #[inline]
+    fn index(&self, behaviour: BehaviourId) -> &Behaviour {
+        &self.all[behaviour]
+    }
+}
+
 impl Behaviours {
-    /// `atoms` is the most that any goal has.
-    pub fn new(atoms: usize) -> Self {
-        let entails = Behaviour { facts: SmallVec::from_slice(&[1]), ..Behaviour::default() };
+    /// `ports` is the most that any goal has.
+    pub fn new(ports: usize) -> Self {
+        let mut entails = Behaviour::default();
+        entails.add_fact(QUERY_PORT);
         Behaviours {
-            all: FxIndexSet::from_iter([Behaviour::default(), entails]),
+            all: Interner::from_iter([Behaviour::default(), entails]),
             draft: Behaviour::default(),
             basis: Basis::default(),
-            closure: Closure::new(atoms),
+            closure: Closure::new(ports),
             compared: FxHashMap::default(),
         }
     }
@@ -86,38 +103,31 @@ impl Behaviours {
         self.all.len()
     }
 
-    pub fn get(&self, behaviour: BehaviourId) -> &Behaviour {
-        &self.all[behaviour as usize]
-    }
-
-    /// The behaviour with these `facts` and with `rules`, which mention none of them.
+    /// The behaviour with these `facts` and with `implications`, which mention none of them.
     pub fn intern(
         &mut self,
         goal: GoalId,
-        readable: u32,
-        facts: impl Iterator<Item = u32>,
-        rules: &mut Implications,
+        readable: usize,
+        facts: impl Iterator<Item = Port>,
+        implications: &mut Implications<Port>,
         budget: &mut Budget,
     ) -> Result<BehaviourId, Stop> {
         let draft = &mut self.draft;
-        draft.goal = goal;
+        draft.goal = Some(goal);
         draft.facts.clear();
-        for atom in facts {
-            let word = atom as usize / 64;
-            if draft.facts.len() <= word {
-                draft.facts.resize(word + 1, 0);
-            }
-            draft.facts[word] |= 1 << (atom % 64);
-        }
-        if draft.facts.is_empty() && rules.is_empty() {
+        facts.for_each(|port| draft.add_fact(port));
+        debug_assert!(!draft.has_fact(QUERY_PORT));
+        debug_assert!(implications.iter().all(|(premise, conclusion)| {
+            !premise.iter().chain(conclusion).any(|&port| draft.has_fact(port))
+        }));
+        if draft.facts.is_empty() && implications.is_empty() {
             return Ok(NOTHING);
         }
-        std::mem::swap(&mut self.basis.given, rules);
-        self.basis.compute(readable, &mut self.closure, &mut draft.rules, budget)?;
+        std::mem::swap(&mut self.basis.given, implications);
+        self.basis.compute(readable, &mut self.closure, &mut draft.implications, budget)?;
         draft.signatures.clear();
-        draft.signatures.extend(draft.rules.iter().map(|(premise, _)| signature(premise)));
-        Ok(self.all.get_index_of(draft).unwrap_or_else(|| self.all.insert_full(draft.clone()).0)
-            as BehaviourId)
+        draft.signatures.extend(draft.implications.iter().map(|(premise, _)| signature(premise)));
+        Ok(self.all.find(draft).unwrap_or_else(|| self.all.insert(draft.clone()).0))
     }
 
     /// Does `strong` give all that `weak` gives, whatever comes from above?
@@ -126,30 +136,32 @@ impl Behaviours {
         if weak == strong || strong == ENTAILS {
             return true;
         }
-        let (first, second) = (&self.all[weak as usize], &self.all[strong as usize]);
-        first.facts_within(second) && (first.rules.is_empty() || self.rules_follow(weak, strong))
+        let (first, second) = (&self.all[weak], &self.all[strong]);
+        debug_assert!(first.goal.zip(second.goal).is_none_or(|(first, second)| first == second));
+        first.facts_within(second)
+            && (first.implications.is_empty() || self.implications_follow(weak, strong))
     }
 
-    fn rules_follow(&mut self, weak: BehaviourId, strong: BehaviourId) -> bool {
-        let (first, second) = (&self.all[weak as usize], &self.all[strong as usize]);
+    fn implications_follow(&mut self, weak: BehaviourId, strong: BehaviourId) -> bool {
+        let (first, second) = (&self.all[weak], &self.all[strong]);
         let closure = &mut self.closure;
         let mut compare = || {
-            first.rules.iter().all(|(premise, conclusion)| {
-                closure.work += 8;
-                closure.close(premise, &second.rules, &second.signatures, |_| true)
+            first.implications.iter().all(|(premise, conclusion)| {
+                closure.items_read += ITEMS_PER_CLOSURE;
+                closure.close(premise, &second.implications, &second.signatures, |_| true)
                     || conclusion
                         .iter()
-                        .all(|&atom| closure.contains(atom) || second.has_fact(atom))
+                        .all(|&port| closure.contains(port) || second.has_fact(port))
             })
         };
-        if first.rules.len() * second.rules.len() < PAIRS_WORTH_REMEMBERING {
+        if first.implications.len() * second.implications.len() < PAIRS_WORTH_REMEMBERING {
             return compare();
         }
         *self.compared.entry((weak, strong)).or_insert_with(compare)
     }
 
     /// The steps that comparisons took since the last call.
-    pub fn take_work(&mut self) -> usize {
-        std::mem::take(&mut self.closure.work) / 8
+    pub fn take_steps(&mut self) -> usize {
+        self.closure.take_steps()
     }
 }

@@ -1,71 +1,85 @@
-//! What follows from a set of a goal's atoms by a list of implications.
+//! What follows from a set of ports by a list of implications.
 
-use super::implications::Implications;
+use index_vec::{IndexVec, index_vec};
 
-/// `GOAL` has this number among the atoms of every goal and of every bag.
-pub(super) const GOAL_INDEX: u32 = 0;
+use super::implications::{ClauseId, Implications};
+use super::port::{Port, QUERY_PORT, signature};
+use crate::weights::LIST_ITEM;
 
 /// Reusable room for one closure at a time.
-#[derive(Default)]
 pub(super) struct Closure {
-    member: Vec<bool>,
-    atoms: Vec<u32>,
+    is_member: IndexVec<Port, bool>,
+    members: Vec<Port>,
     signature: u64,
-    /// The implications looked at since this was last taken.
-    pub work: usize,
+    /// The list items read since they were last charged.
+    pub items_read: usize,
 }
 
 impl Closure {
-    pub fn new(atoms: usize) -> Self {
-        Closure { member: vec![false; atoms], ..Closure::default() }
+    pub fn new(ports: usize) -> Self {
+        Closure {
+            is_member: index_vec![false; ports],
+            members: Vec::new(),
+            signature: 0,
+            items_read: 0,
+        }
     }
 
-    pub fn contains(&self, atom: u32) -> bool {
-        self.member[atom as usize]
+    pub fn contains(&self, port: Port) -> bool {
+        self.is_member[port]
     }
 
-    pub fn atoms(&self) -> &[u32] {
-        &self.atoms
+    /// In the order in which they were derived.
+    pub fn members(&self) -> &[Port] {
+        &self.members
     }
 
-    fn add(&mut self, atoms: &[u32]) -> u64 {
+    /// The steps of the work since the last call.
+    pub fn take_steps(&mut self) -> usize {
+        LIST_ITEM.times(std::mem::take(&mut self.items_read))
+    }
+
+    /// Returns the signature of those that are new.
+    fn add(&mut self, ports: &[Port]) -> u64 {
         let mut added = 0;
-        for &atom in atoms {
-            if !std::mem::replace(&mut self.member[atom as usize], true) {
-                self.atoms.push(atom);
-                added |= 1 << (atom % 64);
+        for &port in ports {
+            if !std::mem::replace(&mut self.is_member[port], true) {
+                self.members.push(port);
+                added |= signature(&[port]);
             }
         }
         self.signature |= added;
-        self.work += atoms.len();
+        self.items_read += ports.len();
         added
     }
 
-    /// Closes `start` under the `rules` that are `enabled`, and says whether `GOAL` follows, which ends the work.
+    /// Closes `start` under the `implications` that are `enabled`, whose premises have these
+    /// `signatures`. Says whether the query follows, which ends the work.
     pub fn close(
         &mut self,
-        start: &[u32],
-        rules: &Implications,
-        signatures: &[u64],
-        enabled: impl Fn(usize) -> bool,
+        start: &[Port],
+        implications: &Implications<Port>,
+        signatures: &IndexVec<ClauseId, u64>,
+        enabled: impl Fn(ClauseId) -> bool,
     ) -> bool {
-        for atom in self.atoms.drain(..) {
-            self.member[atom as usize] = false;
+        for port in self.members.drain(..) {
+            self.is_member[port] = false;
         }
         self.signature = 0;
         self.add(start);
         let mut fresh = u64::MAX;
         while fresh != 0 {
             let mut added = 0;
-            self.work += signatures.len() / 4;
-            for (index, &signature) in signatures.iter().enumerate() {
-                if signature & !self.signature != 0 || signature & fresh == 0 || !enabled(index) {
+            // Most implications are passed over on their signature, at a quarter of the cost.
+            self.items_read += signatures.len() / 4;
+            for (clause, &signature) in signatures.iter_enumerated() {
+                if signature & !self.signature != 0 || signature & fresh == 0 || !enabled(clause) {
                     continue;
                 }
-                let (premise, conclusion) = rules.get(index);
-                if premise.iter().all(|&atom| self.contains(atom)) {
+                let (premise, conclusion) = implications.get(clause);
+                if premise.iter().all(|&port| self.contains(port)) {
                     added |= self.add(conclusion);
-                    if self.contains(GOAL_INDEX) {
+                    if self.contains(QUERY_PORT) {
                         return true;
                     }
                 }

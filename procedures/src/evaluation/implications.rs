@@ -1,13 +1,28 @@
-//! Horn implications over dense numbers, stored flat.
+//! Horn implications between atoms of type `A`, stored flat.
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Implications {
-    words: Vec<u32>,
-    /// Where each premise starts, where its conclusion starts, and where that ends.
-    spans: Vec<[u32; 3]>,
+use index_vec::IndexVec;
+
+use crate::collections::id;
+
+id! {
+    /// One implication of a list.
+    pub(super) ClauseId
 }
 
-impl Implications {
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Implications<A> {
+    atoms: Vec<A>,
+    /// Where each premise starts, where its conclusion starts, and where that ends.
+    spans: IndexVec<ClauseId, [u32; 3]>,
+}
+
+impl<A> Default for Implications<A> {
+    fn default() -> Self {
+        Implications { atoms: Vec::new(), spans: IndexVec::new() }
+    }
+}
+
+impl<A> Implications<A> {
     pub fn len(&self) -> usize {
         self.spans.len()
     }
@@ -18,43 +33,43 @@ impl Implications {
 
     /// The number of atoms in all premises and conclusions.
     pub fn size(&self) -> usize {
-        self.words.len()
+        self.atoms.len()
     }
 
     pub fn clear(&mut self) {
-        self.words.clear();
+        self.atoms.clear();
         self.spans.clear();
     }
 
     pub fn push(
         &mut self,
-        premise: impl IntoIterator<Item = u32>,
-        conclusion: impl IntoIterator<Item = u32>,
-    ) {
-        let start = self.words.len() as u32;
-        self.words.extend(premise);
-        let middle = self.words.len() as u32;
-        self.words.extend(conclusion);
-        self.spans.push([start, middle, self.words.len() as u32]);
+        premise: impl IntoIterator<Item = A>,
+        conclusion: impl IntoIterator<Item = A>,
+    ) -> ClauseId {
+        let start = self.atoms.len() as u32;
+        self.atoms.extend(premise);
+        let middle = self.atoms.len() as u32;
+        self.atoms.extend(conclusion);
+        self.spans.push([start, middle, self.atoms.len() as u32])
     }
 
+    /// The premise and the conclusion.
     #[inline]
-    pub fn get(&self, index: usize) -> (&[u32], &[u32]) {
-        let [start, middle, end] = self.spans[index];
-        self.words[start as usize..end as usize].split_at((middle - start) as usize)
+    pub fn get(&self, clause: ClauseId) -> (&[A], &[A]) {
+        let [start, middle, end] = self.spans[clause];
+        self.atoms[start as usize..end as usize].split_at((middle - start) as usize)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&[u32], &[u32])> {
-        (0..self.len()).map(|index| self.get(index))
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> + use<A> {
+        crate::collections::ids(self.len())
     }
 
-    /// Lets the implication at `index` be the last one pushed, and forgets that position.
-    pub fn replace_with_last(&mut self, index: usize) {
-        self.spans.swap_remove(index);
+    pub fn iter(&self) -> impl Iterator<Item = (&[A], &[A])> {
+        self.ids().map(|clause| self.get(clause))
     }
-}
 
-/// One bit per atom, modulo 64. A subset's signature lies within its superset's.
-pub(super) fn signature(atoms: &[u32]) -> u64 {
-    atoms.iter().fold(0, |bits, atom| bits | 1 << (atom % 64))
+    /// Lets `clause` be the last one pushed, and forgets that one's id.
+    pub fn replace_with_last(&mut self, clause: ClauseId) {
+        self.spans.swap_remove(clause);
+    }
 }

@@ -1,122 +1,143 @@
-//! Numbers the atoms of each goal, and compiles each bag to a circuit.
+//! Numbers the ports of each goal, and compiles each bag to a circuit.
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 
-use super::circuit::{Circuit, NONE, Slot};
-use super::closure::GOAL_INDEX;
+use super::circuit::{Cell, Circuit, Link, QUERY_CELL};
 use super::demand::Demand;
-use super::grounding::{ABOVE, Bag, DERIVED, Kind, Sources};
-use super::implications::Implications;
-use crate::FxIndexMap;
-use crate::atoms::{AtomId, AtomTable, GOAL_ATOM};
+use super::grounding::{GroundBag, Kind, Sources};
+use super::implications::{ClauseId, Implications};
+use super::port::{Port, QUERY_PORT};
+use crate::atoms::{AtomId, AtomTable, Fact, QUERY_ATOM};
+use crate::collections::{Interner, ids};
 use crate::grammar::GoalId;
-use crate::program::{Term, is_constant};
+use crate::term::Name;
+use crate::weights::{ALLOCATION, LOOKUP};
 
-/// The atoms that cross the top of a goal's subtrees: `GOAL`, those that are read below, and then the rest.
+/// The ports of one goal: the query, those that are read below, and then the rest.
 pub(super) struct Interface {
-    /// Each with whether it is wanted above.
-    atoms: FxIndexMap<AtomId, bool>,
-    /// The atoms from this one on are not read.
-    pub readable: u32,
+    atoms: Interner<Port, AtomId>,
+    is_wanted_above: IndexVec<Port, bool>,
+    /// The ports from this one on are not read below.
+    pub readable: usize,
 }
 
 impl Interface {
-    pub fn new(demand: &Demand, goal: usize) -> Self {
-        let mut atoms = FxIndexMap::default();
-        atoms.reserve(demand.read[goal].len() + demand.wanted[goal].len());
-        atoms.extend([&GOAL_ATOM].into_iter().chain(&demand.read[goal]).map(|&atom| (atom, false)));
-        let readable = atoms.len() as u32;
-        atoms.extend(demand.wanted[goal].iter().map(|&atom| (atom, true)));
-        Interface { atoms, readable }
+    pub fn new(demand: &Demand, goal: GoalId) -> Self {
+        let (read, wanted) = (&demand.read[goal], &demand.wanted[goal]);
+        let atoms: Interner<Port, AtomId> =
+            [&QUERY_ATOM].into_iter().chain(read).chain(wanted).copied().collect();
+        let is_wanted_above = atoms.iter().map(|(_, atom)| wanted.contains(atom)).collect();
+        Interface {
+            atoms,
+            is_wanted_above,
+            readable: read.len() + usize::from(!read.contains(&QUERY_ATOM)),
+        }
     }
 
     pub fn len(&self) -> usize {
         self.atoms.len()
     }
 
-    /// A circuit that joins two behaviours of this goal, and lets only atoms on the names that `pass` go in and out.
-    pub fn filter(&self, goal: GoalId, table: &AtomTable, pass: impl Fn(Term) -> bool) -> Circuit {
-        let slots = self.atoms.iter().zip(0..).map(|((&atom, &wanted), index)| {
-            let passes = table.terms(atom).iter().all(|&term| is_constant(term) || pass(term));
-            Slot {
-                index,
-                assumed: passes && index != GOAL_INDEX && index < self.readable,
-                exported: passes && wanted,
-            }
+    pub fn atom(&self, port: Port) -> AtomId {
+        self.atoms[port]
+    }
+
+    /// A circuit that joins two behaviours of this goal, and lets only atoms on `names` in and out.
+    pub fn filter(&self, goal: GoalId, table: &AtomTable, names: &[Name]) -> Circuit {
+        let cells = self.atoms.iter().map(|(port, &atom)| {
+            let passes = table
+                .terms(atom)
+                .iter()
+                .filter_map(|term| term.as_name())
+                .all(|name| names.contains(&name));
+            let is_read = port != QUERY_PORT && port.index() < self.readable;
+            Link::new(port, passes && is_read, passes && self.is_wanted_above[port])
         });
-        let mut circuit = Circuit::new(goal, slots.collect(), Implications::default(), 0);
-        circuit.children.extend(std::iter::repeat_n((0..self.len() as u32).collect(), 2));
+        let mut circuit =
+            Circuit::new(goal, cells.collect(), Implications::default(), ClauseId::new(0));
+        circuit.children.extend(std::iter::repeat_n(ids(self.len()).map(Some).collect(), 2));
         circuit
     }
 }
 
+/// The circuit of the atoms of `bag` that are `needed`.
 pub(super) fn compile(
-    bag: &Bag,
-    needed: &[Sources],
-    interfaces: &[Interface],
+    bag: &GroundBag,
+    needed: &IndexVec<Fact, Sources>,
+    interfaces: &IndexVec<GoalId, Interface>,
     table: &mut AtomTable,
     budget: &mut Budget,
 ) -> Result<Circuit, Stop> {
-    budget.charge(4 + needed.len() + bag.clauses.len())?;
-    let interface = &interfaces[bag.goal as usize];
-    let mut slots = vec![Slot { index: GOAL_INDEX, assumed: false, exported: true }];
-    let mut slot_of = vec![NONE; needed.len()];
-    for (fact, &sources) in needed.iter().enumerate().filter(|&(_, &sources)| sources != 0) {
-        let atom = bag.facts.atom(fact as u32);
-        if atom == GOAL_ATOM {
-            slot_of[fact] = GOAL_INDEX;
-            continue;
-        }
-        slot_of[fact] = slots.len() as u32;
-        slots.push(interface.atoms.get_full(&atom).map_or(Slot::INNER, |(index, _, &exported)| {
-            Slot {
-                index: index as u32,
-                assumed: sources & bag.sources[fact] & ABOVE != 0,
-                exported,
-            }
-        }));
+    budget.charge(ALLOCATION.times(1) + LOOKUP.times(needed.len() + bag.clauses.len()))?;
+    let (cells, cell_of) = number_cells(bag, needed, &interfaces[bag.goal]);
+    let mut circuit = connect(bag, needed, cells, &cell_of);
+    for child in bag.children {
+        let ports = &interfaces[child.goal].atoms;
+        budget.charge(LOOKUP.times(ports.len()))?;
+        let cell = |(_, &atom): (Port, &AtomId)| match atom {
+            QUERY_ATOM => Some(QUERY_CELL),
+            _ => cell_of[bag.facts.find(table.lift(atom, &child.wire[..]))?],
+        };
+        circuit.children.push(ports.iter().map(cell).collect());
     }
-    let live = || {
-        let clauses = bag
-            .clauses
-            .iter()
-            .zip(&bag.kinds)
-            .map(|((body, head), &kind)| (body, head[0] as usize, kind));
-        clauses.filter(|&(_, head, _)| needed[head] & DERIVED != 0)
-    };
+    Ok(circuit)
+}
 
-    // What comes from above is closed under the linear rules already, so they read a copy that is derived here.
+type CellOf = IndexVec<Fact, Option<Cell>>;
+
+fn number_cells(
+    bag: &GroundBag,
+    needed: &IndexVec<Fact, Sources>,
+    interface: &Interface,
+) -> (IndexVec<Cell, Link>, CellOf) {
+    let mut cells: IndexVec<Cell, Link> = index_vec![Link::Exported(QUERY_PORT)];
+    let cell = |(fact, &needed): (Fact, &Sources)| match bag.facts.atom(fact) {
+        _ if needed.is_empty() => None,
+        QUERY_ATOM => Some(QUERY_CELL),
+        atom => {
+            let assumed = (needed & bag.sources[fact]).contains(Sources::ABOVE);
+            let link = |port| Link::new(port, assumed, interface.is_wanted_above[port]);
+            Some(cells.push(interface.atoms.find(&atom).map_or(Link::Inner, link)))
+        }
+    };
+    let cell_of = needed.iter_enumerated().map(cell).collect();
+    (cells, cell_of)
+}
+
+/// Writes the clauses whose heads are needed, the optional ones last.
+fn connect(
+    bag: &GroundBag,
+    needed: &IndexVec<Fact, Sources>,
+    mut cells: IndexVec<Cell, Link>,
+    cell_of: &CellOf,
+) -> Circuit {
+    let cell = |cell_of: &CellOf, fact: Fact| {
+        cell_of[fact].expect("what a needed clause mentions is needed")
+    };
+    let live = || bag.clauses().filter(|&(_, head, _)| needed[head].contains(Sources::DERIVED));
     let mut clauses = Implications::default();
-    let mut derived_slot = slot_of.clone();
+
+    // What comes from above is closed under the linear rules already. So those read a copy of the
+    // atom that holds only if it was derived here.
+    let mut derived = cell_of.clone();
     for (body, _, _) in live().filter(|&(_, _, kind)| kind == Kind::Linear) {
-        let fact = body[0] as usize;
-        if slots[derived_slot[fact] as usize].assumed {
-            derived_slot[fact] = slots.len() as u32;
-            slots.push(Slot::INNER);
-            clauses.push([derived_slot[fact]], [slot_of[fact]]);
+        if cells[cell(&derived, body[0])].is_assumed() {
+            let copy = cells.push(Link::Inner);
+            derived[body[0]] = Some(copy);
+            clauses.push([copy], [cell(cell_of, body[0])]);
         }
     }
-    let mut first_optional = 0;
-    for optional in [false, true] {
-        first_optional = clauses.len();
+    let mut write = |optional: bool| {
         for (body, head, kind) in
             live().filter(|&(_, _, kind)| (kind == Kind::Optional) == optional)
         {
-            let read = if kind == Kind::Linear { &derived_slot } else { &slot_of };
-            clauses.push(body.iter().map(|&fact| read[fact as usize]), [derived_slot[head]]);
+            let read = if kind == Kind::Linear { &derived } else { cell_of };
+            clauses.push(body.iter().map(|&fact| cell(read, fact)), [cell(&derived, head)]);
         }
-    }
-
-    let mut circuit = Circuit::new(bag.goal, slots, clauses, first_optional);
-    for child in bag.children {
-        let atoms = interfaces[child.goal as usize].atoms.keys();
-        budget.charge(atoms.len())?;
-        let slot = |&atom: &AtomId| match bag.facts.find(table.lift(atom, &child.wire)) {
-            _ if atom == GOAL_ATOM => GOAL_INDEX,
-            Some(fact) => slot_of[fact as usize],
-            None => NONE,
-        };
-        circuit.children.push(atoms.map(slot).collect());
-    }
-    Ok(circuit)
+        ClauseId::new(clauses.len())
+    };
+    let first_optional = write(false);
+    write(true);
+    Circuit::new(bag.goal, cells, clauses, first_optional)
 }

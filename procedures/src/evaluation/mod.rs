@@ -1,8 +1,26 @@
 //! The acceptance automaton A_Q on the trees of a grammar, made one-way and deterministic.
 //!
-//! The *behaviour* of a subtree says which atoms on its goal's names it returns, given which from above. A *step*
-//! computes a node's behaviour from its children's. Steps are monotone, and a whole tree's behaviour is
-//! [`ENTAILS`] exactly when its facts entail `GOAL`. A goal with n atoms may have 2^(2^n) behaviours.
+//! A subtree meets the rest of its tree only in atoms on its goal's names, its *ports*. Its
+//! *behaviour* says which ports it returns, given which from above: a set of Horn implications. A
+//! *step* computes a node's behaviour from those of its children.
+//!
+//! Take `a(X) :- r(X,Y), a(Y)` and `b(Y) :- r(X,Y), b(X)`, with the query `b(X), end(X)`. On the
+//! name `x`, the subtree `r(x,y), a(y), end(y)` has the behaviour "`a(x)`, and if `b(x)` then the
+//! query". Which facts lie below no longer matters.
+//!
+//! Invariant: a whole tree's behaviour is [`ENTAILS`] exactly when its facts entail the query, and
+//! steps are monotone. The first holds because every rule instance lies in a bag (see `reduce`), so
+//! a derivation passes between a subtree and the rest only through ports.
+//!
+//! The work before the first step, in order:
+//! 1. [`grounding`] finds the atoms that may hold in each bag, and the instances that may fire.
+//! 2. [`demand`] keeps those that can help to derive the query.
+//! 3. [`layout`] numbers each goal's ports, and compiles each bag to a [`circuit`].
+//!
+//! A step then has three parts: [`propagation`] finds what holds outright, [`supports`] what holds
+//! under assumptions, and [`basis`] puts the result in canonical form.
+//!
+//! BDDs and pairs of full types would also do as behaviours. Neither ends on a triangle query.
 
 mod basis;
 mod behaviour;
@@ -12,72 +30,99 @@ mod demand;
 mod grounding;
 mod implications;
 mod layout;
-mod linear;
+mod port;
 mod premise;
 mod propagation;
 mod supports;
+mod unions;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 pub(crate) use behaviour::{BehaviourId, ENTAILS, NOTHING};
 
 use crate::atoms::AtomTable;
+use crate::collections::id;
 use crate::grammar::{GoalId, Grammar, ProductionId};
-use crate::program::{Program, Term, Terms};
+use crate::program::{Atom, Program};
+use crate::term::{Name, Names};
+use crate::weights::{ALLOCATION, LOOKUP, VISIT};
 use behaviour::Behaviours;
 use circuit::Circuit;
 use demand::Demand;
-use grounding::Grounding;
+use grounding::{BagId, Grounding};
 use implications::Implications;
 use layout::Interface;
+use port::Port;
 use premise::Sparse;
 use propagation::Propagation;
 use supports::Supports;
 
-/// Something that [`Evaluation::step`] can apply: a production, or a filter.
-pub(crate) type CircuitId = ProductionId;
+id! {
+    /// Something that [`Evaluation::step`] can apply. Each bag's circuit has the bag's number, and
+    /// the filters follow.
+    pub(crate) CircuitId
+}
+
+impl From<BagId> for CircuitId {
+    fn from(bag: BagId) -> Self {
+        CircuitId::from_raw(bag.raw())
+    }
+}
+
+impl From<ProductionId> for CircuitId {
+    #[inline]
+    fn from(production: ProductionId) -> Self {
+        BagId::from(production).into()
+    }
+}
+
+/// Where the atoms of `premise` hold, those of `conclusion` do.
+#[derive(Clone, Debug)]
+pub(crate) struct Implication {
+    pub premise: Vec<Atom>,
+    pub conclusion: Vec<Atom>,
+}
 
 pub(crate) struct Evaluation {
     table: AtomTable,
-    interfaces: Vec<Interface>,
-    circuits: Vec<Circuit>,
-    fact_circuits: Vec<Option<CircuitId>>,
-    filters: FxHashMap<(GoalId, Terms), CircuitId>,
+    interfaces: IndexVec<GoalId, Interface>,
+    circuits: IndexVec<CircuitId, Circuit>,
+    fact_bags: IndexVec<GoalId, Option<BagId>>,
+    filters: FxHashMap<(GoalId, Names), CircuitId>,
     behaviours: Behaviours,
-    /// Per circuit, the steps so far. Small tables that are used together stay in the processor's cache.
-    steps: Vec<FxHashMap<(BehaviourId, BehaviourId), BehaviourId>>,
+    /// The steps so far. Small tables that are used together stay in the processor's cache.
+    steps: IndexVec<CircuitId, FxHashMap<(BehaviourId, BehaviourId), BehaviourId>>,
     propagation: Propagation,
     narrow: Supports<u64>,
     wide: Supports<Sparse>,
-    rules: Implications,
+    implications: Implications<Port>,
 }
 
 impl Evaluation {
     pub fn new(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
         let mut grounding = Grounding::new(program, grammar, budget)?;
         let demand = Demand::new(grammar, &mut grounding, budget)?;
-        let interfaces: Vec<Interface> =
-            (0..grammar.goals.len()).map(|goal| Interface::new(&demand, goal)).collect();
+        let interfaces: IndexVec<GoalId, Interface> =
+            grammar.goals.indices().map(|goal| Interface::new(&demand, goal)).collect();
         let Grounding { mut table, bags, fact_bags } = grounding;
-        let compiled = bags.into_iter().zip(&demand.bags);
-        let circuits: Vec<Circuit> = compiled
-            .map(|(bag, demand)| {
-                layout::compile(&bag, &demand.needed, &interfaces, &mut table, budget)
-            })
-            .collect::<Result<_, _>>()?;
+        let mut circuits = IndexVec::with_capacity(bags.len());
+        for (bag, needed) in bags.into_iter().zip(&demand.needed) {
+            circuits.push(layout::compile(&bag, needed, &interfaces, &mut table, budget)?);
+        }
         Ok(Evaluation {
             table,
             behaviours: Behaviours::new(interfaces.iter().map(Interface::len).max().unwrap_or(0)),
-            steps: vec![FxHashMap::default(); circuits.len()],
+            steps: index_vec![FxHashMap::default(); circuits.len()],
             interfaces,
             circuits,
-            fact_circuits: fact_bags,
+            fact_bags,
             filters: FxHashMap::default(),
             propagation: Propagation::default(),
             narrow: Supports::default(),
             wide: Supports::default(),
-            rules: Implications::default(),
+            implications: Implications::default(),
         })
     }
 
@@ -86,27 +131,37 @@ impl Evaluation {
         self.behaviours.len()
     }
 
-    /// How many atoms a behaviour gives with nothing from above.
+    /// How many ports a behaviour gives with nothing from above.
     pub fn fact_count(&self, behaviour: BehaviourId) -> u32 {
-        self.behaviours.get(behaviour).fact_count()
+        self.behaviours[behaviour].fact_count()
+    }
+
+    /// A behaviour of `goal`, on that goal's names.
+    pub fn implications(&self, goal: GoalId, behaviour: BehaviourId) -> Vec<Implication> {
+        let atoms = |ports: &[Port]| {
+            ports.iter().map(|&port| self.table.atom(self.interfaces[goal].atom(port))).collect()
+        };
+        let behaviour = &self.behaviours[behaviour];
+        let facts: Vec<Port> = behaviour.facts().collect();
+        let outright = (!facts.is_empty()).then_some((&[][..], &facts[..]));
+        let all = outright.into_iter().chain(behaviour.implications.iter());
+        all.map(|(premise, conclusion)| Implication {
+            premise: atoms(premise),
+            conclusion: atoms(conclusion),
+        })
+        .collect()
     }
 
     /// The behaviour of the goal's own fact, if it has one.
     pub fn fact(&mut self, goal: GoalId, budget: &mut Budget) -> Result<Option<BehaviourId>, Stop> {
-        self.fact_circuits[goal as usize]
-            .map(|circuit| self.step(circuit, [NOTHING; 2], budget))
-            .transpose()
+        self.fact_bags[goal].map(|bag| self.step(bag, [NOTHING; 2], budget)).transpose()
     }
 
-    /// The circuit that joins two behaviours of `goal`, where only atoms on `names` go in and come out.
-    pub fn filter(&mut self, goal: GoalId, names: &[Term]) -> CircuitId {
-        *self.filters.entry((goal, Terms::from_slice(names))).or_insert_with(|| {
-            self.circuits.push(
-                self.interfaces[goal as usize]
-                    .filter(goal, &self.table, |name| names.contains(&name)),
-            );
+    /// The circuit that joins two behaviours of `goal`, where only atoms on `names` go in and out.
+    pub fn filter(&mut self, goal: GoalId, names: &[Name]) -> CircuitId {
+        *self.filters.entry((goal, Names::from_slice(names))).or_insert_with(|| {
             self.steps.push(FxHashMap::default());
-            self.circuits.len() as CircuitId - 1
+            self.circuits.push(self.interfaces[goal].filter(goal, &self.table, names))
         })
     }
 
@@ -114,19 +169,20 @@ impl Evaluation {
     #[inline]
     pub fn step(
         &mut self,
-        circuit: CircuitId,
+        circuit: impl Into<CircuitId>,
         children: [BehaviourId; 2],
         budget: &mut Budget,
     ) -> Result<BehaviourId, Stop> {
-        budget.charge(1)?;
+        let circuit = circuit.into();
+        budget.charge(LOOKUP.times(1))?;
         if children.contains(&ENTAILS) {
             return Ok(ENTAILS);
         }
-        if let Some(&known) = self.steps[circuit as usize].get(&children.into()) {
+        if let Some(&known) = self.steps[circuit].get(&children.into()) {
             return Ok(known);
         }
         let behaviour = self.compute(circuit, children, budget)?;
-        self.steps[circuit as usize].insert(children.into(), behaviour);
+        self.steps[circuit].insert(children.into(), behaviour);
         Ok(behaviour)
     }
 
@@ -136,26 +192,25 @@ impl Evaluation {
         children: [BehaviourId; 2],
         budget: &mut Budget,
     ) -> Result<BehaviourId, Stop> {
-        let circuit = &self.circuits[circuit as usize];
-        let entails =
-            self.propagation.run(circuit, children.iter().map(|&child| self.behaviours.get(child)));
-        budget.charge(4 + std::mem::take(&mut self.propagation.work) / 4)?;
+        let circuit = &self.circuits[circuit];
+        let entails = self.propagation.run(circuit, children.map(|child| &self.behaviours[child]));
+        budget.charge(ALLOCATION.times(1) + VISIT.times(self.propagation.take_visits()))?;
         if entails {
             return Ok(ENTAILS);
         }
-        let readable = self.interfaces[circuit.goal as usize].readable;
-        self.rules.clear();
-        if readable <= u64::BITS {
-            self.narrow.run(circuit, &self.propagation, &mut self.rules, budget)?;
+        let readable = self.interfaces[circuit.goal].readable;
+        self.implications.clear();
+        if readable <= u64::BITS as usize {
+            self.narrow.run(circuit, &self.propagation, &mut self.implications, budget)?;
         } else {
-            self.wide.run(circuit, &self.propagation, &mut self.rules, budget)?;
+            self.wide.run(circuit, &self.propagation, &mut self.implications, budget)?;
         }
-        let slots = self.propagation.facts.iter().map(|&slot| circuit.slots[slot as usize]);
-        let facts = slots.filter(|slot| slot.exported).map(|slot| slot.index);
-        self.behaviours.intern(circuit.goal, readable, facts, &mut self.rules, budget)
+        let facts = self.propagation.facts().filter_map(|cell| circuit.cells[cell].exported_as());
+        self.behaviours.intern(circuit.goal, readable, facts, &mut self.implications, budget)
     }
 
-    /// Does `strong` give all that `weak` gives? Both are of one goal. Follow with [`Self::charge_comparisons`].
+    /// Does `strong` give all that `weak` gives? Both are of one goal. Follow with
+    /// [`Self::charge_comparisons`].
     #[inline]
     pub fn weaker(&mut self, weak: BehaviourId, strong: BehaviourId) -> bool {
         self.behaviours.weaker(weak, strong)
@@ -163,6 +218,6 @@ impl Evaluation {
 
     /// Charges for `count` calls of [`Self::weaker`].
     pub fn charge_comparisons(&mut self, count: usize, budget: &mut Budget) -> Result<(), Stop> {
-        budget.charge(count / 4 + self.behaviours.take_work())
+        budget.charge(VISIT.times(count) + self.behaviours.take_steps())
     }
 }

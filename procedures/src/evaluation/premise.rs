@@ -1,22 +1,22 @@
-//! Sets of atoms that a derivation assumes from above.
+//! Sets of ports that a derivation assumes from above.
 
 use smallvec::SmallVec;
 
-use super::behaviour::bits;
+use super::port::{Port, ports_in, signature};
 
 pub(super) trait Premise: Clone + Ord + Default {
-    fn single(atom: u32) -> Self;
+    fn single(port: Port) -> Self;
     fn union(&self, other: &Self) -> Self;
     fn is_subset(&self, other: &Self) -> bool;
     fn len(&self) -> u32;
     /// Ascending.
-    fn atoms(&self) -> impl Iterator<Item = u32>;
+    fn ports(&self) -> impl Iterator<Item = Port>;
 }
 
-/// For goals that read at most 64 atoms.
+/// For goals that read at most 64 ports.
 impl Premise for u64 {
-    fn single(atom: u32) -> Self {
-        1 << atom
+    fn single(port: Port) -> Self {
+        1 << port.index()
     }
 
     fn union(&self, other: &Self) -> Self {
@@ -31,44 +31,44 @@ impl Premise for u64 {
         self.count_ones()
     }
 
-    fn atoms(&self) -> impl Iterator<Item = u32> {
-        bits(*self)
+    fn ports(&self) -> impl Iterator<Item = Port> {
+        ports_in(*self, 0)
     }
 }
 
-/// For goals that read many atoms, of which one premise holds few.
+/// For goals that read many ports, of which one premise holds few.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Sparse {
     signature: u64,
-    atoms: SmallVec<[u32; 6]>,
+    ports: SmallVec<[Port; 6]>,
 }
 
 impl Premise for Sparse {
-    fn single(atom: u32) -> Self {
-        Sparse { signature: 1 << (atom % 64), atoms: SmallVec::from_slice(&[atom]) }
+    fn single(port: Port) -> Self {
+        Sparse { signature: signature(&[port]), ports: SmallVec::from_slice(&[port]) }
     }
 
     fn union(&self, other: &Self) -> Self {
-        let mut atoms = SmallVec::from_slice(&self.atoms);
-        for &atom in &other.atoms {
-            if let Err(at) = atoms.binary_search(&atom) {
-                atoms.insert(at, atom);
+        let mut ports = SmallVec::from_slice(&self.ports);
+        for &port in &other.ports {
+            if let Err(at) = ports.binary_search(&port) {
+                ports.insert(at, port);
             }
         }
-        Sparse { signature: self.signature | other.signature, atoms }
+        Sparse { signature: self.signature | other.signature, ports }
     }
 
     #[inline]
     fn is_subset(&self, other: &Self) -> bool {
         self.signature & !other.signature == 0
-            && self.atoms.iter().all(|atom| other.atoms.contains(atom))
+            && self.ports.iter().all(|port| other.ports.contains(port))
     }
 
     fn len(&self) -> u32 {
-        self.atoms.len() as u32
+        self.ports.len() as u32
     }
 
-    fn atoms(&self) -> impl Iterator<Item = u32> {
-        self.atoms.iter().copied()
+    fn ports(&self) -> impl Iterator<Item = Port> {
+        self.ports.iter().copied()
     }
 }

@@ -1,29 +1,46 @@
-//! The first half of a step: what holds in a bag with nothing from above.
+//! The first part of a step: what holds in a bag with nothing from above.
+//!
+//! This is unit propagation on the circuit's clauses and on the implications of the children's
+//! behaviours, which are *inherited* as further clauses. On the way it notes the clauses that lack
+//! only cells which may be assumed: every derivation under assumptions starts with one of those.
+
+use index_vec::IndexVec;
 
 use super::behaviour::Behaviour;
-use super::circuit::{Circuit, NONE};
-use super::closure::GOAL_INDEX;
-use super::implications::Implications;
+use super::circuit::{Cell, Circuit, QUERY_CELL};
+use super::implications::{ClauseId, Implications};
+use super::port::Port;
+use crate::weights::{SUBSET_TEST, VISIT};
 
-/// Reusable room for one bag at a time. The children's rules are numbered after the circuit's clauses.
+/// Reusable room for one bag at a time.
 #[derive(Default)]
 pub(super) struct Propagation {
-    holds: Vec<bool>,
-    /// The slots that hold.
-    pub facts: Vec<u32>,
-    inherited: Implications,
-    /// Per slot, its first link.
-    first_link: Vec<u32>,
-    /// (slot, an inherited rule that reads it, the slot's next link)
-    links: Vec<[u32; 3]>,
-    /// The clauses that lack only atoms which may come from above, with repeats.
-    pub waiting: Vec<u32>,
-    pub work: usize,
+    holds: IndexVec<Cell, bool>,
+    /// The cells that hold, in the order in which they were derived.
+    facts: Vec<Cell>,
+    /// Their ids go on from those of the circuit's clauses.
+    inherited: Implications<Cell>,
+    /// The inherited clauses that read each cell, and the cells that have any.
+    inherited_readers: IndexVec<Cell, Vec<ClauseId>>,
+    read_cells: Vec<Cell>,
+    /// The clauses that lack only cells which may be assumed, with repeats.
+    pub waiting: Vec<ClauseId>,
+    visits: usize,
 }
 
 impl Propagation {
-    pub fn holds(&self, slot: u32) -> bool {
-        self.holds[slot as usize]
+    #[inline]
+    pub fn holds(&self, cell: Cell) -> bool {
+        self.holds[cell]
+    }
+
+    pub fn facts(&self) -> impl Iterator<Item = Cell> + '_ {
+        self.facts.iter().copied()
+    }
+
+    /// The clauses and cells visited since the last call.
+    pub fn take_visits(&mut self) -> usize {
+        std::mem::take(&mut self.visits)
     }
 
     pub fn clause_count(&self, circuit: &Circuit) -> usize {
@@ -31,129 +48,131 @@ impl Propagation {
     }
 
     #[inline]
-    pub fn clause<'a>(&'a self, circuit: &'a Circuit, clause: u32) -> (&'a [u32], &'a [u32]) {
-        match (clause as usize).checked_sub(circuit.clauses.len()) {
-            Some(index) => self.inherited.get(index),
-            None => circuit.clauses.get(clause as usize),
-        }
+    pub fn clause<'a>(
+        &'a self,
+        circuit: &'a Circuit,
+        clause: ClauseId,
+    ) -> (&'a [Cell], &'a [Cell]) {
+        either(&circuit.clauses, &self.inherited, clause)
     }
 
-    /// The clauses that read `slot` and may fire under assumptions.
+    /// The clauses that read `cell` and may fire under assumptions.
     pub fn readers<'a>(
         &'a self,
         circuit: &'a Circuit,
-        slot: u32,
-    ) -> impl Iterator<Item = u32> + 'a {
-        let link = |link: u32| self.links.get(link as usize);
-        let inherited =
-            std::iter::successors(link(self.first_link[slot as usize]), move |&&[_, _, next]| {
-                link(next)
-            });
-        let own = circuit
-            .readers(slot)
-            .iter()
-            .map(|reader| reader.clause)
-            .filter(|&clause| clause < circuit.first_optional);
-        own.chain(inherited.map(|&[_, clause, _]| clause))
+        cell: Cell,
+    ) -> impl Iterator<Item = ClauseId> + 'a {
+        let own = circuit.readers[cell].iter().map(|reader| reader.clause);
+        own.filter(|&clause| clause < circuit.first_optional)
+            .chain(self.inherited_readers[cell].iter().rev().copied())
     }
 
-    /// Says whether `GOAL` holds, which ends the work.
-    pub fn run<'a>(
-        &mut self,
-        circuit: &Circuit,
-        children: impl Iterator<Item = &'a Behaviour>,
-    ) -> bool {
-        self.reset(circuit.slots.len());
-        for &slot in &circuit.given {
-            add(&mut self.holds, &mut self.facts, slot);
+    /// Says whether the query holds, which ends the work.
+    pub fn run(&mut self, circuit: &Circuit, children: [&Behaviour; 2]) -> bool {
+        self.reset(circuit.cells.len());
+        for &cell in &circuit.given {
+            add(&mut self.holds, &mut self.facts, cell);
         }
-        for (behaviour, slots) in children.zip(&circuit.children) {
-            self.inherit(circuit, behaviour, slots);
+        for (behaviour, cells) in children.into_iter().zip(&circuit.children) {
+            self.inherit(circuit, behaviour, cells);
         }
         let mut next = 0;
-        while let Some(&slot) = self.facts.get(next) {
+        while let Some(&cell) = self.facts.get(next) {
             next += 1;
-            self.work += circuit.readers(slot).len() / 4;
-            for reader in circuit.readers(slot) {
-                if self.holds(reader.blocker) {
-                    self.visit(circuit, reader.clause);
-                }
-            }
-            let mut link = self.first_link[slot as usize];
-            while let Some(&[_, clause, following]) = self.links.get(link as usize) {
-                self.visit(circuit, clause);
-                link = following;
-            }
-            if self.holds(GOAL_INDEX) {
+            self.wake_readers(circuit, cell);
+            if self.holds(QUERY_CELL) {
                 return true;
             }
         }
-        self.work += self.facts.len();
+        self.visits += self.facts.len();
         false
     }
 
-    fn reset(&mut self, slots: usize) {
-        for slot in self.facts.drain(..) {
-            self.holds[slot as usize] = false;
+    fn reset(&mut self, cells: usize) {
+        for cell in self.facts.drain(..) {
+            self.holds[cell] = false;
         }
-        for [slot, ..] in self.links.drain(..) {
-            self.first_link[slot as usize] = NONE;
+        for cell in self.read_cells.drain(..) {
+            self.inherited_readers[cell].clear();
         }
-        if self.holds.len() < slots {
-            self.holds.resize(slots, false);
-            self.first_link.resize(slots, NONE);
+        if self.holds.len() < cells {
+            self.holds.resize(cells, false);
+            self.inherited_readers.resize(cells, Vec::new());
         }
         self.inherited.clear();
         self.waiting.clear();
     }
 
-    fn inherit(&mut self, circuit: &Circuit, behaviour: &Behaviour, slots: &[u32]) {
-        let slot = |atom: &u32| slots[*atom as usize];
-        for fact in behaviour.facts().map(|atom| slot(&atom)).filter(|&slot| slot != NONE) {
+    fn inherit(
+        &mut self,
+        circuit: &Circuit,
+        behaviour: &Behaviour,
+        cells: &IndexVec<Port, Option<Cell>>,
+    ) {
+        for fact in behaviour.facts().filter_map(|port| cells[port]) {
             add(&mut self.holds, &mut self.facts, fact);
         }
-        self.work += behaviour.rules.size();
-        for (premise, conclusion) in behaviour.rules.iter() {
-            if premise.iter().map(slot).any(|slot| slot == NONE) {
+        self.visits += behaviour.implications.size();
+        for (premise, conclusion) in behaviour.implications.iter() {
+            // A port with no cell never holds here.
+            if premise.iter().any(|&port| cells[port].is_none()) {
                 continue;
             }
-            let clause = self.clause_count(circuit) as u32;
-            self.inherited.push(
-                premise.iter().map(slot),
-                conclusion.iter().map(slot).filter(|&slot| slot != NONE),
-            );
-            for slot in premise.iter().map(slot) {
-                let next =
-                    std::mem::replace(&mut self.first_link[slot as usize], self.links.len() as u32);
-                self.links.push([slot, clause, next]);
+            let body = premise.iter().filter_map(|&port| cells[port]);
+            let clause = ClauseId::new(self.clause_count(circuit));
+            self.inherited.push(body.clone(), conclusion.iter().filter_map(|&port| cells[port]));
+            for cell in body.clone() {
+                self.read_cells.push(cell);
+                self.inherited_readers[cell].push(clause);
             }
-            if premise.iter().all(|atom| circuit.slots[slot(atom) as usize].assumed) {
+            if body.into_iter().all(|cell| circuit.cells[cell].is_assumed()) {
                 self.waiting.push(clause);
             }
         }
     }
 
     #[inline]
-    fn visit(&mut self, circuit: &Circuit, clause: u32) {
-        self.work += 1;
-        let inherited = (clause as usize).checked_sub(circuit.clauses.len());
-        let (body, heads) = inherited
-            .map_or_else(|| circuit.clauses.get(clause as usize), |at| self.inherited.get(at));
-        let mut missing = body.iter().filter(|&&slot| !self.holds[slot as usize]).peekable();
+    fn wake_readers(&mut self, circuit: &Circuit, cell: Cell) {
+        self.visits += SUBSET_TEST.as_many(VISIT, circuit.readers[cell].len());
+        for reader in &circuit.readers[cell] {
+            if self.holds(reader.blocker) {
+                self.visit(circuit, reader.clause);
+            }
+        }
+        for at in (0..self.inherited_readers[cell].len()).rev() {
+            self.visit(circuit, self.inherited_readers[cell][at]);
+        }
+    }
+
+    #[inline]
+    fn visit(&mut self, circuit: &Circuit, clause: ClauseId) {
+        self.visits += 1;
+        let (body, heads) = either(&circuit.clauses, &self.inherited, clause);
+        let is_optional =
+            clause >= circuit.first_optional && clause.index() < circuit.clauses.len();
+        let mut missing = body.iter().filter(|&&cell| !self.holds[cell]).peekable();
         if missing.peek().is_none() {
             for &head in heads {
                 add(&mut self.holds, &mut self.facts, head);
             }
-        } else if (inherited.is_some() || clause < circuit.first_optional)
-            && missing.all(|&slot| circuit.slots[slot as usize].assumed)
-        {
+        } else if !is_optional && missing.all(|&cell| circuit.cells[cell].is_assumed()) {
             self.waiting.push(clause);
         }
     }
 }
 
-fn add(holds: &mut [bool], facts: &mut Vec<u32>, slot: u32) {
-    if !std::mem::replace(&mut holds[slot as usize], true) {
-        facts.push(slot);
+#[inline]
+fn either<'a>(
+    own: &'a Implications<Cell>,
+    inherited: &'a Implications<Cell>,
+    clause: ClauseId,
+) -> (&'a [Cell], &'a [Cell]) {
+    if clause.index() < own.len() { own.get(clause) } else { inherited.get(clause - own.len()) }
+}
+
+#[inline]
+fn add(holds: &mut IndexVec<Cell, bool>, facts: &mut Vec<Cell>, cell: Cell) {
+    if !std::mem::replace(&mut holds[cell], true) {
+        facts.push(cell);
     }
 }

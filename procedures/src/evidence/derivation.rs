@@ -3,59 +3,52 @@
 use std::collections::VecDeque;
 
 use forew_logic::{Budget, Stop};
+use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use crate::atoms::{AtomId, AtomTable, Fact, FactSet, GOAL_ATOM};
-use crate::matching::{Matcher, Matches, Plans};
-use crate::program::Program;
+use crate::atoms::{AtomId, AtomTable, Fact, FactSet, QUERY_ATOM};
+use crate::matching::{Matcher, Matches, Plans, Wanted};
+use crate::program::{Program, RuleId};
+use crate::weights::LOOKUP;
 
-pub(super) struct Derivation {
-    pub rule: usize,
+pub(crate) struct Derivation {
+    pub rule: RuleId,
     pub body: SmallVec<[Fact; 4]>,
 }
 
-/// Applies the rules breadth first until `GOAL` holds. Returns the facts, and how each was first derived,
-/// unless it was given.
-pub(super) fn derive(
+/// Applies the rules breadth first until the query holds. Returns the facts, and how each was first
+/// derived, unless it was given.
+pub(crate) fn derive(
     program: &Program,
     given: &[AtomId],
     table: &mut AtomTable,
     budget: &mut Budget,
-) -> Result<(FactSet, Vec<Option<Derivation>>), Stop> {
+) -> Result<(FactSet, IndexVec<Fact, Option<Derivation>>), Stop> {
     let mut queue: VecDeque<(AtomId, Option<Derivation>)> =
         given.iter().map(|&atom| (atom, None)).collect();
-    for (index, rule) in program.rules.iter().enumerate().filter(|(_, rule)| rule.body.is_empty()) {
-        queue.push_back((
-            table.instantiate(&rule.head, &[]),
-            Some(Derivation { rule: index, body: SmallVec::new() }),
-        ));
+    for (id, rule) in program.rules.iter_enumerated().filter(|(_, rule)| rule.body.is_empty()) {
+        let head = table.intern(rule.head.predicate, &rule.head.terms);
+        queue.push_back((head, Some(Derivation { rule: id, body: SmallVec::new() })));
     }
     let consumers = program.consumers(|rule| rule.generates);
-    let (mut facts, mut derivations) = (FactSet::default(), Vec::new());
+    let (mut facts, mut derivations) = (FactSet::default(), IndexVec::new());
     let (mut plans, mut matches) = (Plans::default(), Matches::default());
     while let Some((atom, derivation)) = queue.pop_front() {
         let (fact, true) = facts.insert(atom, table) else { continue };
         derivations.push(derivation);
-        if atom == GOAL_ATOM {
+        if atom == QUERY_ATOM {
             break;
         }
-        for &place in &consumers[table.predicate(atom) as usize] {
-            budget.charge(1)?;
-            let rule = &program.rules[place.0 as usize];
-            let plan = plans.get(rule, place);
+        for &place in &consumers[table.predicate(atom)] {
+            budget.charge(LOOKUP.times(1))?;
+            let rule = &program.rules[place.rule];
             // With every name shared, no atom is asked for from above.
-            let matcher = Matcher {
-                rule,
-                plan,
-                table,
-                facts: &facts,
-                width: u32::MAX,
-                own: false,
-                shared: true,
-            };
-            matcher.run(place.1 as usize, fact, &mut matches, budget)?;
+            let (width, wanted) = (usize::MAX, Wanted { own: false, shared: true });
+            let matcher =
+                Matcher { rule, plan: plans.get(rule, place), table, facts: &facts, width, wanted };
+            matcher.run(place.position, fact, &mut matches, budget)?;
             for instance in matches.instances.drain(..) {
-                let derivation = Some(Derivation { rule: place.0 as usize, body: instance.body });
+                let derivation = Some(Derivation { rule: place.rule, body: instance.body });
                 queue.push_back((table.instantiate(&rule.head, &instance.values), derivation));
             }
         }

@@ -1,19 +1,19 @@
-//! The user's rules that drive a cycle: those that a derivation of `GOAL` applies again and again along it.
+//! The user's rules that drive a cycle: those that a derivation of the query applies again and again along it.
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 
 use super::derivation::{Derivation, derive};
-use crate::FxIndexMap;
-use crate::atoms::{AtomId, AtomTable, Fact, GOAL_ATOM};
-use crate::graph::Components;
-use crate::program::{Origin, Program, Rule, is_constant};
-use crate::two_ata::{Automaton, Lasso, pump};
+use crate::atoms::{AtomId, AtomTable, Fact, QUERY_ATOM};
+use crate::collections::Components;
+use crate::collections::FxIndexMap;
+use crate::program::{Origin, Program, Rule, RuleId};
+use crate::two_ata::Cycle;
 
 /// A long body or query can span many turns, so the turns double until a recursive rule repeats.
 pub(super) fn of_cycle(
     program: &Program,
-    automaton: &Automaton,
-    lasso: &Lasso,
+    cycle: &Cycle,
     budget: &mut Budget,
 ) -> Result<Vec<usize>, Stop> {
     let edges = program
@@ -26,7 +26,7 @@ pub(super) fn of_cycle(
     };
     let mut turns = 6;
     loop {
-        let repeated = repeated_rules(program, automaton, lasso, turns, budget)?;
+        let repeated = repeated_rules(program, cycle, turns, budget)?;
         if repeated.iter().any(|rule| rule.origin != Origin::Auxiliary && is_recursive(rule)) {
             return Ok(program.user_rules(repeated.iter().map(|rule| rule.origin)));
         }
@@ -37,12 +37,11 @@ pub(super) fn of_cycle(
 /// The rules that one derivation applies in more than one of the middle third of the turns.
 fn repeated_rules<'a>(
     program: &'a Program,
-    automaton: &Automaton,
-    lasso: &Lasso,
+    cycle: &Cycle,
     turns: usize,
     budget: &mut Budget,
 ) -> Result<Vec<&'a Rule>, Stop> {
-    let pumped = pump(automaton, lasso, turns, budget)?;
+    let pumped = cycle.pump(turns, budget)?;
     let mut table = AtomTable::new();
     let given: Vec<AtomId> =
         pumped.facts.iter().map(|(fact, _)| table.intern(fact.predicate, &fact.terms)).collect();
@@ -52,17 +51,17 @@ fn repeated_rules<'a>(
         let names = body
             .iter()
             .flat_map(|&fact| table.terms(facts.atom(fact)))
-            .filter(|&&term| !is_constant(term));
-        names.filter_map(|&name| pumped.names[name as usize]).max()
+            .filter_map(|term| term.as_name());
+        names.filter_map(|name| pumped.names[name]).max()
     };
-    let mut spans: FxIndexMap<usize, (usize, usize)> = FxIndexMap::default();
-    let mut seen = vec![false; facts.len()];
-    let mut todo: Vec<Fact> = facts.find(GOAL_ATOM).into_iter().collect();
+    let mut spans: FxIndexMap<RuleId, (usize, usize)> = FxIndexMap::default();
+    let mut seen: IndexVec<Fact, bool> = index_vec![false; facts.len()];
+    let mut todo: Vec<Fact> = facts.find(QUERY_ATOM).into_iter().collect();
     while let Some(fact) = todo.pop() {
-        if std::mem::replace(&mut seen[fact as usize], true) {
+        if std::mem::replace(&mut seen[fact], true) {
             continue;
         }
-        let Some(Derivation { rule, body }) = &derivations[fact as usize] else { continue };
+        let Some(Derivation { rule, body }) = &derivations[fact] else { continue };
         if let Some(turn) = last_turn(body).filter(|turn| (turns / 3..2 * turns / 3).contains(turn))
         {
             let (first, last) = spans.entry(*rule).or_insert((turn, turn));

@@ -12,8 +12,9 @@ pub(crate) use narrowing::narrow;
 
 use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;
-use crate::program::{Atom, Program, Renumbering, Role, to_user};
-use crate::two_ata::{self, Automaton, Extent, Lasso};
+use crate::program::{Atom, Program, Role};
+use crate::term::Renumbering;
+use crate::two_ata::{self, Automaton, Cycle, Extent};
 use crate::{Evidence, Sizes, Witness};
 
 /// The steps that one way to the evidence gets before another is tried.
@@ -76,15 +77,14 @@ fn minimal_union(
     Ok(union.into_cqs())
 }
 
-/// The witnesses among the trees of a grammar that the cost game has found unbounded.
-pub(crate) fn search_witnesses(
+/// A cycle among the trees of a grammar that the cost game has found unbounded.
+pub(crate) fn search_cycle(
     program: &Program,
     grammar: &Grammar,
     evaluation: Evaluation,
-    turns: &[usize],
     sizes: &mut Sizes,
     budget: &mut Budget,
-) -> Result<Evidence<Vec<Witness>>, Stop> {
+) -> Result<Option<Cycle>, Stop> {
     let mut search = |grammar: &Grammar,
                       mut evaluation: Evaluation,
                       steps: u64,
@@ -94,57 +94,68 @@ pub(crate) fn search_witnesses(
             two_ata::find_lasso(&mut automaton, Extent::UntilLasso, &mut evaluation, sizes, budget)
         };
         let lasso = budget.within(steps, found)?.flatten();
-        lasso.map(|lasso| witnesses(program, &automaton, &lasso, turns, budget)).transpose()
+        lasso.map(|lasso| Cycle::new(&automaton, &lasso, &evaluation, budget)).transpose()
     };
     if let Some(found) = search(grammar, evaluation, FIRST_ALLOWANCE, budget)? {
-        return Ok(Evidence::Found(found));
+        return Ok(Some(found));
     }
     let narrow = narrow(program, grammar, budget)?;
     let evaluation = Evaluation::new(program, &narrow, budget)?;
-    Ok(search(&narrow, evaluation, u64::MAX, budget)?
-        .map_or(Evidence::OtherVerdict, Evidence::Found))
+    search(&narrow, evaluation, u64::MAX, budget)
 }
 
+/// Why an OMQ is not rewritable: a cycle of its program's B_Q.
+pub(crate) struct Growth {
+    pub program: Program,
+    pub cycle: Cycle,
+}
+
+impl Growth {
+    /// One minimal witness for each number in `turns`.
+    pub fn witnesses(&self, turns: &[usize], budget: &mut Budget) -> Result<Vec<Witness>, Stop> {
+        let Growth { program, cycle } = self;
+        let rules = drivers::of_cycle(program, cycle, budget)?;
+        let is_users =
+            |fact: &Atom| matches!(program.predicates[fact.predicate].role, Role::User(_));
+        let witness = |&turns: &usize| {
+            let facts = cycle.pump(turns, budget)?.facts;
+            let database = to_cq(program, facts.iter().map(|(fact, _)| fact));
+            let turn =
+                facts.iter().filter(|(fact, _)| is_users(fact)).map(|&(_, turn)| turn).collect();
+            Ok(Witness { database, turn, rules: rules.clone() })
+        };
+        turns.iter().map(witness).collect()
+    }
+}
+
+/// The witnesses of `growth`, or word that there is none.
 pub(crate) fn witnesses(
-    program: &Program,
-    automaton: &Automaton,
-    lasso: &Lasso,
+    growth: Option<Growth>,
     turns: &[usize],
     budget: &mut Budget,
-) -> Result<Vec<Witness>, Stop> {
-    let rules = drivers::of_cycle(program, automaton, lasso, budget)?;
-    let witness = |&turns: &usize| {
-        let facts = two_ata::pump(automaton, lasso, turns, budget)?.facts;
-        let database = to_cq(program, facts.iter().map(|(fact, _)| fact));
-        let of_user = facts
-            .iter()
-            .filter(|(fact, _)| matches!(program.info(fact.predicate).role, Role::User(_)));
-        Ok(Witness {
-            database,
-            turn: of_user.map(|&(_, turn)| turn).collect(),
-            rules: rules.clone(),
-        })
-    };
-    turns.iter().map(witness).collect()
+) -> Result<Evidence<Vec<Witness>>, Stop> {
+    growth.map_or(Ok(Evidence::OtherVerdict), |growth| {
+        growth.witnesses(turns, budget).map(Evidence::Found)
+    })
 }
 
 /// A minimal witness holds each mark once, and the marks give the answer.
 fn to_cq<'a>(program: &Program, facts: impl Iterator<Item = &'a Atom>) -> Cq {
     let (mut marks, mut body) = (Vec::new(), Vec::new());
     for fact in facts {
-        match program.info(fact.predicate).role {
+        match program.predicates[fact.predicate].role {
             Role::User(predicate) => body.push((predicate, fact)),
             Role::Mark(position) => marks.push((position, fact.terms[0])),
-            Role::Goal | Role::Part | Role::Trigger => {}
+            Role::Query | Role::Part | Role::Trigger => {}
         }
     }
     marks.sort_unstable();
     let mut numbers = Renumbering::default();
-    let answer = marks.into_iter().map(|(_, term)| to_user(numbers.term(term))).collect();
+    let answer = marks.into_iter().map(|(_, term)| numbers.term(term).to_user()).collect();
     let atom = |(predicate, fact): (_, &Atom)| {
         forew_logic::Atom::new(
             predicate,
-            fact.terms.iter().map(|&term| to_user(numbers.term(term))),
+            fact.terms.iter().map(|&term| numbers.term(term).to_user()),
         )
     };
     Cq { answer, body: body.into_iter().map(atom).collect() }

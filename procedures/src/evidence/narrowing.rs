@@ -3,7 +3,7 @@
 use forew_logic::{Budget, Stop};
 
 use crate::evaluation::Evaluation;
-use crate::grammar::{Grammar, ProductionId};
+use crate::grammar::Grammar;
 use crate::program::Program;
 use crate::{Sizes, Verdict, cost};
 
@@ -16,16 +16,18 @@ pub(crate) fn narrow(
     grammar: &Grammar,
     budget: &mut Budget,
 ) -> Result<Grammar, Stop> {
-    let mut needed: Vec<ProductionId> = Vec::new();
-    let mut enough = grammar.productions.len() as ProductionId;
+    let mut needed: Vec<usize> = Vec::new();
+    let mut enough = grammar.productions.len();
     loop {
         let with_first = |count| {
-            grammar.restricted(|production| production < count || needed.contains(&production))
+            grammar.restricted(|production| {
+                production.index() < count || needed.contains(&production.index())
+            })
         };
-        let (mut too_few, mut stride) = (None, 1);
+        let (mut too_few, mut stride) = (None, 1_usize);
         while too_few.map_or(0, |count| count + 1) < enough {
             // Small grammars are the cheap ones to try, so the tries double before they halve.
-            let count = too_few.map_or(0, |count: u32| count + stride.min((enough - count) / 2));
+            let count = too_few.map_or(0, |count: usize| count + stride.min((enough - count) / 2));
             budget.charge(grammar.productions.len())?;
             if is_unbounded(program, &with_first(count), budget)? {
                 enough = count;

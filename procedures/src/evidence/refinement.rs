@@ -9,11 +9,12 @@ use std::collections::BinaryHeap;
 use forew_logic::{Budget, Stop};
 
 use super::derivation::derive;
-use crate::atoms::{AtomId, AtomTable, GOAL_ATOM};
+use crate::atoms::{AtomId, AtomTable, QUERY_ATOM};
 use crate::evaluation::{BehaviourId, ENTAILS, Evaluation, NOTHING};
-use crate::grammar::{GoalId, Grammar, ProductionId, ROOT};
-use crate::program::{Atom, Program, Term, Terms, distinct};
+use crate::grammar::{Database, GoalId, Grammar, Node, ProductionId, ROOT};
+use crate::program::{Atom, Program, distinct};
 use crate::reduce::any_of;
+use crate::term::Names;
 
 /// Adds to `witnesses` until they are a rewriting. A stop loses none of them.
 pub(super) fn complete(
@@ -29,7 +30,7 @@ pub(super) fn complete(
             grammar,
             trees: Vec::new(),
             waiting: BinaryHeap::new(),
-            weakest: vec![Vec::new(); grammar.goals.len()],
+            weakest: index_vec::index_vec![Vec::new(); grammar.goals.len()],
         };
         let Some(tree) = search.unmatched_tree(&mut evaluation, budget)? else { return Ok(()) };
         witnesses.push(minimise(program, &search.facts(tree, budget)?, budget)?);
@@ -52,7 +53,7 @@ struct Search<'a> {
     /// Smallest first.
     waiting: BinaryHeap<Reverse<(u64, usize)>>,
     /// Per goal, the trees that have been combined, less those with a behaviour that a later one is weaker than.
-    weakest: Vec<Vec<usize>>,
+    weakest: index_vec::IndexVec<GoalId, Vec<usize>>,
 }
 
 impl Search<'_> {
@@ -62,16 +63,15 @@ impl Search<'_> {
         budget: &mut Budget,
     ) -> Result<Option<usize>, Stop> {
         let grammar = self.grammar;
-        for goal in 0..grammar.goals.len() as GoalId {
+        for goal in grammar.goals.indices() {
             if let Some(behaviour) = evaluation.fact(goal, budget)? {
                 self.push(Tree { goal, behaviour, size: 1, production: None, children: [None; 2] });
             }
         }
-        for (_, production) in grammar
+        for (production, _) in grammar
             .productions
-            .iter()
-            .zip(0..)
-            .filter(|(production, _)| production.children.is_empty())
+            .iter_enumerated()
+            .filter(|(_, production)| production.children.is_empty())
         {
             self.combine(production, [None; 2], evaluation, budget)?;
         }
@@ -80,21 +80,20 @@ impl Search<'_> {
             if goal == ROOT {
                 return Ok(Some(index));
             }
-            let weakest = &mut self.weakest[goal as usize];
+            let weakest = &mut self.weakest[goal];
             evaluation.charge_comparisons(4 + 2 * weakest.len(), budget)?;
             if weakest.iter().any(|&old| evaluation.weaker(self.trees[old].behaviour, behaviour)) {
                 continue;
             }
             weakest.retain(|&old| !evaluation.weaker(behaviour, self.trees[old].behaviour));
             weakest.push(index);
-            for &(production, slot) in &grammar.goal(goal).parents {
-                let siblings: Vec<Option<usize>> =
-                    match grammar.production(production).children.get(1 - slot) {
-                        Some(sibling) => {
-                            self.weakest[sibling.goal as usize].iter().copied().map(Some).collect()
-                        }
-                        None => vec![None],
-                    };
+            for &(production, slot) in &grammar.goals[goal].parents {
+                let siblings: Vec<Option<usize>> = match grammar.productions[production]
+                    .child(slot.other())
+                {
+                    Some(sibling) => self.weakest[sibling.goal].iter().copied().map(Some).collect(),
+                    None => vec![None],
+                };
                 for sibling in siblings {
                     let mut children = [sibling; 2];
                     children[slot] = Some(index);
@@ -121,7 +120,7 @@ impl Search<'_> {
             .map(|&child| self.trees[child].size)
             .fold(1, u64::saturating_add);
         self.push(Tree {
-            goal: self.grammar.production(production).goal,
+            goal: self.grammar.productions[production].goal,
             behaviour,
             size,
             production: Some(production),
@@ -138,30 +137,19 @@ impl Search<'_> {
     }
 
     fn facts(&self, top: usize, budget: &mut Budget) -> Result<Vec<Atom>, Stop> {
-        let (mut facts, mut fresh) = (Vec::new(), 0 as Term..);
-        let mut todo = vec![(top, Terms::new())];
-        while let Some((index, mut bag)) = todo.pop() {
-            budget.charge(4 + bag.len())?;
-            let tree = self.trees[index];
-            let Some(production) =
-                tree.production.map(|production| self.grammar.production(production))
-            else {
-                facts.extend(
-                    self.grammar.goal(tree.goal).fact.iter().map(|fact| fact.substitute(&bag)),
-                );
-                continue;
-            };
-            let missing = production.bag_size().saturating_sub(bag.len());
-            bag.extend(fresh.by_ref().take(missing));
-            for (&below, child) in tree.children.iter().flatten().zip(&production.children) {
-                todo.push((below, child.wire.iter().map(|&name| bag[name as usize]).collect()));
+        let node = |index: usize| match self.trees[index] {
+            Tree { production: Some(production), children, .. } => {
+                Node::Inner(production, children)
             }
-        }
-        Ok(distinct(facts))
+            Tree { goal, .. } => Node::Fact(goal),
+        };
+        let mut database = Database::new(self.grammar);
+        database.add_tree(top, Names::new(), node, budget)?;
+        Ok(distinct(database.facts))
     }
 }
 
-/// Deletes facts for as long as the rest entail `GOAL`.
+/// Deletes facts for as long as the rest entail the query.
 fn minimise(program: &Program, facts: &[Atom], budget: &mut Budget) -> Result<Vec<Atom>, Stop> {
     let mut table = AtomTable::new();
     let mut kept: Vec<AtomId> =
@@ -169,7 +157,7 @@ fn minimise(program: &Program, facts: &[Atom], budget: &mut Budget) -> Result<Ve
     for at in (0..kept.len()).rev() {
         let deleted = kept.remove(at);
         budget.charge(program.rules.len() + kept.len())?;
-        if derive(program, &kept, &mut table, budget)?.0.find(GOAL_ATOM).is_none() {
+        if derive(program, &kept, &mut table, budget)?.0.find(QUERY_ATOM).is_none() {
             kept.insert(at, deleted);
         }
     }

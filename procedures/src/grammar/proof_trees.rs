@@ -1,29 +1,34 @@
 //! The grammar of the program's most general proof trees.
 //!
-//! A goal is an atom up to renaming, and a production is a rule applied to it. A body of more than two atoms
-//! is joined two at a time, through goals that stand for several atoms.
+//! A goal is an atom up to renaming, and a production is a rule applied to it. A body of more than
+//! two atoms is joined two at a time, through goals that stand for several atoms.
+//!
+//! Invariant: the facts of every tree entail the query, and some tree maps into every database that
+//! does. The second holds because a derivation is a tree of rule instances, and [`Merging`] has
+//! every equality that those need.
 
 use std::cmp::Reverse;
 
 use forew_logic::{Budget, Stop};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 use super::merging::Merging;
-use super::{Child, GoalId, Grammar, Production, ROOT};
-use crate::program::{
-    Atom, GOAL, Program, Renumbering, Rule, Term, Terms, UNBOUND, bind, distinct,
-};
+use super::{Child, Children, GoalId, Grammar, Production, ROOT};
+use crate::program::{Atom, Program, RuleId, distinct};
+use crate::term::{Name, Renumbering};
+use crate::weights::ALLOCATION;
 
-/// Fills `grammar`, which keeps what was built if the budget ends. Only rules that pass `keep` are applied.
+/// Fills `grammar`, which keeps what was built if the budget ends. Only rules that pass `keep` are
+/// applied.
 pub(crate) fn proof_trees(
     program: &Program,
-    keep: impl Fn(&Rule) -> bool,
+    keep: impl Fn(RuleId) -> bool,
     grammar: &mut Grammar,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     let merging = Merging::new(program, budget)?;
-    let producers = program.producers(|rule| rule.generates && keep(rule));
+    let producers = program.producers(|rule| rule.generates);
     let mut builder = Builder {
         program,
         grammar,
@@ -32,20 +37,24 @@ pub(crate) fn proof_trees(
         unexpanded: Vec::new(),
     };
     builder.grammar.add_goal(0, None);
-    let query = builder.atom_child(&Atom::new(GOAL, []));
+    let query = builder.atom_child(&Atom::query());
     builder.grammar.add_production(Production { goal: ROOT, children: smallvec![query] });
 
     let mut seen = FxHashSet::default();
     while let Some((goal, atom)) = builder.unexpanded.pop() {
-        let width = builder.grammar.goal(goal).width;
+        let width = builder.grammar.goals[goal].width;
         seen.clear();
-        for &rule in &producers[atom.predicate as usize] {
-            let rule = &program.rules[rule as usize];
-            budget.charge(4 * rule.body.len())?;
-            let Some((body, names)) = apply(rule, &atom, width) else { continue };
-            for values in merging.unifiers(&body, names, width, budget)? {
-                budget.charge(4 * body.len())?;
-                let body = distinct(body.iter().map(|atom| atom.substitute(&values)));
+        for rule in producers[atom.predicate]
+            .iter()
+            .filter(|&&rule| keep(rule))
+            .map(|&rule| &program.rules[rule])
+        {
+            budget.charge(ALLOCATION.times(rule.body.len()))?;
+            let mut bag_size = width;
+            let Some(body) = rule.unfold(&atom, &mut bag_size) else { continue };
+            for values in merging.unifiers(&body, bag_size, width, budget)? {
+                budget.charge(ALLOCATION.times(body.len()))?;
+                let body = distinct(body.iter().map(|atom| atom.substitute(&values[..])));
                 if body.contains(&atom) {
                     continue;
                 }
@@ -60,33 +69,20 @@ pub(crate) fn proof_trees(
     Ok(())
 }
 
-/// The body of `rule` on the names of `goal` and new ones, and how many names that makes.
-fn apply(rule: &Rule, goal: &Atom, width: u32) -> Option<(Vec<Atom>, u32)> {
-    let mut values = vec![UNBOUND; rule.variables as usize];
-    if !bind(&rule.head.terms, &goal.terms, &mut values) {
-        return None;
-    }
-    let mut names = width;
-    for value in values.iter_mut().filter(|value| **value == UNBOUND) {
-        *value = names;
-        names += 1;
-    }
-    Some((rule.body.iter().map(|atom| atom.substitute(&values)).collect(), names))
-}
-
 struct Builder<'a> {
     program: &'a Program,
     grammar: &'a mut Grammar,
     atoms: FxHashMap<Atom, GoalId>,
-    joins: FxHashMap<(u32, SmallVec<[Child; 2]>), GoalId>,
+    /// By width and children.
+    joins: FxHashMap<(usize, Children), GoalId>,
     unexpanded: Vec<(GoalId, Atom)>,
 }
 
 impl Builder<'_> {
     fn atom_child(&mut self, atom: &Atom) -> Child {
         let mut numbers = Renumbering::default();
-        let goal = *self.atoms.entry(numbers.atom(atom)).or_insert_with_key(|atom| {
-            let fact = self.program.info(atom.predicate).is_data.then(|| atom.clone());
+        let goal = *self.atoms.entry(atom.renumber(&mut numbers)).or_insert_with_key(|atom| {
+            let fact = self.program.predicates[atom.predicate].is_data.then(|| atom.clone());
             let goal = self.grammar.add_goal(numbers.len(), fact);
             self.unexpanded.push((goal, atom.clone()));
             goal
@@ -95,17 +91,17 @@ impl Builder<'_> {
     }
 
     /// At most two children that hold all of `body`. The bag's own names are joined away first.
-    fn children(&mut self, mut body: Vec<Atom>, width: u32) -> SmallVec<[Child; 2]> {
-        body.sort_by_key(|atom| Reverse((atom.variables().max(), atom.terms.len())));
-        let mut last_use: FxHashMap<Term, usize> = FxHashMap::default();
+    fn children(&mut self, mut body: Vec<Atom>, width: usize) -> Children {
+        body.sort_by_key(|atom| Reverse((atom.names().max(), atom.terms.len())));
+        let mut last_use: FxHashMap<Name, usize> = FxHashMap::default();
         for (at, atom) in body.iter().enumerate() {
-            last_use.extend(atom.variables().map(|name| (name, at)));
+            last_use.extend(atom.names().map(|name| (name, at)));
         }
-        let mut children: SmallVec<[Child; 2]> = SmallVec::new();
+        let mut children = Children::new();
         for (at, atom) in body.iter().enumerate() {
             if children.len() == 2 {
-                children =
-                    smallvec![self.join(children, |name| name < width || last_use[&name] >= at)];
+                let is_shared = |name: Name| name.index() < width || last_use[&name] >= at;
+                children = smallvec![self.join(children, is_shared)];
             }
             children.push(self.atom_child(atom));
         }
@@ -113,27 +109,22 @@ impl Builder<'_> {
     }
 
     /// One child in place of two, which shares only the names that `is_shared`.
-    fn join(
-        &mut self,
-        mut children: SmallVec<[Child; 2]>,
-        is_shared: impl Fn(Term) -> bool,
-    ) -> Child {
+    fn join(&mut self, mut children: Children, is_shared: impl Fn(Name) -> bool) -> Child {
         let mut numbers = Renumbering::default();
         for &name in children.iter().flat_map(|child| &child.wire).filter(|&&name| is_shared(name))
         {
-            numbers.term(name);
+            numbers.name(name);
         }
-        let wire: Terms = numbers.old.clone();
+        let wire = numbers.old.clone();
         for name in children.iter_mut().flat_map(|child| &mut child.wire) {
-            *name = numbers.term(*name);
+            *name = numbers.name(*name);
         }
-        let goal = *self.joins.entry((wire.len() as u32, children)).or_insert_with_key(
-            |(width, children)| {
+        let goal =
+            *self.joins.entry((wire.len(), children)).or_insert_with_key(|(width, children)| {
                 let goal = self.grammar.add_goal(*width, None);
                 self.grammar.add_production(Production { goal, children: children.clone() });
                 goal
-            },
-        );
+            });
         Child { goal, wire }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use forew_logic::{Atom, Cq, Omq, Ontology, Predicate, Query, Rule, Symbols};
 use rustc_hash::FxHashSet;
 
-use crate::program::{self, GOAL, Program, Role, to_user};
+use crate::program::{self, Program, Role};
 
 /// A Boolean Datalog OMQ that is rewritable exactly when the original one is.
 #[derive(Clone, Debug)]
@@ -21,27 +21,27 @@ impl Reduced {
         let mut names = FreshNames::new(ontology.symbols());
         let answer_marks: Vec<Predicate> =
             (0..query.arity).map(|at| names.add(&format!("answer{at}"), 1)).collect();
-        let mut predicates = vec![None; program.predicates.len()];
+        let mut predicates: index_vec::IndexVec<program::Predicate, _> =
+            index_vec::index_vec![None; program.predicates.len()];
         let (mut parts, mut triggers) = (1.., 1..);
         let mut translate = |atom: &program::Atom| {
             let numbered = |stem: &str, numbers: &mut dyn Iterator<Item = u32>| {
                 format!("{stem}{}", numbers.next().unwrap_or(0))
             };
-            let predicate =
-                *predicates[atom.predicate as usize].get_or_insert_with(|| {
-                    match program.info(atom.predicate).role {
-                        Role::User(predicate) => predicate,
-                        Role::Mark(at) => answer_marks[at as usize],
-                        Role::Goal => names.add("goal", 0),
-                        Role::Part => names.add(&numbered("part", &mut parts), atom.terms.len()),
-                        Role::Trigger => {
-                            names.add(&numbered("frontier", &mut triggers), atom.terms.len())
-                        }
+            let predicate = *predicates[atom.predicate].get_or_insert_with(|| {
+                match program.predicates[atom.predicate].role {
+                    Role::User(predicate) => predicate,
+                    Role::Mark(at) => answer_marks[at],
+                    Role::Query => names.add("goal", 0),
+                    Role::Part => names.add(&numbered("part", &mut parts), atom.terms.len()),
+                    Role::Trigger => {
+                        names.add(&numbered("frontier", &mut triggers), atom.terms.len())
                     }
-                });
-            Atom::new(predicate, atom.terms.iter().map(|&term| to_user(term)))
+                }
+            });
+            Atom::new(predicate, atom.terms.iter().map(|&term| term.to_user()))
         };
-        let goal = translate(&program::Atom::new(GOAL, []));
+        let goal = translate(&program::Atom::query());
         let rules = program.rules.iter().map(|rule| {
             let head = translate(&rule.head);
             Rule::new(rule.body.iter().map(&mut translate).collect(), vec![head])

@@ -18,11 +18,12 @@ pub use export::Reduced;
 pub(crate) use prune::keep_relevant;
 
 use crate::Undecided;
-use crate::program::{Atom, GOAL, Origin, Predicate, Program, Role, from_user};
+use crate::program::{Atom, Origin, Predicate, Program, Role};
+use crate::term::Term;
 use heads::Heads;
 use treeify::Treeifier;
 
-/// The program whose `GOAL` holds on a database with marked answers exactly when one of `cqs` has that answer.
+/// The program whose the query holds on a database with marked answers exactly when one of `cqs` has that answer.
 pub(crate) fn reduce(
     ontology: &Ontology,
     cqs: &[Cq],
@@ -58,7 +59,7 @@ pub(crate) fn reduce_slice(
     budget: &mut Budget,
 ) -> Result<Program, Stop> {
     let mut program = Program::default();
-    program.add_predicate(Role::Goal, 0, false);
+    program.add_predicate(Role::Query, 0, false);
     let arities = match marks {
         Marks::ByPosition => vec![1; cqs.first().map_or(0, |cq| cq.answer.len())],
         Marks::ByCq => cqs.iter().map(|cq| cq.answer.len()).collect(),
@@ -83,7 +84,7 @@ pub(crate) fn reduce_slice(
         let known = |atom: &forew_logic::Atom| {
             Some(Atom::new(
                 *numbers.get(&atom.predicate)?,
-                atom.terms.iter().map(|&term| from_user(term)),
+                atom.terms.iter().map(|&term| Term::from_user(term)),
             ))
         };
         atoms.iter().filter_map(known).collect()
@@ -91,7 +92,7 @@ pub(crate) fn reduce_slice(
 
     let mut treeifier = Treeifier::default();
     for (index, cq) in cqs.iter().enumerate() {
-        let answer = cq.answer.iter().map(|&term| from_user(term));
+        let answer = cq.answer.iter().map(|&term| Term::from_user(term));
         let mut body: Vec<Atom> = match marks {
             Marks::ByPosition => {
                 answer.zip(&mark_predicates).map(|(term, &mark)| Atom::new(mark, [term])).collect()
@@ -99,7 +100,7 @@ pub(crate) fn reduce_slice(
             Marks::ByCq => vec![Atom::new(mark_predicates[index], answer)],
         };
         body.extend(translate(&cq.body));
-        treeifier.add(&mut program, &Atom::new(GOAL, []), &body, Origin::Auxiliary, budget)?;
+        treeifier.add(&mut program, &Atom::query(), &body, Origin::Auxiliary, budget)?;
     }
     let mut heads = Heads::default();
     for &index in slice {
@@ -120,7 +121,7 @@ pub(crate) fn reduce_slice(
     Ok(program)
 }
 
-/// The program over the predicates of `base` whose `GOAL` holds exactly where one of `bodies` matches.
+/// The program over the predicates of `base` whose the query holds exactly where one of `bodies` matches.
 pub(crate) fn any_of(
     base: &Program,
     bodies: &[Vec<Atom>],
@@ -129,7 +130,7 @@ pub(crate) fn any_of(
     let mut program = Program { predicates: base.predicates.clone(), ..Program::default() };
     let mut treeifier = Treeifier::default();
     for body in bodies {
-        treeifier.add(&mut program, &Atom::new(GOAL, []), body, Origin::Auxiliary, budget)?;
+        treeifier.add(&mut program, &Atom::query(), body, Origin::Auxiliary, budget)?;
     }
     Ok(program)
 }

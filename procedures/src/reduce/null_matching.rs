@@ -5,11 +5,12 @@
 use forew_logic::{Budget, Stop};
 use smallvec::SmallVec;
 
-use crate::atoms::{AtomTable, Fact, FactSet, Wide};
-use crate::program::{Atom, Rule, Term, UNBOUND, is_constant, is_local, substitute};
+use crate::atoms::{AtomTable, Fact, FactSet};
+use crate::program::{Atom, Rule};
+use crate::term::{Bindings, Term};
 
 pub(super) struct Instance {
-    pub values: Wide,
+    pub values: Bindings,
     /// Per body atom, the derived fact that it matches; `None` where it is assumed.
     pub facts: SmallVec<[Option<Fact>; 4]>,
 }
@@ -26,7 +27,7 @@ pub(super) struct NullMatcher<'a> {
     pub table: &'a AtomTable,
     pub facts: &'a FactSet,
     /// The names below this are the frontier, and the others are nulls.
-    pub width: u32,
+    pub width: usize,
     /// The frontier, and the constants that may stand beside a null.
     pub shared: &'a [Term],
 }
@@ -41,7 +42,7 @@ impl NullMatcher<'_> {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         budget.charge(1 + self.rule.body.len() / 8)?;
-        let mut values = Wide::from_elem(UNBOUND, self.rule.variables as usize);
+        let mut values = Bindings::unbound(self.rule.variables);
         if !self.unify(&self.rule.body[position], fact, &mut values, found)
             || self.lacks_a_fact(&values)
         {
@@ -76,25 +77,23 @@ impl NullMatcher<'_> {
         Ok(())
     }
 
-    fn has_null(&self, atom: &Atom, values: &[Term]) -> bool {
-        atom.terms.iter().any(|&term| is_local(substitute(term, values), self.width))
+    fn has_null(&self, atom: &Atom, values: &Bindings) -> bool {
+        values.has_own_name(&atom.terms, self.width)
     }
 
-    fn lacks_a_fact(&self, values: &[Term]) -> bool {
+    fn lacks_a_fact(&self, values: &Bindings) -> bool {
         self.rule.body.iter().any(|atom| {
             self.has_null(atom, values) && self.facts.with_predicate(atom.predicate).is_empty()
         })
     }
 
-    fn unify(&self, atom: &Atom, fact: Fact, values: &mut [Term], found: &mut Matches) -> bool {
+    fn unify(&self, atom: &Atom, fact: Fact, values: &mut Bindings, found: &mut Matches) -> bool {
         let mut clash = None;
         for (&term, &wanted) in atom.terms.iter().zip(self.table.terms(self.facts.atom(fact))) {
-            let value = substitute(term, values);
-            if value == UNBOUND {
-                values[term as usize] = wanted;
-            } else if value != wanted {
-                let rigid = is_local(value, self.width) || is_local(wanted, self.width);
-                if rigid || is_constant(value) && is_constant(wanted) {
+            let value = values.value_or(term, wanted);
+            if value != wanted {
+                let rigid = value.is_own(self.width) || wanted.is_own(self.width);
+                if rigid || value.is_constant() && wanted.is_constant() {
                     return false;
                 }
                 clash.get_or_insert((value.min(wanted), value.max(wanted)));
@@ -119,13 +118,13 @@ impl NullMatcher<'_> {
         let mut todo = vec![instance];
         while let Some(instance) = todo.pop() {
             budget.charge(1)?;
-            let Some(open) = instance.values.iter().position(|&value| value == UNBOUND) else {
+            let Some(open) = instance.values.first_unbound() else {
                 found.instances.push(instance);
                 continue;
             };
             for &term in self.shared {
                 let mut values = instance.values.clone();
-                values[open] = term;
+                values.value_or(open.into(), term);
                 todo.push(Instance { values, facts: instance.facts.clone() });
             }
         }

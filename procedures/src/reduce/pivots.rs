@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::heads::Generator;
 use super::treeify::Choice;
-use crate::program::{Predicate, Program, Role, Rule, Term, is_constant};
+use crate::program::{Predicate, Program, Role, Rule};
+use crate::term::{Name, Term};
 
 pub(super) fn choose(
     program: &mut Program,
@@ -21,13 +22,15 @@ pub(super) fn choose(
     let nullable = NullPositions::new(program, generators, budget)?;
     for choices in parts {
         let widest_part = |choice: &&Choice| {
-            let parts =
-                program.rules[choice.rule].body.iter().map(|atom| program.info(atom.predicate));
+            let parts = program.rules[choice.rule]
+                .body
+                .iter()
+                .map(|atom| program.predicates[atom.predicate]);
             parts.filter(|info| info.role == Role::Part).map(|info| info.arity).max()
         };
         let never_null = choices
             .iter()
-            .filter(|choice| !nullable.admits(&program.rules[choice.rule], choice.pivot));
+            .filter(|choice| !nullable.admits(&program.rules[choice.rule], choice.pivot.into()));
         if let Some(best) = never_null.min_by_key(widest_part).map(|choice| choice.rule) {
             for choice in choices {
                 program.rules[choice.rule].generates = choice.rule == best;
@@ -44,24 +47,25 @@ impl NullPositions {
     fn new(program: &Program, generators: &[Generator], budget: &mut Budget) -> Result<Self, Stop> {
         let mut positions = NullPositions(FxHashSet::default());
         let consumers = program.consumers(|_| true);
-        let mut generator_of = vec![None; program.predicates.len()];
+        let mut generator_of: index_vec::IndexVec<Predicate, _> =
+            index_vec::index_vec![None; program.predicates.len()];
         let mut todo = Vec::new();
         for generator in generators {
-            generator_of[generator.trigger as usize] = Some(generator);
+            generator_of[generator.trigger] = Some(generator);
             todo.extend(places(generator, |term| generator.is_null(term)));
         }
         while let Some((predicate, position)) = todo.pop() {
             if !positions.0.insert((predicate, position)) {
                 continue;
             }
-            if let Some(generator) = generator_of[predicate as usize] {
-                todo.extend(places(generator, |term| term == position as Term));
+            if let Some(generator) = generator_of[predicate] {
+                todo.extend(places(generator, |term| term == Name::new(position).into()));
             }
-            for &(rule, at) in &consumers[predicate as usize] {
-                let rule = &program.rules[rule as usize];
+            for &crate::program::Place { rule, position: at } in &consumers[predicate] {
+                let rule = &program.rules[rule];
                 budget.charge(rule.body.len())?;
-                let variable = rule.body[at as usize].terms[position];
-                if !is_constant(variable) && positions.admits(rule, variable) {
+                let variable = rule.body[at].terms[position];
+                if !variable.is_constant() && positions.admits(rule, variable) {
                     let in_head =
                         rule.head.terms.iter().enumerate().filter(|&(_, &term)| term == variable);
                     todo.extend(in_head.map(|(position, _)| (rule.head.predicate, position)));

@@ -1,57 +1,57 @@
 //! Drops the rules that never fire, and those that never help.
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 
 use super::heads::Generator;
-use crate::program::{GOAL, Predicate, Program};
+use crate::program::{Place, Predicate, Program, QUERY, RuleId};
 
 /// Keeps the rules that can fire on some database. Returns, per predicate, whether it can hold.
 pub(super) fn keep_firing(
     program: &mut Program,
     generators: &[Generator],
     budget: &mut Budget,
-) -> Result<Vec<bool>, Stop> {
+) -> Result<IndexVec<Predicate, bool>, Stop> {
     budget.charge(program.rules.len())?;
     let consumers = program.consumers(|_| true);
-    let mut generated = vec![&[][..]; program.predicates.len()];
+    let mut generated: IndexVec<Predicate, _> = index_vec![&[][..]; program.predicates.len()];
     for generator in generators {
-        generated[generator.trigger as usize] = &generator.atoms;
+        generated[generator.trigger] = &generator.atoms;
     }
-    let mut missing: Vec<usize> = program.rules.iter().map(|rule| rule.body.len()).collect();
-    let mut live = vec![false; program.predicates.len()];
+    let mut missing: IndexVec<RuleId, usize> =
+        program.rules.iter().map(|rule| rule.body.len()).collect();
+    let mut live: IndexVec<Predicate, _> = index_vec![false; program.predicates.len()];
     let mut todo: Vec<Predicate> =
-        (0..live.len() as Predicate).filter(|&predicate| program.info(predicate).is_data).collect();
+        live.indices().filter(|&predicate| program.predicates[predicate].is_data).collect();
     todo.extend(
         program.rules.iter().filter(|rule| rule.body.is_empty()).map(|rule| rule.head.predicate),
     );
     while let Some(predicate) = todo.pop() {
-        if std::mem::replace(&mut live[predicate as usize], true) {
+        if std::mem::replace(&mut live[predicate], true) {
             continue;
         }
-        todo.extend(generated[predicate as usize].iter().map(|atom| atom.predicate));
-        for &(rule, _) in &consumers[predicate as usize] {
-            missing[rule as usize] -= 1;
-            if missing[rule as usize] == 0 {
-                todo.push(program.rules[rule as usize].head.predicate);
+        todo.extend(generated[predicate].iter().map(|atom| atom.predicate));
+        for &Place { rule, .. } in &consumers[predicate] {
+            missing[rule] -= 1;
+            if missing[rule] == 0 {
+                todo.push(program.rules[rule].head.predicate);
             }
         }
     }
-    program.rules.retain(|rule| rule.body.iter().all(|atom| live[atom.predicate as usize]));
+    program.rules.retain(|rule| rule.body.iter().all(|atom| live[atom.predicate]));
     Ok(live)
 }
 
-/// Keeps the rules that can contribute to `GOAL`.
+/// Keeps the rules that can contribute to the query.
 pub(crate) fn keep_relevant(program: &mut Program) {
     let producers = program.producers(|_| true);
-    let mut needed = vec![false; program.predicates.len()];
-    let mut todo = vec![GOAL];
+    let mut needed: IndexVec<Predicate, _> = index_vec![false; program.predicates.len()];
+    let mut todo: IndexVec<Predicate, _> = index_vec![QUERY];
     while let Some(predicate) = todo.pop() {
-        if !std::mem::replace(&mut needed[predicate as usize], true) {
-            let bodies = producers[predicate as usize]
-                .iter()
-                .flat_map(|&rule| &program.rules[rule as usize].body);
+        if !std::mem::replace(&mut needed[predicate], true) {
+            let bodies = producers[predicate].iter().flat_map(|&rule| &program.rules[rule].body);
             todo.extend(bodies.map(|atom| atom.predicate));
         }
     }
-    program.rules.retain(|rule| needed[rule.head.predicate as usize]);
+    program.rules.retain(|rule| needed[rule.head.predicate]);
 }

@@ -7,16 +7,16 @@
 use std::collections::VecDeque;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::heads::Generator;
 use super::null_matching::{Matches, NullMatcher};
 use crate::atoms::{AtomId, AtomTable, Fact, FactSet};
-use crate::program::{
-    Atom, Origin, Predicate, Program, Renumbering, Role, Rule, Term, Terms, UNBOUND, bind,
-    is_constant,
-};
+use crate::collections::Adjacency;
+use crate::program::{Atom, Origin, Place, Predicate, Program, Role, Rule, name_count};
+use crate::term::{Bindings, Name, Renumbering, Term, Terms, names};
 
 /// Frontier atoms, ascending.
 type Assumptions = SmallVec<[AtomId; 4]>;
@@ -41,14 +41,14 @@ struct Bag {
     generator: usize,
     /// The terms of the trigger: the names `0..width`, and constants.
     frontier: Terms,
-    width: u32,
+    width: usize,
     shared: Vec<Term>,
     /// The atoms that hold a null.
     facts: FactSet,
     triggers: Vec<Predicate>,
     clauses: Vec<Clause>,
     /// Per fact, the clauses that read it.
-    readers: Vec<SmallVec<[u32; 2]>>,
+    readers: IndexVec<Fact, SmallVec<[u32; 2]>>,
     supports: FxHashMap<AtomId, SmallVec<[Support; 1]>>,
     returned: Vec<AtomId>,
 }
@@ -78,11 +78,11 @@ struct Saturation<'a> {
     table: AtomTable,
     bags: Vec<Bag>,
     opened: FxHashSet<(usize, Terms)>,
-    consumers: Vec<Vec<(u32, u32)>>,
+    consumers: Adjacency<Predicate, Place>,
     /// The places of a predicate in the learnt rules of a trigger, by (trigger, predicate).
-    learnt_consumers: FxHashMap<(Predicate, Predicate), Vec<(u32, u32)>>,
+    learnt_consumers: FxHashMap<(Predicate, Predicate), Vec<Place>>,
     /// Per trigger, where it holds of a null.
-    occurrences: Vec<Vec<(usize, Fact)>>,
+    occurrences: IndexVec<Predicate, Vec<(usize, Fact)>>,
     /// By number of assumptions. Taking the fewest first spares the work on supports that are not minimal.
     findings: Vec<VecDeque<Finding>>,
 }
@@ -90,7 +90,7 @@ struct Saturation<'a> {
 pub(super) fn saturate(
     program: &mut Program,
     generators: &[Generator],
-    live: &[bool],
+    live: &IndexVec<Predicate, bool>,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     let heads = program
@@ -99,7 +99,7 @@ pub(super) fn saturate(
         .map(|rule| &rule.head)
         .chain(generators.iter().flat_map(|head| &head.atoms));
     let mut head_constants: Vec<Term> =
-        heads.flat_map(|atom| &atom.terms).copied().filter(|&term| is_constant(term)).collect();
+        heads.flat_map(|atom| &atom.terms).copied().filter(|&term| term.is_constant()).collect();
     head_constants.sort_unstable();
     head_constants.dedup();
     let given = program.rules.len();
@@ -111,14 +111,14 @@ pub(super) fn saturate(
         opened: FxHashSet::default(),
         consumers: program.consumers(|_| true),
         learnt_consumers: FxHashMap::default(),
-        occurrences: vec![Vec::new(); program.predicates.len()],
+        occurrences: index_vec![Vec::new(); program.predicates.len()],
         findings: Vec::new(),
         program,
     };
     for (index, generator) in
-        generators.iter().enumerate().filter(|(_, generator)| live[generator.trigger as usize])
+        generators.iter().enumerate().filter(|(_, generator)| live[generator.trigger])
     {
-        saturation.open(index, (0..generator.frontier).collect());
+        saturation.open(index, names(generator.frontier).map(Term::name).collect());
     }
     while let Some(finding) = saturation.findings.iter_mut().find_map(VecDeque::pop_front) {
         saturation.record(finding, budget)?;
@@ -137,12 +137,14 @@ impl Saturation<'_> {
             return;
         }
         let (head, width) = (&self.generators[generator], numbers.len());
-        let variables =
-            head.atoms.iter().flat_map(Atom::variables).max().map_or(0, |last| last + 1);
-        let values: Vec<Term> =
-            frontier.iter().copied().chain(width..width + variables - head.frontier).collect();
+        let variables = name_count(&head.atoms);
+        let values: Vec<Term> = frontier
+            .iter()
+            .copied()
+            .chain((width..width + variables - head.frontier).map(|null| Name::new(null).into()))
+            .collect();
         for atom in &head.atoms {
-            let atom = self.table.instantiate(atom, &values);
+            let atom = self.table.instantiate(atom, &values[..]);
             self.push(Finding {
                 bag: self.bags.len(),
                 atom,
@@ -174,7 +176,7 @@ impl Saturation<'_> {
         }
         let support = Support {
             atoms: assumptions,
-            origin: Origin::Derived(self.program.derivations.len() as u32),
+            origin: Origin::Derived(self.program.derivations.next_idx()),
         };
         self.program.derivations.push(premises);
         let known = bag.supports.entry(atom).or_default();
@@ -190,7 +192,7 @@ impl Saturation<'_> {
         if is_new {
             return self.match_rules(index, fact, budget);
         }
-        for clause in bag.readers[fact as usize].clone() {
+        for clause in bag.readers[fact].clone() {
             self.fire(index, clause as usize, Some((fact, &support)), budget)?;
         }
         Ok(())
@@ -214,16 +216,16 @@ impl Saturation<'_> {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let rule = self.rule(&self.bags[bag], head, support);
-        let (index, trigger) = (self.program.rules.len() as u32, rule.body[0].predicate);
+        let (index, trigger) = (self.program.rules.next_idx(), rule.body[0].predicate);
         for (position, atom) in rule.body.iter().enumerate() {
             self.learnt_consumers
                 .entry((trigger, atom.predicate))
                 .or_default()
-                .push((index, position as u32));
+                .push(Place { rule: index, position });
         }
         self.program.rules.push(rule);
-        for (bag, fact) in self.occurrences[trigger as usize].clone() {
-            self.ground(bag, &[(index, 0)], fact, budget)?;
+        for (bag, fact) in self.occurrences[trigger].clone() {
+            self.ground(bag, &[Place { rule: index, position: 0 }], fact, budget)?;
         }
         Ok(())
     }
@@ -232,8 +234,8 @@ impl Saturation<'_> {
         let bag = &mut self.bags[index];
         bag.readers.push(SmallVec::new());
         let predicate = self.table.predicate(bag.facts.atom(fact));
-        if self.program.info(predicate).role == Role::Trigger {
-            self.occurrences[predicate as usize].push((index, fact));
+        if self.program.predicates[predicate].role == Role::Trigger {
+            self.occurrences[predicate].push((index, fact));
             if !bag.triggers.contains(&predicate) {
                 bag.triggers.push(predicate);
             }
@@ -243,8 +245,8 @@ impl Saturation<'_> {
             .triggers
             .iter()
             .filter_map(|&trigger| self.learnt_consumers.get(&(trigger, predicate)));
-        let places: Vec<(u32, u32)> =
-            self.consumers[predicate as usize].iter().chain(learnt.flatten()).copied().collect();
+        let places: Vec<Place> =
+            self.consumers[predicate].iter().chain(learnt.flatten()).copied().collect();
         self.ground(index, &places, fact, budget)
     }
 
@@ -252,14 +254,14 @@ impl Saturation<'_> {
     fn ground(
         &mut self,
         index: usize,
-        places: &[(u32, u32)],
+        places: &[Place],
         fact: Fact,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let mut found = Matches::default();
         let first_new = self.bags[index].clauses.len();
-        for &(rule, position) in places {
-            let (rule, bag) = (&self.program.rules[rule as usize], &mut self.bags[index]);
+        for &Place { rule, position } in places {
+            let (rule, bag) = (&self.program.rules[rule], &mut self.bags[index]);
             let matcher = NullMatcher {
                 rule,
                 table: &self.table,
@@ -267,7 +269,7 @@ impl Saturation<'_> {
                 width: bag.width,
                 shared: &bag.shared,
             };
-            matcher.run(position as usize, fact, &mut found, budget)?;
+            matcher.run(position, fact, &mut found, budget)?;
             for instance in found.instances.drain(..) {
                 let head = self.table.instantiate(&rule.head, &instance.values);
                 if bag.implies(&[], head) {
@@ -280,7 +282,7 @@ impl Saturation<'_> {
                 let derived: SmallVec<[Fact; 2]> =
                     sorted(instance.facts.into_iter().flatten()).into_iter().collect();
                 for &fact in &derived {
-                    bag.readers[fact as usize].push(bag.clauses.len() as u32);
+                    bag.readers[fact].push(bag.clauses.len() as u32);
                 }
                 bag.clauses.push(Clause { derived, assumed, head, origin: rule.origin });
             }
@@ -371,13 +373,13 @@ impl Saturation<'_> {
 }
 
 /// The values for the names of `general` that turn its frontier into `frontier`, if there are such.
-fn specialise(general: &Bag, frontier: &[Term]) -> Option<Vec<Term>> {
-    let mut values = vec![UNBOUND; general.width as usize];
-    bind(&general.frontier, frontier, &mut values).then_some(values)
+fn specialise(general: &Bag, frontier: &[Term]) -> Option<Bindings> {
+    let mut values = Bindings::unbound(general.width);
+    values.bind(&general.frontier, frontier).then_some(values)
 }
 
-fn sorted(items: impl Iterator<Item = u32>) -> SmallVec<[u32; 4]> {
-    let mut items: SmallVec<[u32; 4]> = items.collect();
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> SmallVec<[T; 4]> {
+    let mut items: SmallVec<[T; 4]> = items.collect();
     items.sort_unstable();
     items.dedup();
     items

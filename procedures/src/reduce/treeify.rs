@@ -11,21 +11,23 @@
 use std::collections::VecDeque;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::program::{Atom, Origin, Predicate, Program, Renumbering, Role, Rule, Term, Terms};
+use crate::program::{Atom, Origin, Predicate, Program, Role, Rule, RuleId, name_count};
+use crate::term::{Name, Names, Renumbering, names};
 
 /// One of the rules for a part that needs a pivot.
 pub(super) struct Choice {
-    pub rule: usize,
+    pub rule: RuleId,
     /// The pivot, as a variable of that rule.
-    pub pivot: Term,
+    pub pivot: Name,
 }
 
 #[derive(Default)]
 pub(super) struct Treeifier {
     /// Parts that are equal up to renaming share one predicate.
-    parts: FxHashMap<(Terms, Vec<Atom>), Predicate>,
+    parts: FxHashMap<(Names, Vec<Atom>), Predicate>,
     unsplit: VecDeque<Rule>,
     choices: Vec<Vec<Choice>>,
 }
@@ -45,7 +47,11 @@ impl Treeifier {
         }
         self.split(program, Rule::new(head, body, origin), false, budget)?;
         while let Some(part) = self.unsplit.pop_front() {
+            // Any one rule of a part defines it.
+            let first = program.rules.next_idx();
             self.split(program, part, true, budget)?;
+            let rule = program.rules[first].clone();
+            program.definitions.insert(rule.head.predicate, rule);
         }
         Ok(())
     }
@@ -63,15 +69,13 @@ impl Treeifier {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         budget.charge(rule.body.iter().map(|atom| 1 + atom.terms.len().pow(2)).sum())?;
-        let guards =
-            |atom: &Atom| (0..rule.variables).all(|variable| atom.terms.contains(&variable));
+        let guards = |atom: &Atom| rule.is_guard(atom);
         if rule.body.is_empty() || rule.body.iter().any(guards) {
             program.rules.push(rule);
             return Ok(());
         }
         let graph = Neighbours::new(&rule);
-        let boundary: Vec<Term> =
-            (0..rule.head.variables().max().map_or(0, |last| last + 1)).collect();
+        let boundary: Vec<Name> = names(name_count([&rule.head])).collect();
         let bag = graph.grow(boundary.clone());
         if bag.len() > boundary.len() || !is_part {
             let (rule, _) = self.rule_on(program, &rule, &graph, &bag);
@@ -79,11 +83,11 @@ impl Treeifier {
             return Ok(());
         }
         let mut choices = Vec::new();
-        for pivot in graph.cyclic_core(boundary.len() as Term, budget)? {
+        for pivot in graph.cyclic_core(Name::new(boundary.len()), budget)? {
             budget.charge(4 * rule.body.len())?;
             let bag = graph.grow([&boundary[..], &[pivot]].concat());
             let (joined, mut numbers) = self.rule_on(program, &rule, &graph, &bag);
-            choices.push(Choice { rule: program.rules.len(), pivot: numbers.term(pivot) });
+            choices.push(Choice { rule: program.rules.next_idx(), pivot: numbers.name(pivot) });
             program.rules.push(joined);
         }
         self.choices.push(choices);
@@ -96,37 +100,38 @@ impl Treeifier {
         program: &mut Program,
         rule: &Rule,
         graph: &Neighbours,
-        bag: &[Term],
+        bag: &[Name],
     ) -> (Rule, Renumbering) {
         let (part_of, count) = graph.components_without(bag);
         let mut body = Vec::new();
         let mut parts = vec![Vec::new(); count];
         for atom in &rule.body {
-            match atom.variables().find_map(|variable| part_of[variable as usize]) {
+            match atom.names().find_map(|variable| part_of[variable]) {
                 Some(part) => parts[part].push(atom),
                 None => body.push(atom.clone()),
             }
         }
         for atoms in parts {
             let mut numbers = Renumbering::default();
-            let atoms: Vec<Atom> = atoms.into_iter().map(|atom| numbers.atom(atom)).collect();
-            let boundary: Terms = (0..numbers.len())
-                .filter(|&new| part_of[numbers.old[new as usize] as usize].is_none())
+            let atoms: Vec<Atom> =
+                atoms.into_iter().map(|atom| atom.renumber(&mut numbers)).collect();
+            let boundary: Names = names(numbers.len())
+                .filter(|&new| part_of[numbers.old[new.index()]].is_none())
                 .collect();
             let predicate = self.part(program, boundary.clone(), atoms);
-            body.push(Atom { predicate, terms: boundary }.substitute(&numbers.old));
+            body.push(Atom::new(predicate, boundary).substitute(&numbers.old[..]));
         }
         let mut numbers = Renumbering::default();
-        let head = numbers.atom(&rule.head);
-        let body: Vec<Atom> = body.iter().map(|atom| numbers.atom(atom)).collect();
+        let head = rule.head.renumber(&mut numbers);
+        let body: Vec<Atom> = body.iter().map(|atom| atom.renumber(&mut numbers)).collect();
         (Rule::new(&head, &body, rule.origin), numbers)
     }
 
-    fn part(&mut self, program: &mut Program, boundary: Terms, atoms: Vec<Atom>) -> Predicate {
+    fn part(&mut self, program: &mut Program, boundary: Names, atoms: Vec<Atom>) -> Predicate {
         *self.parts.entry((boundary, atoms)).or_insert_with_key(|(boundary, atoms)| {
             let predicate = program.add_predicate(Role::Part, boundary.len(), false);
             self.unsplit.push_back(Rule::new(
-                &Atom { predicate, terms: boundary.clone() },
+                &Atom::new(predicate, boundary.clone()),
                 atoms,
                 Origin::Auxiliary,
             ));
@@ -136,15 +141,14 @@ impl Treeifier {
 }
 
 /// Per variable of a body, the others that share an atom with it, ascending.
-struct Neighbours(Vec<Vec<Term>>);
+struct Neighbours(IndexVec<Name, Vec<Name>>);
 
 impl Neighbours {
     fn new(rule: &Rule) -> Self {
-        let mut lists = vec![Vec::new(); rule.variables as usize];
+        let mut lists: IndexVec<Name, Vec<Name>> = index_vec![Vec::new(); rule.variables];
         for atom in &rule.body {
-            for variable in atom.variables() {
-                lists[variable as usize]
-                    .extend(atom.variables().filter(|&other| other != variable));
+            for variable in atom.names() {
+                lists[variable].extend(atom.names().filter(|&other| other != variable));
             }
         }
         for list in &mut lists {
@@ -154,13 +158,13 @@ impl Neighbours {
         Neighbours(lists)
     }
 
-    fn adjacent(&self, first: Term, second: Term) -> bool {
-        self.0[first as usize].binary_search(&second).is_ok()
+    fn adjacent(&self, first: Name, second: Name) -> bool {
+        self.0[first].binary_search(&second).is_ok()
     }
 
     /// Adds variables for as long as one is adjacent to the whole bag.
-    fn grow(&self, mut bag: Vec<Term>) -> Vec<Term> {
-        for variable in 0..self.0.len() as Term {
+    fn grow(&self, mut bag: Vec<Name>) -> Vec<Name> {
+        for variable in self.0.indices() {
             if bag.iter().all(|&member| self.adjacent(member, variable)) {
                 bag.push(variable);
             }
@@ -169,22 +173,22 @@ impl Neighbours {
     }
 
     /// Per variable outside `bag`, the number of its component; and how many there are.
-    fn components_without(&self, bag: &[Term]) -> (Vec<Option<usize>>, usize) {
-        let mut component = vec![None; self.0.len()];
-        let mut closed = vec![false; self.0.len()];
+    fn components_without(&self, bag: &[Name]) -> (IndexVec<Name, Option<usize>>, usize) {
+        let mut component = index_vec![None; self.0.len()];
+        let mut closed: IndexVec<Name, bool> = index_vec![false; self.0.len()];
         for &variable in bag {
-            closed[variable as usize] = true;
+            closed[variable] = true;
         }
         let mut count = 0;
-        for start in 0..self.0.len() as Term {
-            if closed[start as usize] {
+        for start in self.0.indices() {
+            if closed[start] {
                 continue;
             }
             let mut todo = vec![start];
             while let Some(variable) = todo.pop() {
-                if !std::mem::replace(&mut closed[variable as usize], true) {
-                    component[variable as usize] = Some(count);
-                    todo.extend(&self.0[variable as usize]);
+                if !std::mem::replace(&mut closed[variable], true) {
+                    component[variable] = Some(count);
+                    todo.extend(&self.0[variable]);
                 }
             }
             count += 1;
@@ -195,18 +199,15 @@ impl Neighbours {
     /// The inner variables that remain once those whose neighbours form a clique are peeled off.
     ///
     /// A peeled variable hangs on a clique, which lies in a bag anyway, so it never has to be the pivot.
-    fn cyclic_core(&self, boundary: Term, budget: &mut Budget) -> Result<Vec<Term>, Stop> {
-        let mut peeled = vec![false; self.0.len()];
-        let mut todo: Vec<Term> = (boundary..self.0.len() as Term).collect();
+    fn cyclic_core(&self, boundary: Name, budget: &mut Budget) -> Result<Vec<Name>, Stop> {
+        let mut peeled: IndexVec<Name, bool> = index_vec![false; self.0.len()];
+        let mut todo: Vec<Name> = self.0.indices().skip(boundary.index()).collect();
         while let Some(variable) = todo.pop() {
-            if variable < boundary || peeled[variable as usize] {
+            if variable < boundary || peeled[variable] {
                 continue;
             }
-            let around: Vec<Term> = self.0[variable as usize]
-                .iter()
-                .copied()
-                .filter(|&other| !peeled[other as usize])
-                .collect();
+            let around: Vec<Name> =
+                self.0[variable].iter().copied().filter(|&other| !peeled[other]).collect();
             budget.charge(1 + around.len())?;
             let linked = |at: usize| {
                 around[..at]
@@ -214,12 +215,10 @@ impl Neighbours {
                     .all(|&low| around[at] < boundary || self.adjacent(low, around[at]))
             };
             if (0..around.len()).all(linked) {
-                peeled[variable as usize] = true;
+                peeled[variable] = true;
                 todo.extend(around);
             }
         }
-        Ok((boundary..self.0.len() as Term)
-            .filter(|&variable| !peeled[variable as usize])
-            .collect())
+        Ok(self.0.indices().skip(boundary.index()).filter(|&variable| !peeled[variable]).collect())
     }
 }

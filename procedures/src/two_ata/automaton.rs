@@ -4,23 +4,28 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
+use crate::collections::{FxIndexMap, Interner, id};
 use crate::evaluation::{BehaviourId, ENTAILS, Evaluation, NOTHING};
-use crate::grammar::{GoalId, Grammar, ProductionId, ROOT};
-use crate::{FxIndexMap, FxIndexSet};
+use crate::grammar::{GoalId, Grammar, ProductionId, ROOT, Side};
 
-pub(super) type StateId = u32;
+id!(pub(super) StateId);
+id!(pub(super) TransitionId);
 
 /// Stands for a subtree with no facts, of any goal, and for a missing child.
-pub(super) const EMPTY: StateId = 0;
+pub(super) const EMPTY: StateId = StateId::from_raw_unchecked(0);
+
+/// The goal of [`EMPTY`], which is none of the grammar's.
+const ANY_GOAL: GoalId = GoalId::from_raw_unchecked(u32::MAX);
 
 type Deletions = SmallVec<[BehaviourId; 4]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct State {
     pub goal: GoalId,
-    behaviour: BehaviourId,
+    pub behaviour: BehaviourId,
     /// The strongest behaviours with one fact deleted, ascending. Each is strictly weaker than `behaviour`.
     deletions: Deletions,
 }
@@ -34,14 +39,14 @@ pub(super) struct Transition {
 
 pub(crate) struct Automaton<'a> {
     pub(super) grammar: &'a Grammar,
-    pub(super) states: FxIndexSet<State>,
-    pub(super) transitions: Vec<Transition>,
+    pub(super) states: Interner<StateId, State>,
+    pub(super) transitions: IndexVec<TransitionId, Transition>,
     /// Per state, the transition that first reached it; `None` for a fact and for [`EMPTY`].
-    pub(super) first: Vec<Option<usize>>,
+    pub(super) first: IndexVec<StateId, Option<TransitionId>>,
     /// Per goal, the states that have been combined with all earlier ones, by behaviour.
-    combined: Vec<FxIndexMap<BehaviourId, Vec<StateId>>>,
+    combined: IndexVec<GoalId, FxIndexMap<BehaviourId, Vec<StateId>>>,
     /// Per state, the empty subtrees in the tree that first reached it.
-    holes: Vec<u32>,
+    holes: IndexVec<StateId, u32>,
     /// The other states. Most witnesses are nearly whole proof trees, so those with few holes come first.
     waiting: BinaryHeap<Reverse<(u32, StateId)>>,
     stepped: u64,
@@ -51,15 +56,15 @@ impl<'a> Automaton<'a> {
     pub fn new(grammar: &'a Grammar) -> Self {
         Automaton {
             grammar,
-            states: FxIndexSet::from_iter([State {
-                goal: GoalId::MAX,
+            states: Interner::from_iter([State {
+                goal: ANY_GOAL,
                 behaviour: NOTHING,
                 deletions: Deletions::new(),
             }]),
-            transitions: Vec::new(),
-            first: vec![None],
-            combined: vec![FxIndexMap::default(); grammar.goals.len()],
-            holes: vec![1],
+            transitions: IndexVec::new(),
+            first: index_vec![None],
+            combined: index_vec![FxIndexMap::default(); grammar.goals.len()],
+            holes: index_vec![1],
             waiting: BinaryHeap::new(),
             stepped: 0,
         }
@@ -77,7 +82,7 @@ impl<'a> Automaton<'a> {
 
     pub(super) fn accepting(&self) -> impl Iterator<Item = StateId> + '_ {
         let accepts = |state: &State| state.goal == ROOT && state.behaviour == ENTAILS;
-        self.states.iter().zip(0..).filter(move |(state, _)| accepts(state)).map(|(_, id)| id)
+        self.states.iter().filter(move |(_, state)| accepts(state)).map(|(id, _)| id)
     }
 
     /// Builds on until the budget has counted `steps`, and says whether the automaton is complete.
@@ -93,9 +98,9 @@ impl<'a> Automaton<'a> {
         while budget.steps() < steps
             && let Some(Reverse((_, id))) = self.waiting.pop()
         {
-            let state = self.states[id as usize].clone();
-            self.combined[state.goal as usize].entry(state.behaviour).or_default().push(id);
-            for &place in &self.grammar.goal(state.goal).parents {
+            let state = self.states[id].clone();
+            self.combined[state.goal].entry(state.behaviour).or_default().push(id);
+            for &place in &self.grammar.goals[state.goal].parents {
                 self.combine(id, &state, place, evaluation, budget)?;
             }
         }
@@ -103,7 +108,7 @@ impl<'a> Automaton<'a> {
     }
 
     fn add_leaves(&mut self, evaluation: &mut Evaluation, budget: &mut Budget) -> Result<(), Stop> {
-        for goal in 0..self.grammar.goals.len() as GoalId {
+        for goal in self.grammar.goals.indices() {
             if let Some(behaviour) =
                 evaluation.fact(goal, budget)?.filter(|&behaviour| behaviour != NOTHING)
             {
@@ -116,7 +121,7 @@ impl<'a> Automaton<'a> {
             }
         }
         // Rules with no body fire at the root, so the empty database may be a witness.
-        for &production in &self.grammar.goal(ROOT).productions {
+        for &production in &self.grammar.goals[ROOT].productions {
             let behaviour = evaluation.step(production, [NOTHING; 2], budget)?;
             self.add(
                 State { goal: ROOT, behaviour, deletions: Deletions::new() },
@@ -127,23 +132,20 @@ impl<'a> Automaton<'a> {
         Ok(())
     }
 
-    fn enqueue(&mut self, first: Option<usize>, holes: u32) {
-        self.waiting.push(Reverse((holes, self.first.len() as StateId)));
+    fn enqueue(&mut self, first: Option<TransitionId>, holes: u32) {
+        self.waiting.push(Reverse((holes, self.first.next_idx())));
         self.first.push(first);
         self.holes.push(holes);
     }
 
     fn add(&mut self, state: State, production: ProductionId, children: [StateId; 2]) {
-        let (target, is_new) = self.states.insert_full(state);
+        let (target, is_new) = self.states.insert(state);
         if is_new {
-            let present = &children[..self.grammar.production(production).children.len()];
-            let holes = present
-                .iter()
-                .map(|&child| self.holes[child as usize])
-                .fold(0, u32::saturating_add);
-            self.enqueue(Some(self.transitions.len()), holes);
+            let present = &children[..self.grammar.productions[production].children.len()];
+            let holes = present.iter().map(|&child| self.holes[child]).fold(0, u32::saturating_add);
+            self.enqueue(Some(self.transitions.next_idx()), holes);
         }
-        self.transitions.push(Transition { target: target as StateId, production, children });
+        self.transitions.push(Transition { target, production, children });
     }
 
     /// Adds the transitions that have the state `newest` as one child, and an earlier or empty one as the other.
@@ -151,39 +153,39 @@ impl<'a> Automaton<'a> {
         &mut self,
         newest: StateId,
         state: &State,
-        (production, slot): (ProductionId, usize),
+        (production, side): (ProductionId, Side),
         evaluation: &mut Evaluation,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        let goal = self.grammar.production(production).goal;
-        let ordered = |own: u32, other: u32| if slot == 0 { [own, other] } else { [other, own] };
-        let alone = evaluation.step(production, ordered(state.behaviour, NOTHING), budget)?;
+        let goal = self.grammar.productions[production].goal;
+
+        let alone = evaluation.step(production, side.arrange(state.behaviour, NOTHING), budget)?;
         let mut own = Deletions::new();
         self.stepped += 1;
-        let beside_nothing = state.deletions.iter().map(|&less| ordered(less, NOTHING));
+        let beside_nothing = state.deletions.iter().map(|&less| side.arrange(less, NOTHING));
         if add_deletions(&mut own, alone, production, beside_nothing, evaluation, budget)? {
             own.sort_unstable();
             self.add(
                 State { goal, behaviour: alone, deletions: own.clone() },
                 production,
-                ordered(newest, EMPTY),
+                side.arrange(newest, EMPTY),
             );
         }
 
-        let Some(sibling) = self.grammar.production(production).children.get(1 - slot) else {
+        let Some(sibling) = self.grammar.productions[production].child(side.other()) else {
             return Ok(());
         };
         if alone == ENTAILS {
             return Ok(());
         }
-        for group in 0..self.combined[sibling.goal as usize].len() {
-            let Some((&other, members)) = self.combined[sibling.goal as usize].get_index(group)
-            else {
+        for group in 0..self.combined[sibling.goal].len() {
+            let Some((&other, members)) = self.combined[sibling.goal].get_index(group) else {
                 break;
             };
             let members = members.len();
-            let behaviour = evaluation.step(production, ordered(state.behaviour, other), budget)?;
-            let less_here = state.deletions.iter().map(|&less| ordered(less, other));
+            let behaviour =
+                evaluation.step(production, side.arrange(state.behaviour, other), budget)?;
+            let less_here = state.deletions.iter().map(|&less| side.arrange(less, other));
             own.clear();
             if behaviour == alone
                 || !add_deletions(&mut own, behaviour, production, less_here, evaluation, budget)?
@@ -192,16 +194,16 @@ impl<'a> Automaton<'a> {
                 continue;
             }
             for member in 0..members {
-                let id = self.combined[sibling.goal as usize][group][member];
-                if id == newest && slot == 1 {
+                let id = self.combined[sibling.goal][group][member];
+                if id == newest && side == Side::Right {
                     continue;
                 }
                 self.stepped += 1;
                 let mut deletions = own.clone();
-                let less_there = self.states[id as usize]
+                let less_there = self.states[id]
                     .deletions
                     .iter()
-                    .map(|&less| ordered(state.behaviour, less));
+                    .map(|&less| side.arrange(state.behaviour, less));
                 if add_deletions(
                     &mut deletions,
                     behaviour,
@@ -212,7 +214,11 @@ impl<'a> Automaton<'a> {
                 )? {
                     budget.charge(2)?;
                     deletions.sort_unstable();
-                    self.add(State { goal, behaviour, deletions }, production, ordered(newest, id));
+                    self.add(
+                        State { goal, behaviour, deletions },
+                        production,
+                        side.arrange(newest, id),
+                    );
                 }
             }
         }

@@ -6,10 +6,13 @@ use std::collections::VecDeque;
 
 use forew_logic::reasoning::MinimalUnion;
 use forew_logic::{Budget, Cq, Stop};
+use index_vec::{IndexVec, index_vec};
 
 use super::automaton::{Automaton, EMPTY, StateId};
-use super::lasso::Descents;
-use crate::program::{Atom, GOAL, Predicate, Term, from_user, is_constant, to_user};
+use super::lasso::{Descents, Edge};
+use crate::grammar::Side;
+use crate::program::{Atom, Predicate, QUERY, name_count};
+use crate::term::{Name, Term, names};
 
 /// Sets of facts on the names of one goal and further ones.
 #[derive(Default)]
@@ -17,12 +20,12 @@ struct Databases {
     general: MinimalUnion,
     /// Those that have been combined with the siblings' so far.
     combined: Vec<Vec<Atom>>,
-    uses: Vec<(usize, usize)>,
+    uses: Vec<Edge>,
 }
 
 struct Extraction<'a> {
     automaton: &'a Automaton<'a>,
-    of: Vec<Databases>,
+    of: IndexVec<StateId, Databases>,
     queue: VecDeque<(StateId, Vec<Atom>)>,
 }
 
@@ -33,23 +36,23 @@ pub(crate) fn databases(
 ) -> Result<Vec<Vec<Atom>>, Stop> {
     let of = std::iter::repeat_with(Databases::default).take(automaton.states.len()).collect();
     let mut extraction = Extraction { automaton, of, queue: VecDeque::new() };
-    extraction.of[EMPTY as usize].combined.push(Vec::new());
-    let mut is_useful = vec![false; automaton.states.len()];
+    extraction.of[EMPTY].combined.push(Vec::new());
+    let mut is_useful: IndexVec<StateId, bool> = index_vec![false; automaton.states.len()];
     for state in Descents::new(automaton, budget)?.useful() {
-        is_useful[state as usize] = true;
-        if automaton.first[state as usize].is_none() {
-            let fact = &automaton.grammar.goal(automaton.states[state as usize].goal).fact;
+        is_useful[state] = true;
+        if automaton.first[state].is_none() {
+            let fact = &automaton.grammar.goals[automaton.states[state].goal].fact;
             extraction.add(state, fact.iter().cloned().collect(), budget)?;
         }
     }
     for (index, transition) in
-        automaton.transitions.iter().enumerate().filter(|(_, to)| is_useful[to.target as usize])
+        automaton.transitions.iter_enumerated().filter(|(_, to)| is_useful[to.target])
     {
         if transition.children == [EMPTY; 2] {
             extraction.add(transition.target, Vec::new(), budget)?;
         }
-        for (slot, &child) in transition.children.iter().enumerate() {
-            extraction.of[child as usize].uses.push((index, slot));
+        for side in Side::BOTH {
+            extraction.of[transition.children[side]].uses.push(Edge { transition: index, side });
         }
     }
     while let Some((state, facts)) = extraction.queue.pop_front() {
@@ -57,22 +60,22 @@ pub(crate) fn databases(
     }
     Ok(automaton
         .accepting()
-        .flat_map(|state| std::mem::take(&mut extraction.of[state as usize].combined))
+        .flat_map(|state| std::mem::take(&mut extraction.of[state].combined))
         .collect())
 }
 
 impl Extraction<'_> {
-    fn width(&self, state: StateId) -> u32 {
-        self.automaton.grammar.goal(self.automaton.states[state as usize].goal).width
+    fn width(&self, state: StateId) -> usize {
+        self.automaton.grammar.goals[self.automaton.states[state].goal].width
     }
 
     fn add(&mut self, state: StateId, facts: Vec<Atom>, budget: &mut Budget) -> Result<(), Stop> {
-        // An answer must occur in the body, so one more atom holds the goal's names. No fact has `GOAL`.
-        let names = Atom::new(GOAL, 0..self.width(state));
+        // An answer must occur in the body, so one more atom holds the goal's names. No fact has the query.
+        let names = Atom::new(QUERY, names(self.width(state)));
         let as_user = |atom: &Atom| {
             forew_logic::Atom::new(
-                forew_logic::Predicate(atom.predicate),
-                atom.terms.iter().map(|&term| to_user(term)),
+                forew_logic::Predicate(atom.predicate.raw()),
+                atom.terms.iter().map(|&term| term.to_user()),
             )
         };
         let cq = Cq {
@@ -80,16 +83,16 @@ impl Extraction<'_> {
             body: facts.iter().chain([&names]).map(as_user).collect(),
         };
         let cq = forew_logic::reasoning::core(cq, budget)?;
-        let facts = cq.body.iter().filter(|atom| atom.predicate.0 != GOAL);
+        let facts = cq.body.iter().filter(|atom| atom.predicate.0 != QUERY.raw());
         let facts = facts
             .map(|atom| {
                 Atom::new(
-                    atom.predicate.0 as Predicate,
-                    atom.terms.iter().map(|&term| from_user(term)),
+                    Predicate::from_raw(atom.predicate.0),
+                    atom.terms.iter().map(|&term| Term::from_user(term)),
                 )
             })
             .collect();
-        if self.of[state as usize].general.insert(cq, budget)? {
+        if self.of[state].general.insert(cq, budget)? {
             self.queue.push_back((state, facts));
         }
         Ok(())
@@ -101,32 +104,27 @@ impl Extraction<'_> {
         facts: Vec<Atom>,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        self.of[state as usize].combined.push(facts.clone());
-        for (index, slot) in self.of[state as usize].uses.clone() {
+        self.of[state].combined.push(facts.clone());
+        for Edge { transition: index, side } in self.of[state].uses.clone() {
             let transition = self.automaton.transitions[index];
-            let production = self.automaton.grammar.production(transition.production);
-            let (children, size) = (
-                &production.children,
-                self.width(transition.target).max(production.bag_size() as Term),
-            );
-            let sibling = transition.children[1 - slot] as usize;
+            let production = &self.automaton.grammar.productions[transition.production];
+            let size = self.width(transition.target).max(production.bag_size());
+            let sibling = transition.children[side.other()];
             for other in 0..self.of[sibling].combined.len() {
                 let (mut joined, mut fresh) = (Vec::new(), size);
                 for (facts, child) in [
-                    (&facts, children.get(slot)),
-                    (&self.of[sibling].combined[other], children.get(1 - slot)),
+                    (&facts, production.child(side)),
+                    (&self.of[sibling].combined[other], production.child(side.other())),
                 ] {
                     let Some(child) = child else { continue };
-                    let used = facts
+                    let inner = name_count(facts).saturating_sub(child.wire.len());
+                    let values: Vec<Name> = child
+                        .wire
                         .iter()
-                        .flat_map(|fact| &fact.terms)
-                        .filter(|&&term| !is_constant(term))
-                        .max();
-                    let inner =
-                        used.map_or(0, |&last| (last + 1).saturating_sub(child.wire.len() as Term));
-                    let values: Vec<Term> =
-                        child.wire.iter().copied().chain(fresh..fresh + inner).collect();
-                    joined.extend(facts.iter().map(|fact| fact.substitute(&values)));
+                        .copied()
+                        .chain((fresh..fresh + inner).map(Name::new))
+                        .collect();
+                    joined.extend(facts.iter().map(|fact| fact.substitute(&values[..])));
                     fresh += inner;
                 }
                 budget.charge(4 + joined.len())?;

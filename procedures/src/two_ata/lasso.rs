@@ -3,12 +3,19 @@
 use std::collections::VecDeque;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 
-use super::automaton::{Automaton, EMPTY, StateId};
-use crate::graph::Components;
+use super::automaton::{Automaton, EMPTY, StateId, TransitionId};
+use crate::collections::{Adjacency, Components};
+use crate::grammar::Side;
+use crate::weights::{INSERTION, LOOKUP};
 
-/// A way from a state down to one child: a transition, and which child.
-pub(super) type Edge = (usize, usize);
+/// A way from a state down to one child.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub transition: TransitionId,
+    pub side: Side,
+}
 
 /// A path from an accepting state down to a cycle, and once round it.
 pub(crate) struct Lasso {
@@ -16,63 +23,56 @@ pub(crate) struct Lasso {
     pub(super) cycle: Vec<Edge>,
 }
 
-/// The transitions by their target.
+/// Per state, the last edge of a shortest path to it.
+type ReachedBy = IndexVec<StateId, Option<Edge>>;
+
+/// The automaton as a graph, from each state down to the children of its transitions.
 pub(super) struct Descents<'a> {
     automaton: &'a Automaton<'a>,
-    starts: Vec<usize>,
-    transitions: Vec<u32>,
+    by_target: Adjacency<StateId, TransitionId>,
 }
 
 impl<'a> Descents<'a> {
     pub fn new(automaton: &'a Automaton, budget: &mut Budget) -> Result<Self, Stop> {
-        budget.charge(automaton.transitions.len())?;
-        let mut starts = vec![0; automaton.states.len() + 1];
-        for transition in &automaton.transitions {
-            starts[transition.target as usize] += 1;
-        }
-        let mut total = 0;
-        for start in &mut starts {
-            total += *start;
-            *start = total;
-        }
-        let mut transitions = vec![0; total];
-        for (index, transition) in automaton.transitions.iter().enumerate().rev() {
-            starts[transition.target as usize] -= 1;
-            transitions[starts[transition.target as usize]] = index as u32;
-        }
-        Ok(Descents { automaton, starts, transitions })
+        budget.charge(LOOKUP.times(automaton.transitions.len()))?;
+        let targets =
+            automaton.transitions.iter_enumerated().map(|(id, transition)| (transition.target, id));
+        Ok(Descents { automaton, by_target: Adjacency::new(automaton.states.len(), targets) })
     }
 
     /// The edges to children with facts.
     fn edges(&self, state: StateId) -> impl Iterator<Item = Edge> + '_ {
-        let transitions =
-            &self.transitions[self.starts[state as usize]..self.starts[state as usize + 1]];
-        transitions
+        let edges = self.by_target[state]
             .iter()
-            .flat_map(|&index| [(index as usize, 0), (index as usize, 1)])
-            .filter(|&edge| self.child(edge) != EMPTY)
+            .flat_map(|&transition| Side::BOTH.map(|side| Edge { transition, side }));
+        edges.filter(|&edge| self.child(edge) != EMPTY)
     }
 
-    fn child(&self, (transition, slot): Edge) -> StateId {
-        self.automaton.transitions[transition].children[slot]
+    fn child(&self, edge: Edge) -> StateId {
+        self.automaton.transitions[edge.transition].children[edge.side]
     }
 
-    fn parent(&self, (transition, _): Edge) -> StateId {
-        self.automaton.transitions[transition].target
+    fn parent(&self, edge: Edge) -> StateId {
+        self.automaton.transitions[edge.transition].target
     }
 
-    /// The states below `tops`, nearest first, and per state the last edge of a shortest path to it.
-    fn search(&self, tops: impl Iterator<Item = StateId>) -> (Vec<StateId>, Vec<Option<Edge>>) {
-        let mut reached_by = vec![None; self.automaton.states.len()];
-        let mut seen = vec![false; self.automaton.states.len()];
-        let mut queue: VecDeque<StateId> = tops.inspect(|&top| seen[top as usize] = true).collect();
+    /// Does the sibling hold a fact?
+    fn grows(&self, edge: Edge) -> bool {
+        self.child(Edge { side: edge.side.other(), ..edge }) != EMPTY
+    }
+
+    /// The states below `tops`, nearest first, and the shortest paths to them.
+    fn search(&self, tops: impl Iterator<Item = StateId>) -> (Vec<StateId>, ReachedBy) {
+        let mut reached_by = index_vec![None; self.automaton.states.len()];
+        let mut seen: IndexVec<StateId, bool> = index_vec![false; self.automaton.states.len()];
+        let mut queue: VecDeque<StateId> = tops.inspect(|&top| seen[top] = true).collect();
         let mut order = Vec::new();
         while let Some(state) = queue.pop_front() {
             order.push(state);
             for edge in self.edges(state) {
                 let child = self.child(edge);
-                if !std::mem::replace(&mut seen[child as usize], true) {
-                    reached_by[child as usize] = Some(edge);
+                if !std::mem::replace(&mut seen[child], true) {
+                    reached_by[child] = Some(edge);
                     queue.push_back(child);
                 }
             }
@@ -80,10 +80,8 @@ impl<'a> Descents<'a> {
         (order, reached_by)
     }
 
-    fn path(&self, reached_by: &[Option<Edge>], bottom: StateId) -> Vec<Edge> {
-        let up = std::iter::successors(reached_by[bottom as usize], |&edge| {
-            reached_by[self.parent(edge) as usize]
-        });
+    fn path(&self, reached_by: &ReachedBy, bottom: StateId) -> Vec<Edge> {
+        let up = std::iter::successors(reached_by[bottom], |&edge| reached_by[self.parent(edge)]);
         let mut path: Vec<Edge> = up.collect();
         path.reverse();
         path
@@ -98,15 +96,12 @@ impl<'a> Descents<'a> {
     pub fn lasso(&self, budget: &mut Budget) -> Result<Option<Lasso>, Stop> {
         let (useful, reached_by) = self.search(self.automaton.accepting());
         let edges = || useful.iter().flat_map(|&state| self.edges(state));
-        budget.charge(2 * edges().count() + self.automaton.states.len())?;
-        let components = Components::new(
-            self.automaton.states.len(),
-            edges().map(|edge| (self.parent(edge), self.child(edge))),
-        );
-        let grows = |(transition, slot): Edge| self.child((transition, 1 - slot)) != EMPTY;
-        let Some(edge) = edges()
-            .find(|&edge| grows(edge) && components.together(self.parent(edge), self.child(edge)))
-        else {
+        let states = self.automaton.states.len();
+        budget.charge(INSERTION.times(edges().count()) + LOOKUP.times(states))?;
+        let components =
+            Components::new(states, edges().map(|edge| (self.parent(edge), self.child(edge))));
+        let is_on_cycle = |edge| components.together(self.parent(edge), self.child(edge));
+        let Some(edge) = edges().find(|&edge| self.grows(edge) && is_on_cycle(edge)) else {
             return Ok(None);
         };
         let back = self.path(&self.search([self.child(edge)].into_iter()).1, self.parent(edge));

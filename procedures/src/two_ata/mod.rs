@@ -1,4 +1,4 @@
-//! The 2ATA procedure: is the language of B_Q, the trees that entail `GOAL` minimally, finite?
+//! The 2ATA procedure: is the language of B_Q, the trees that entail the query minimally, finite?
 //!
 //! A state is a subtree's behaviour together with its strongest behaviours after one fact is deleted. That is the
 //! paper's tag, project and complement construction, and is exponential in the number of behaviours. A state in
@@ -6,20 +6,20 @@
 //! and leads to acceptance.
 
 mod automaton;
+mod cycle;
 mod extraction;
 mod lasso;
-mod pumping;
 
 use forew_logic::{Budget, Stop};
 
 pub(crate) use automaton::Automaton;
+pub(crate) use cycle::Cycle;
 pub(crate) use extraction::databases;
-pub(crate) use lasso::Lasso;
-pub(crate) use pumping::pump;
 
 use crate::Sizes;
 use crate::evaluation::Evaluation;
 use lasso::Descents;
+pub(crate) use lasso::Lasso;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Extent {

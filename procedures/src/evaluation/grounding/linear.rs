@@ -1,38 +1,43 @@
 //! Rules with one body atom, which fire wherever that atom is derived.
 //!
-//! An atom is *visible* if it is `GOAL` or a longer body can read it. No other atom has to leave its bag.
+//! An atom is *visible* if it is the query or a longer body can read it. No other atom has to leave
+//! its bag, so a chain of such rules through atoms that are not visible becomes one clause.
 
 use std::ops::Range;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::atoms::{AtomId, AtomTable, Wide};
-use crate::program::{GOAL, Predicate, Program, UNBOUND, bind};
+use crate::atoms::{AtomId, AtomTable};
+use crate::collections::Adjacency;
+use crate::program::{Place, Predicate, Program, QUERY};
+use crate::term::Bindings;
+use crate::weights::INSERTION;
 
 pub(super) struct Linear<'a> {
     program: &'a Program,
-    consumers: Vec<Vec<(u32, u32)>>,
-    visible: Vec<bool>,
+    consumers: Adjacency<Predicate, Place>,
+    visible: IndexVec<Predicate, bool>,
     known: FxHashMap<AtomId, Range<usize>>,
     successors: Vec<AtomId>,
 }
 
 impl<'a> Linear<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut visible = vec![false; program.predicates.len()];
-        visible[GOAL as usize] = true;
+        let mut visible = index_vec![false; program.predicates.len()];
+        visible[QUERY] = true;
         for atom in
             program.rules.iter().filter(|rule| rule.body.len() > 1).flat_map(|rule| &rule.body)
         {
-            visible[atom.predicate as usize] = true;
+            visible[atom.predicate] = true;
         }
         let consumers = program.consumers(|rule| rule.body.len() == 1);
         Linear { program, consumers, visible, known: FxHashMap::default(), successors: Vec::new() }
     }
 
     pub fn is_visible(&self, predicate: Predicate) -> bool {
-        self.visible[predicate as usize]
+        self.visible[predicate]
     }
 
     /// The visible atoms that follow from `atom` through atoms that are not.
@@ -42,7 +47,7 @@ impl<'a> Linear<'a> {
         table: &mut AtomTable,
         budget: &mut Budget,
     ) -> Result<&[AtomId], Stop> {
-        if self.consumers[table.predicate(atom) as usize].is_empty() {
+        if self.consumers[table.predicate(atom)].is_empty() {
             return Ok(&[]);
         }
         if let Some(range) = self.known.get(&atom) {
@@ -52,20 +57,20 @@ impl<'a> Linear<'a> {
         let mut seen = FxHashSet::from_iter([atom]);
         let mut todo = vec![atom];
         while let Some(current) = todo.pop() {
-            for &(rule, _) in &self.consumers[table.predicate(current) as usize] {
-                budget.charge(2)?;
-                let rule = &self.program.rules[rule as usize];
-                let mut values = Wide::from_elem(UNBOUND, rule.variables as usize);
-                if bind(&rule.body[0].terms, table.terms(current), &mut values) {
-                    let head = table.instantiate(&rule.head, &values);
-                    if seen.insert(head) {
-                        if self.visible[rule.head.predicate as usize] {
-                            &mut self.successors
-                        } else {
-                            &mut todo
-                        }
-                        .push(head);
-                    }
+            for place in &self.consumers[table.predicate(current)] {
+                budget.charge(INSERTION.times(1))?;
+                let rule = &self.program.rules[place.rule];
+                let mut values = Bindings::unbound(rule.variables);
+                if values.bind(&rule.body[0].terms, table.terms(current))
+                    && let head = table.instantiate(&rule.head, &values)
+                    && seen.insert(head)
+                {
+                    let list = if self.visible[rule.head.predicate] {
+                        &mut self.successors
+                    } else {
+                        &mut todo
+                    };
+                    list.push(head);
                 }
             }
         }
