@@ -12,6 +12,7 @@ from typing import Any
 
 MEBIBYTE = 1 << 20
 EXIT_UNDECIDED = 3
+CASES = Path(__file__).resolve().parents[2] / "cases"
 
 Answer = dict[str, Any]
 
@@ -21,6 +22,7 @@ class Run:
     answers: list[Answer]
     wall_seconds: float
     peak_mebibytes: float
+    cpu_seconds: float
 
 
 def ask(forew: Path, *arguments: str | Path, text: str = "") -> Run:
@@ -30,15 +32,19 @@ def ask(forew: Path, *arguments: str | Path, text: str = "") -> Run:
         given.write(text)
         given.seek(0)
         start = time.perf_counter()
-        with subprocess.Popen(command, stdin=given, stdout=subprocess.PIPE, stderr=errors) as process:
+        with subprocess.Popen(
+            command, stdin=given, stdout=subprocess.PIPE, stderr=errors
+        ) as process:
             answers = [json.loads(line) for line in process.stdout or ()]
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         seconds = time.perf_counter() - start
         if process.returncode not in (0, EXIT_UNDECIDED):
             errors.seek(0)
-            sys.exit(f"{' '.join(command)} ended with exit code {process.returncode}\n{errors.read()}{answers[:1]}")
-    return Run(answers, seconds, usage.ru_maxrss * 1024 / MEBIBYTE)
+            ending = f"{' '.join(command)} ended with exit code {process.returncode}"
+            sys.exit(f"{ending}\n{errors.read()}{answers[:1]}")
+    peak = usage.ru_maxrss * 1024 / MEBIBYTE
+    return Run(answers, seconds, peak, usage.ru_utime + usage.ru_stime)
 
 
 def confirm(answer: Answer, verdict: str | None, name: str) -> None:

@@ -1,57 +1,54 @@
 #!/usr/bin/env python3
-"""Times both procedures on large family members and on ten times those sizes, and prints a Markdown table.
+"""Times the families on which the preparation does the work, at one size and at ten times that.
 
-A cell has the seconds and the process's peak memory of the slower twin.
+A time is that of the slower twin. Growth is given for the time, and for the grammar's productions,
+which are the output of the preparation.
 """
 
-import argparse
-import subprocess
-from pathlib import Path
+from asking import print_header, print_row
+from timing import Bench, Timing, figure, member, options, ratio
 
-from asking import Run, ask, confirm, print_header, print_row
-
-# (family, the other parameters, the size parameter, its value, a larger value: tenfold where growth allows)
+COUNTS = ("steps", "productions")
+# The member, its size, and a larger size: tenfold, except where the grammar grows exponentially.
 MEMBERS = [
-    ("wheel", ["arity=8", "query_size=8"], "rules", 1024, 10240),
-    ("ring", [], "rules", 256, 2560),
-    ("path", [], "query_size", 256, 2560),
-    ("shuffle", [], "arity", 7, 8),
-    ("cycle", [], "query_size", 16, 160),
-    ("strip", [], "query_size", 12, 120),
-    ("frontier", [], "body_size", 12, 120),
-    ("clique", [], "query_size", 6, 8),
-    ("echo", [], "depth", 128, 1280),
-    ("containment", [], "length", 48, 480),
-    ("counter", [], "bits", 4, 7),
+    ("wheel arity=8 query_size=8 rules", 1024, 10240),
+    ("ring rules", 256, 2560),
+    ("path query_size", 256, 2560),
+    ("cycle query_size", 16, 160),
+    ("strip query_size", 12, 120),
+    ("frontier body_size", 12, 120),
+    ("echo depth", 128, 1280),
+    ("containment length", 48, 480),
+    ("shuffle arity", 7, 8),
+    ("clique query_size", 6, 8),
 ]
-PROCEDURES = ("2ata", "cost")
 
 
-def slower_twin(forew: Path, member: list[str], procedure: str, limit: str) -> str:
-    runs: list[Run] = []
-    for bounded, verdict in (("true", "rewritable"), ("false", "not-rewritable")):
-        text = subprocess.check_output([str(forew), "generate", *member, f"bounded={bounded}"], text=True)
-        run = ask(forew, "decide", "-", "--procedure", procedure, "--timeout", limit, text=text)
-        confirm(run.answers[0], verdict, " ".join(member))
-        if run.answers[0]["status"] != "ok":
-            return str(run.answers[0]["status"])
-        runs.append(run)
-    slower = max(runs, key=lambda run: run.answers[0]["seconds"])
-    return f"{slower.answers[0]['seconds']:.2g} s, {slower.peak_mebibytes:.0f} MiB"
+def slower_twin(bench: Bench, parameters: str, procedure: str) -> Timing:
+    twins = [member(bench.forew, parameters, bounded) for bounded in (True, False)]
+    timings = [bench.time(f"decide --procedure {procedure}", twin) for twin in twins]
+    return max(timings, key=lambda timing: (not timing.ended, timing.seconds))
+
+
+def growth(large: Timing, small: Timing, key: str) -> str:
+    known = large.answer.get(key) and small.answer.get(key)
+    return figure(large.answer[key] / small.answer[key]) if known else "unknown"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--forew", type=Path, required=True, help="a release build")
-    parser.add_argument("--limit", default="10s", help="for one run")
-    arguments = parser.parse_args()
-    print_header("family", "size", *PROCEDURES, "larger size", *PROCEDURES)
-    for family, fixed, parameter, *sizes in MEMBERS:
-        cells = [" ".join([f"`{family}`", *fixed])]
-        for size in sizes:
-            member = [family, *fixed, f"{parameter}={size}"]
-            cells += [member[-1], *(slower_twin(arguments.forew, member, each, arguments.limit) for each in PROCEDURES)]
-        print_row(*cells)
+    bench = Bench(options(__doc__, limit=10))
+    times = ["`cost`, smaller", "`cost`, larger", "`2ata`, larger", "peak MiB"]
+    print_header("member", *times, "time ×", "steps ×", "productions ×")
+    for name, *sizes in MEMBERS:
+        if not bench.takes(name):
+            continue
+        small, large = (slower_twin(bench, f"{name}={size}", "cost") for size in sizes)
+        two_ata = slower_twin(bench, f"{name}={sizes[1]}", "2ata")
+        peak = f"{max(large.peak_mebibytes, two_ata.peak_mebibytes):.0f}"
+        counts = [growth(large, small, key) if large.ended else "" for key in COUNTS]
+        label = f"`{name}` {sizes[0]}, {sizes[1]}"
+        print_row(label, small, large, two_ata, peak, ratio(large, small), *counts)
+    bench.print_comparison()
 
 
 if __name__ == "__main__":
