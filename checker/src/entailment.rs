@@ -3,7 +3,7 @@
 //! "Yes" needs a match of the query in the chase, and "no" a finite model of the rules with no
 //! match. All else here only chooses where to look, and cannot make either of them wrong.
 
-use crate::chase::{Chase, Question, Rules};
+use crate::chase::{Chase, Question, Rules, Sharing};
 use crate::{Budget, Cq, Omq, Rule, Stop};
 
 /// The steps of the first, plain attempt, per fact and in addition.
@@ -11,8 +11,16 @@ const QUICK_STEPS_PER_FACT: u64 = 1_000;
 const QUICK_STEPS: u64 = 5_000;
 /// The steps of each later attempt.
 const THOROUGH_STEPS: u64 = 5_000_000;
-/// The depths at which the chase is closed into a finite model.
-const CLOSING_DEPTHS: [usize; 3] = [0, 1, 2];
+/// The finite models to try: the depth at which the chase is closed, and how. One that is too large
+/// ends its row, since the next would be larger.
+const CLOSINGS: [[(usize, Sharing); 3]; 2] = [
+    [(0, Sharing::ByRule), (1, Sharing::ByRule), (2, Sharing::ByRule)],
+    [
+        (0, Sharing::ByKind { period: 1 }),
+        (1, Sharing::ByKind { period: 5 }),
+        (3, Sharing::ByKind { period: 11 }),
+    ],
+];
 
 /// A match of the query in the chase.
 #[derive(Clone, Debug)]
@@ -70,12 +78,14 @@ impl<'a> Prover<'a> {
         let quick = QUICK_STEPS + QUICK_STEPS_PER_FACT * database.body.len() as u64;
         let first = self.deepen(&self.prepared, database, max_depth, quick, budget)?;
         let Entailment::Open { depth: reached } = first else { return Ok(first) };
-        for depth in CLOSING_DEPTHS {
-            let close = |budget: &mut Budget| self.close(database, depth, max_depth, budget);
-            match budget.within(THOROUGH_STEPS, close)? {
-                Some(Entailment::Open { .. }) => {}
-                Some(settled) => return Ok(settled),
-                None => break,
+        for row in CLOSINGS {
+            for closing in row {
+                let close = |budget: &mut Budget| self.close(database, closing, max_depth, budget);
+                match budget.within(quick + THOROUGH_STEPS, close)? {
+                    Some(Entailment::Open { .. }) => {}
+                    Some(settled) => return Ok(settled),
+                    None => break,
+                }
             }
         }
         if reached == Some(max_depth) {
@@ -117,13 +127,13 @@ impl<'a> Prover<'a> {
     fn close(
         &self,
         database: &Cq,
-        depth: usize,
+        (depth, sharing): (usize, Sharing),
         max_depth: usize,
         budget: &mut Budget,
     ) -> Result<Entailment, Stop> {
         let mut chase = Chase::new(&self.prepared, database, budget)?;
         let ended = chase.run(depth, budget)?;
-        chase.close(budget)?;
+        chase.close(sharing, budget)?;
         let Some((_, facts)) = self.find(&chase, database, budget)? else {
             return Ok(if ended {
                 Entailment::ChaseEnds

@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::facts::{Facts, Join, Values};
+use super::sharing::{Groups, Sharing};
 use crate::syntax::variables_of;
 use crate::{Atom, Budget, Cq, Predicate, Rule, Stop, Term, Variable};
 
@@ -72,6 +73,13 @@ impl<'a> Rules<'a> {
 /// A rule with values for its frontier.
 type Trigger = (usize, SmallVec<[Term; 2]>);
 
+#[derive(Clone, Copy)]
+struct Null {
+    depth: usize,
+    /// A value of the database that it hangs below.
+    root: Option<Term>,
+}
+
 pub(crate) struct Chase<'a> {
     rules: &'a Rules<'a>,
     pub facts: Facts,
@@ -86,7 +94,7 @@ pub(crate) struct Chase<'a> {
     /// The triggers that are still to fire, by the depth of their nulls, which is 0 for none.
     waiting: BinaryHeap<Reverse<(usize, usize)>>,
     first_null: u32,
-    null_depths: Vec<usize>,
+    nulls: Vec<Null>,
 }
 
 impl<'a> Chase<'a> {
@@ -104,7 +112,7 @@ impl<'a> Chase<'a> {
             origins: Vec::new(),
             waiting: BinaryHeap::new(),
             first_null: terms.filter_map(|term| Some(term.variable()?.0 + 1)).max().unwrap_or(0),
-            null_depths: Vec::new(),
+            nulls: Vec::new(),
         };
         rules
             .without_body
@@ -115,8 +123,17 @@ impl<'a> Chase<'a> {
 
     /// How deep a null is nested; 0 for a constant.
     pub fn depth_of(&self, term: Term) -> usize {
-        let null = term.variable().and_then(|variable| variable.0.checked_sub(self.first_null));
-        null.map_or(0, |null| self.null_depths[null as usize])
+        self.null(term).map_or(0, |null| null.depth)
+    }
+
+    fn null(&self, term: Term) -> Option<Null> {
+        Some(self.nulls[term.variable()?.0.checked_sub(self.first_null)? as usize])
+    }
+
+    /// The root of the deepest term in the trigger's frontier.
+    fn root_of(&self, trigger: usize) -> Option<Term> {
+        let deepest = *self.triggers[trigger].1.iter().max_by_key(|&&term| self.depth_of(term))?;
+        self.null(deepest).map_or(Some(deepest), |null| null.root)
     }
 
     /// Fires the rules, with nulls nested at most `depth` deep. Says whether the chase has ended.
@@ -131,16 +148,19 @@ impl<'a> Chase<'a> {
         Ok(true)
     }
 
-    /// Ends the chase by giving each rule the same nulls from now on.
+    /// Ends the chase by letting applications of a rule share their nulls from now on.
     ///
-    /// The result is a finite model of the rules, though no longer a universal one: it may satisfy
-    /// too much.
-    pub fn close(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+    /// It goes on until every rule holds, so the result is a finite model of the rules. It is no
+    /// longer a universal one: it may satisfy too much.
+    pub fn close(&mut self, sharing: Sharing, budget: &mut Budget) -> Result<(), Stop> {
+        let mut groups = Groups::new(sharing);
         let mut shared = FxHashMap::default();
         while let Some((needed, trigger)) = self.next_trigger(budget)? {
-            let first = *shared
-                .entry(self.triggers[trigger].0)
-                .or_insert_with(|| self.new_nulls(trigger, needed));
+            let (rule, frontier) = &self.triggers[trigger];
+            let group = (needed > 0)
+                .then(|| groups.of(&self.facts, frontier, self.root_of(trigger), needed));
+            let first =
+                *shared.entry((*rule, group)).or_insert_with(|| self.new_nulls(trigger, needed));
             self.fire(first, budget)?;
         }
         Ok(())
@@ -230,9 +250,9 @@ impl<'a> Chase<'a> {
 
     /// Makes the nulls that the trigger's rule needs, and returns the first.
     fn new_nulls(&mut self, trigger: usize, depth: usize) -> u32 {
-        let first = self.first_null + self.null_depths.len() as u32;
-        self.null_depths
-            .extend(self.rules.rules[self.triggers[trigger].0].nulls.iter().map(|_| depth));
+        let first = self.first_null + self.nulls.len() as u32;
+        let null = Null { depth, root: self.root_of(trigger) };
+        self.nulls.extend(self.rules.rules[self.triggers[trigger].0].nulls.iter().map(|_| null));
         first
     }
 

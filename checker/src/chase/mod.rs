@@ -6,6 +6,7 @@
 
 mod engine;
 mod facts;
+mod sharing;
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
@@ -13,6 +14,7 @@ use std::ops::ControlFlow;
 pub(crate) use self::engine::{Chase, Rules};
 pub(crate) use self::facts::{Facts, Question};
 use self::facts::{Join, Values};
+pub(crate) use self::sharing::Sharing;
 use crate::{Atom, Budget, Cq, Omq, Stop, Term};
 
 /// The certain answers found with nulls nested at most `depth` deep, and whether the chase ended.

@@ -137,6 +137,21 @@ fn an_endless_chase_needs_a_finite_model() {
 }
 
 #[test]
+fn a_finite_model_keeps_apart_the_nulls_that_would_complete_a_match() {
+    let endless = "s(X,N) :- r(X,Y). s(X,N) :- a(X). s(Y,N) :- s(X,Y).";
+    for through_nulls in [
+        "c(Y) :- s(X,Y), a(X). c(Y) :- s(X,Y), c(X). c(X) :- s(X,Y), c(Y). a(X) :- c(X).",
+        "a(X) :- r(X,Y), s(U,V), s(V,W), s(W,U).",
+        "s(X,Z) :- s(X,Y), s(Y,Z). a(X) :- s(X,Z), s(Y,Z), a(Y), r(X,W).",
+        "c(Y) :- s(X,Y), r(X,Z). d(Y) :- s(X,Y), c(X). e(Y) :- s(X,Y), d(X). f(Y) :- s(X,Y), e(X).
+         g(Y) :- s(X,Y), f(X). a(X) :- r(X,Y), f(Z), g(Z).",
+    ] {
+        let rules = format!("{endless} {through_nulls} {REACH}");
+        assert_says(&rules, PATH, Level::Proved, "finite model");
+    }
+}
+
+#[test]
 fn an_enormous_fold_is_not_built() {
     let omq = omq(REACH);
     let mut certificate = read(&omq, PATH);

@@ -149,7 +149,9 @@ fn growing_minimal_witnesses_are_proved() {
 
 #[test]
 fn minimality_is_only_confirmed_where_no_finite_model_is_found() {
-    let endless = format!("s(X,N) :- s(Y,X). s(X,N) :- r(X,Y). a(X) :- r(X,Z), s(Y,Y). {REACH}");
+    // An endless order has a loop in each of its finite models, and none in its chase.
+    let order = "s(X,N) :- s(Y,X). s(X,N) :- r(X,Y). s(X,Z) :- s(X,Y), s(Y,Z).";
+    let endless = format!("{order} a(X) :- r(X,Z), s(Y,Y). {REACH}");
     assert_says(
         report(check_witnesses, &endless, CHAINS),
         Level::Confirmed,
