@@ -1,1 +1,58 @@
-//! Certificates of "not rewritable".
+//! Makes the proof of "not rewritable" from a cycle of B_Q, the automaton of minimal witnesses.
+//!
+//! The cycle gives the top, the segment and the bottom. The behaviour of its state says what the
+//! facts below a cut entail of it, and is the same at each cut, so it is an invariant. All that is
+//! left to do is to say this in the user's predicates. Nothing here has to be trusted: a draft
+//! counts only once the checker has accepted it.
+
+mod draft;
+mod padding;
+
+use forew_logic::reasoning::check::{Certificate, Conclusion};
+use forew_logic::{Atom, Budget, Omq, Stop};
+use rustc_hash::FxHashSet;
+
+use crate::Evidence;
+use crate::evidence::Growth;
+
+/// The certificate of `growth`, if the checker can finish one, or word that there is no growth.
+pub(crate) fn of_growth(
+    growth: Option<Growth>,
+    omq: &Omq,
+    budget: &mut Budget,
+) -> Result<Evidence<Option<Certificate>>, Stop> {
+    let Some(growth) = growth else { return Ok(Evidence::OtherVerdict) };
+    for draft in drafts(&growth, budget)? {
+        if let Some(certificate) = draft.complete(omq, budget)? {
+            return Ok(Evidence::Found(Some(without_idle_names(certificate))));
+        }
+    }
+    Ok(Evidence::Found(None))
+}
+
+/// Unchecked drafts over the predicates that the program was reduced from, the shortest first.
+pub(crate) fn drafts(growth: &Growth, budget: &mut Budget) -> Result<Vec<Certificate>, Stop> {
+    let Growth { program, cycle } = growth;
+    let mut drafts = vec![draft::of_cycle(program, cycle, budget)?];
+    if draft::has_answer_in_passing(program, cycle) {
+        drafts.push(draft::of_cycle(program, &padding::padded(cycle, budget)?, budget)?);
+    }
+    Ok(drafts)
+}
+
+/// Takes out of the cuts the kept names that only the top uses. That changes no step of the check.
+fn without_idle_names(mut certificate: Certificate) -> Certificate {
+    let Certificate { segment, bottom, invariant, upper, lower, .. } = &mut certificate;
+    let in_invariant = invariant.iter().flat_map(|implication| {
+        let concluded = match &implication.conclusion {
+            Conclusion::Atoms(atoms) => &atoms[..],
+            _ => &[],
+        };
+        implication.premise.iter().chain(concluded)
+    });
+    let atoms = segment.iter().chain(bottom.iter()).chain(in_invariant);
+    let used: FxHashSet<_> = atoms.flat_map(Atom::variables).collect();
+    let places = upper.iter().copied().zip(lower.iter().copied());
+    (*upper, *lower) = places.filter(|(up, low)| up != low || used.contains(up)).unzip();
+    certificate
+}
