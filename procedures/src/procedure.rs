@@ -4,14 +4,20 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Procedure {
+    /// The quickest exact way to a verdict. It alone goes beyond frontier-guarded rules.
     Auto,
+    /// The paper's procedure by two-way alternating tree automata, on proof trees.
     TwoAta,
+    /// The paper's procedure by cost automata.
     Cost,
+    /// [`TwoAta`](Self::TwoAta) on all trees, as the paper has it.
     TwoAtaFull,
+    /// [`TwoAta`](Self::TwoAta), stopped at the first growing cycle that leads to acceptance.
     TwoAtaLazy,
 }
 
 impl Procedure {
+    /// Every procedure.
     pub const ALL: &[Procedure] = &[
         Procedure::Auto,
         Procedure::TwoAta,
@@ -20,6 +26,7 @@ impl Procedure {
         Procedure::TwoAtaLazy,
     ];
 
+    /// Its name on the command line, in sweep files and in results.
     pub fn name(self) -> &'static str {
         match self {
             Procedure::Auto => "auto",
@@ -30,6 +37,7 @@ impl Procedure {
         }
     }
 
+    /// The procedure whose [`name`](Self::name) this is.
     pub fn from_name(name: &str) -> Option<Procedure> {
         Procedure::ALL.iter().copied().find(|procedure| procedure.name() == name)
     }
@@ -47,15 +55,29 @@ pub enum Method {
     Linear,
     /// Piece rewriting ended.
     Rewriting,
+    /// The query's shortest proofs use no recursion that could make them tall.
+    ShortProofs,
+    /// Unfolding made the rules frontier-guarded, and `auto` decided the result.
+    Unfolding,
+    /// Compiling transitivity or chains made the rules frontier-guarded, and `auto` decided the
+    /// result.
+    Chains,
+    /// A search found a certificate that the query is not rewritable.
+    Certificate,
 }
 
 impl Method {
+    /// Its name under the JSON key `procedure`.
     pub fn name(self) -> &'static str {
         match self {
             Method::Procedure(procedure) => procedure.name(),
             Method::NoRecursion => "no-recursion",
             Method::Linear => "linear",
             Method::Rewriting => "rewriting",
+            Method::ShortProofs => "short-proofs",
+            Method::Unfolding => "unfolding",
+            Method::Chains => "chains",
+            Method::Certificate => "certificate",
         }
     }
 }

@@ -2,38 +2,60 @@
 
 use std::sync::Arc;
 
+use forew_logic::reasoning::check::Certificate;
 use forew_logic::{Budget, Cq, Ontology, Query};
 
 use crate::auto::Auto;
+use crate::beyond::Beyond;
 use crate::preparation::Record;
 use crate::reduce::{Reduced, reduce};
 use crate::{Evidence, Method, Outcome, Procedure, Undecided, Witness, single};
 
-/// Answers queries on one ontology, from any number of threads, and shares preparation between them.
+/// Answers queries on one ontology, from any number of threads, and shares preparation between
+/// them.
 pub struct Reasoner {
     ontology: Arc<Ontology>,
     auto: Auto,
+    beyond: Beyond,
+}
+
+/// Who answers a query.
+#[derive(PartialEq, Eq)]
+enum Route {
+    /// The procedure that was named, which takes only frontier-guarded rules.
+    Single,
+    Auto,
+    /// `auto`, where it needs a rule that is not frontier-guarded.
+    Beyond,
 }
 
 impl Reasoner {
+    /// Does no work yet.
     pub fn new(ontology: Arc<Ontology>) -> Self {
-        Reasoner { auto: Auto::new(ontology.clone()), ontology }
+        let (auto, beyond) = (Auto::new(ontology.clone()), Beyond::new(ontology.clone()));
+        Reasoner { ontology, auto, beyond }
     }
 
-    /// Does the work that the atomic queries among `queries` have in common, so that [`Procedure::Auto`] answers
-    /// each at once. It bounds its own effort, changes no verdict, and only its first call counts.
+    /// Does the work that the atomic queries among `queries` have in common, so that
+    /// [`Procedure::Auto`] answers each at once. It bounds its own effort, changes no verdict, and
+    /// only its first call counts.
     pub fn share(&self, queries: &[Query], budget: &mut Budget) {
-        self.auto.share(queries, budget);
+        let is_beyond = |query: &Query| self.route(query, Procedure::Auto) == Route::Beyond;
+        let (beyond, others): (Vec<Query>, Vec<Query>) =
+            queries.iter().cloned().partition(is_beyond);
+        self.auto.share(&others, budget);
+        self.beyond.share(&beyond, budget);
     }
 
     /// Is the query FO-rewritable?
     pub fn decide(&self, query: &Query, procedure: Procedure, budget: &mut Budget) -> Outcome {
-        recorded(procedure, budget, |record, budget| {
-            if procedure == Procedure::Auto {
-                return self.auto.decide(query, record, budget);
+        recorded(procedure, budget, |record, budget| match self.route(query, procedure) {
+            Route::Auto => self.auto.decide(query, record, budget),
+            Route::Beyond => self.beyond.decide(query, record, budget),
+            Route::Single => {
+                let program = reduce(&self.ontology, &query.cqs, budget)?;
+                Ok(single::decide(&program, procedure, record, budget)?)
             }
-            let program = reduce(&self.ontology, &query.cqs, budget)?;
-            Ok(single::decide(&program, procedure, record, budget)?)
         })
     }
 
@@ -44,12 +66,13 @@ impl Reasoner {
         procedure: Procedure,
         budget: &mut Budget,
     ) -> Outcome<Evidence<Vec<Cq>>> {
-        recorded(procedure, budget, |record, budget| {
-            if procedure == Procedure::Auto {
-                return self.auto.rewrite(query, record, budget);
+        recorded(procedure, budget, |record, budget| match self.route(query, procedure) {
+            Route::Auto => self.auto.rewrite(query, record, budget),
+            Route::Beyond => self.beyond.rewrite(query, record, budget),
+            Route::Single => {
+                let program = reduce(&self.ontology, &query.cqs, budget)?;
+                Ok(single::rewrite(&program, procedure, record, budget)?)
             }
-            let program = reduce(&self.ontology, &query.cqs, budget)?;
-            Ok(single::rewrite(&program, procedure, record, budget)?)
         })
     }
 
@@ -61,20 +84,51 @@ impl Reasoner {
         turns: &[usize],
         budget: &mut Budget,
     ) -> Outcome<Evidence<Vec<Witness>>> {
-        recorded(procedure, budget, |record, budget| {
-            if procedure == Procedure::Auto {
-                return self.auto.explain(query, turns, record, budget);
+        recorded(procedure, budget, |record, budget| match self.route(query, procedure) {
+            Route::Auto => self.auto.explain(query, turns, record, budget),
+            Route::Beyond => self.beyond.explain(query, turns, record, budget),
+            Route::Single => {
+                let program = reduce(&self.ontology, &query.cqs, budget)?;
+                Ok(single::explain(&program, procedure, turns, record, budget)?)
             }
-            let program = reduce(&self.ontology, &query.cqs, budget)?;
-            Ok(single::explain(&program, procedure, turns, record, budget)?)
         })
     }
 
-    /// The Datalog program of the query: single-atom heads, no nulls, and the query `?() :- goal()`.
+    /// The proof that the query is not rewritable. `Found(None)` says that it is not, and that no
+    /// certificate was found.
+    #[doc(hidden)]
+    pub fn certify_beyond(
+        &self,
+        query: &Query,
+        budget: &mut Budget,
+    ) -> Outcome<Evidence<Option<Certificate>>> {
+        recorded(Procedure::Auto, budget, |record, budget| {
+            self.beyond.certify(query, record, budget)
+        })
+    }
+
+    /// The Datalog program of the query: single-atom heads, no nulls, and the query
+    /// `?() :- goal()`.
     ///
     /// Predicates and constants keep their ids, and auxiliary ones follow them.
     pub fn reduce(&self, query: &Query, budget: &mut Budget) -> Result<Reduced, Undecided> {
         Ok(Reduced::new(&reduce(&self.ontology, &query.cqs, budget)?, &self.ontology, query))
+    }
+
+    fn route(&self, query: &Query, procedure: Procedure) -> Route {
+        if procedure != Procedure::Auto {
+            Route::Single
+        } else if self.beyond.concerns(query) && !self.has_shortcut(query) {
+            Route::Beyond
+        } else {
+            Route::Auto
+        }
+    }
+
+    /// A shortcut takes no step.
+    fn has_shortcut(&self, query: &Query) -> bool {
+        let record = &mut Record::start(Method::Procedure(Procedure::Auto));
+        self.auto.decide(query, record, &mut Budget::unlimited().with_steps(0)).is_ok()
     }
 }
 

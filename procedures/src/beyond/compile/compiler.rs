@@ -1,0 +1,227 @@
+//! Removes the open atoms from the rules that some queries need, and from those alone.
+//!
+//! An open atom is unfolded, or, if it is a bridge, *walked*: it and its far side give way to a
+//! helper on its near end. A *helper* is a unary predicate outside the data schema. Both steps
+//! bring in only atoms of lower groups, so the work ends.
+
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Rule, Stop, Symbols, Term};
+use rustc_hash::FxHashMap;
+
+use super::draft::{Bridge, Draft};
+use super::loose::Looseness;
+use super::walks::{Target, Walks};
+use crate::beyond::terms::{Renumbering, variable};
+
+/// A body is unfolded if that gives at most so many. Beyond that, walks share more.
+const MOST_UNFOLDINGS: u64 = 64;
+
+/// The rules that are still to be compiled, and the symbols that they use.
+pub(super) struct Agenda<'a> {
+    pub looseness: &'a Looseness,
+    symbols: Symbols,
+    drafts: VecDeque<Draft>,
+}
+
+impl Agenda<'_> {
+    pub fn fresh(&mut self, arity: usize) -> Predicate {
+        let mut name = format!("helper{}", self.symbols.predicates().len());
+        while self.symbols.find_predicate(&name, arity).is_some() {
+            name.push('_');
+        }
+        self.symbols.predicate(&name, arity)
+    }
+
+    /// Adds `draft` with `atoms` in its body, where the loose ones are open.
+    pub fn add(&mut self, mut draft: Draft, atoms: impl IntoIterator<Item = Atom>) {
+        for atom in atoms {
+            let is_open = self.looseness.is_loose(atom.predicate);
+            if is_open { &mut draft.open } else { &mut draft.settled }.push(atom);
+        }
+        self.drafts.push_back(draft);
+    }
+}
+
+/// What the compiler leaves.
+pub(super) struct Output {
+    pub ontology: Ontology,
+    /// Per rule, the user's rules that went into it.
+    pub origins: Vec<Vec<usize>>,
+    /// The data predicates that mark the answer positions after the first.
+    pub marks: Vec<Predicate>,
+    /// The helpers that stand for a walk.
+    pub walks: Vec<Predicate>,
+    /// The predicates that lack a rule which could not be compiled, each with the cause.
+    pub stuck: Vec<(Predicate, usize)>,
+}
+
+pub(super) struct Compiler<'a> {
+    agenda: Agenda<'a>,
+    walks: Walks,
+    /// The helper for each far side, given as the query for its far end and its settled atoms' count.
+    sides: FxHashMap<(Cq, usize), Predicate>,
+    needed: FixedBitSet,
+    taken_rules: FixedBitSet,
+    rules: Vec<Rule>,
+    origins: Vec<Vec<usize>>,
+    marks: Vec<Predicate>,
+    stuck: Vec<(Predicate, usize)>,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(looseness: &'a Looseness) -> Self {
+        let symbols = looseness.ontology.symbols().clone();
+        Compiler {
+            needed: FixedBitSet::with_capacity(symbols.predicates().len()),
+            taken_rules: FixedBitSet::with_capacity(looseness.origins.len()),
+            agenda: Agenda { looseness, symbols, drafts: VecDeque::new() },
+            walks: Walks::default(),
+            sides: FxHashMap::default(),
+            rules: Vec::new(),
+            origins: Vec::new(),
+            marks: Vec::new(),
+            stuck: Vec::new(),
+        }
+    }
+
+    /// Returns a predicate whose rules will be the CQs of the compiled query.
+    ///
+    /// No atom between two answer variables is a bridge. So where there is something to walk, marks
+    /// take the place of all answer positions but the first.
+    pub fn ask(&mut self, query: &Query) -> Predicate {
+        let has_walks = query.cqs.iter().any(|cq| self.prefers_walks(&cq.body));
+        let kept = if has_walks { query.arity.min(1) } else { query.arity };
+        while self.marks.len() < query.arity - kept {
+            self.marks.push(self.agenda.fresh(1));
+        }
+        let goal = self.agenda.fresh(kept);
+        for cq in &query.cqs {
+            let (answer, marked) = cq.answer.split_at(kept);
+            let marks = self.marks.iter().zip(marked).map(|(&mark, &term)| Atom::new(mark, [term]));
+            let draft = Draft { head: vec![Atom::new(goal, answer.to_vec())], ..Draft::default() };
+            self.agenda.add(draft, cq.body.iter().cloned().chain(marks));
+        }
+        goal
+    }
+
+    pub fn finish(mut self, budget: &mut Budget) -> Result<Output, Stop> {
+        while let Some(draft) = self.agenda.drafts.pop_front() {
+            budget.charge(8 * draft.size())?;
+            self.advance(draft, budget)?;
+        }
+        let Compiler { agenda, walks, rules, origins, marks, stuck, .. } = self;
+        let data = agenda.looseness.ontology.data().chain(marks.iter().copied());
+        let ontology = Ontology::new(agenda.symbols, rules, data);
+        Ok(Output { ontology, origins, marks, walks: walks.helpers().collect(), stuck })
+    }
+
+    fn prefers_walks(&self, body: &[Atom]) -> bool {
+        self.agenda.looseness.unfoldings(body) > MOST_UNFOLDINGS
+    }
+
+    fn advance(&mut self, draft: Draft, budget: &mut Budget) -> Result<(), Stop> {
+        if self.prefers_walks(&draft.open)
+            && let Some(bridge) = self.outermost_bridge(&draft, budget)?
+        {
+            return self.walk(draft, &bridge, budget);
+        }
+        let looseness = self.agenda.looseness;
+        let groups = || draft.open.iter().filter_map(|atom| looseness.group(atom.predicate));
+        if let Some(index) = groups().position(|group| group.can_unfold) {
+            return self.unfold(draft, index, budget);
+        }
+        match groups().next() {
+            Some(group) => {
+                self.stuck.extend(draft.head.iter().map(|atom| (atom.predicate, group.cause)));
+            }
+            None => self.emit(draft),
+        }
+        Ok(())
+    }
+
+    /// The bridge with the smallest far side, among those of regular groups. Starting there makes
+    /// each walk the target of the next.
+    fn outermost_bridge(
+        &mut self,
+        draft: &Draft,
+        budget: &mut Budget,
+    ) -> Result<Option<Bridge>, Stop> {
+        let mut bridges = Vec::new();
+        for index in 0..draft.open.len() {
+            budget.charge(draft.size() * draft.size())?;
+            for bridge in draft.bridges(index) {
+                if self.walks.is_regular(bridge.role, self.agenda.looseness, budget)? {
+                    bridges.push(bridge);
+                }
+            }
+        }
+        Ok(bridges.into_iter().min_by_key(Bridge::far_atoms))
+    }
+
+    fn walk(&mut self, mut draft: Draft, bridge: &Bridge, budget: &mut Budget) -> Result<(), Stop> {
+        let target = self.target(draft.cut(bridge), bridge.far);
+        let helper = self.walks.helper(bridge.role, target, &mut self.agenda, budget)?;
+        draft.settled.push(Atom::new(helper, [bridge.near]));
+        self.agenda.add(draft, []);
+        Ok(())
+    }
+
+    /// What holds of the terms that `far` can stand for in a match of `side`.
+    fn target(&mut self, side: Draft, far: Term) -> Target {
+        match (&side.settled[..], &side.open[..], far) {
+            ([], [], Term::Variable(_)) => return Target::Anything,
+            ([atom], [], _) if atom.terms.len() == 1 => return Target::Holds(atom.predicate),
+            _ => {}
+        }
+        let key = (Renumbering::cq(&[far], side.body()), side.settled.len());
+        Target::Holds(*self.sides.entry(key).or_insert_with(|| {
+            let helper = self.agenda.fresh(1);
+            self.agenda.add(Draft { head: vec![Atom::new(helper, [far])], ..side }, []);
+            helper
+        }))
+    }
+
+    fn unfold(&mut self, mut draft: Draft, index: usize, budget: &mut Budget) -> Result<(), Stop> {
+        let looseness = self.agenda.looseness;
+        let atom = draft.open.remove(index);
+        for rule in looseness.loose_rules(atom.predicate) {
+            budget.charge(4 * draft.size())?;
+            if let Some((mut rest, body)) = draft.resolve(&atom, looseness.rule(rule)) {
+                rest.origins.push(looseness.origins[rule]);
+                self.agenda.add(rest, body);
+            }
+        }
+        if looseness.has_edges(atom.predicate) {
+            draft.settled.push(atom);
+            self.agenda.add(draft, []);
+        }
+        Ok(())
+    }
+
+    /// Keeps the rule, and asks for the rules of the user's predicates in its body.
+    fn emit(&mut self, draft: Draft) {
+        let looseness = self.agenda.looseness;
+        for predicate in draft.settled.iter().map(|atom| atom.predicate) {
+            if predicate.index() >= self.needed.len() || self.needed.put(predicate.index()) {
+                continue;
+            }
+            for index in looseness.other_rules(predicate) {
+                if !self.taken_rules.put(index) {
+                    let Rule { head, body, .. } = looseness.rule(index).clone();
+                    let origins = vec![looseness.origins[index]];
+                    self.agenda.add(Draft { head, origins, ..Draft::default() }, body);
+                }
+            }
+        }
+        self.rules.push(draft.rule());
+        self.origins.push(draft.origins);
+    }
+}
+
+/// The draft of `head(X) :- body(X)`.
+pub(super) fn inclusion(head: Predicate, body: Predicate) -> Draft {
+    let atoms = |predicate| vec![Atom::new(predicate, [variable(0)])];
+    Draft { head: atoms(head), settled: atoms(body), ..Draft::default() }
+}

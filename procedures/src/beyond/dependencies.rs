@@ -1,0 +1,41 @@
+//! What depends on what.
+
+use std::hash::Hash;
+
+use forew_logic::{Ontology, Predicate};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
+use crate::collections::FxIndexSet;
+
+/// The strongly connected components of a graph, each after those that it has an edge to.
+pub(super) fn components<N: Copy + Eq + Hash>(edges: impl Iterator<Item = (N, N)>) -> Vec<Vec<N>> {
+    let mut nodes = FxIndexSet::default();
+    let numbered = edges.map(|(from, to)| (nodes.insert_full(from).0, nodes.insert_full(to).0));
+    let components = kosaraju_scc(&DiGraph::<(), (), usize>::from_edges(numbered));
+    components.into_iter().map(|all| all.iter().map(|node| nodes[node.index()]).collect()).collect()
+}
+
+/// Per predicate, the value of one of the `seeds` that it depends on.
+pub(super) fn inherited<T: Copy>(
+    ontology: &Ontology,
+    seeds: impl IntoIterator<Item = (Predicate, T)>,
+) -> Vec<Option<T>> {
+    let mut values = vec![None; ontology.symbols().predicates().len()];
+    let mut todo: Vec<(Predicate, T)> = seeds.into_iter().collect();
+    if todo.is_empty() {
+        return values;
+    }
+    todo.reverse();
+    let mut readers = vec![Vec::new(); values.len()];
+    for rule in ontology.rules() {
+        rule.body.iter().for_each(|atom| readers[atom.predicate.index()].push(rule));
+    }
+    while let Some((predicate, value)) = todo.pop() {
+        values[predicate.index()].get_or_insert(value);
+        for rule in std::mem::take(&mut readers[predicate.index()]) {
+            todo.extend(rule.head.iter().map(|atom| (atom.predicate, value)));
+        }
+    }
+    values
+}
