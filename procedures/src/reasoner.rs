@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use forew_logic::reasoning::check::Certificate;
-use forew_logic::{Budget, Cq, Ontology, Query};
+use forew_logic::{Budget, Cq, Omq, Ontology, Query};
 
 use crate::auto::Auto;
 use crate::beyond::Beyond;
 use crate::preparation::Record;
 use crate::reduce::{Reduced, reduce};
-use crate::{Evidence, Method, Outcome, Procedure, Undecided, Witness, single};
+use crate::{Evidence, Method, Outcome, Procedure, Undecided, Witness, certificate, single};
 
 /// Answers queries on one ontology, from any number of threads, and shares preparation between
 /// them.
 pub struct Reasoner {
-    ontology: Arc<Ontology>,
+    pub(crate) ontology: Arc<Ontology>,
     auto: Auto,
     beyond: Beyond,
 }
@@ -94,16 +94,25 @@ impl Reasoner {
         })
     }
 
-    /// The proof that the query is not rewritable. `Found(None)` says that it is not, and that no
-    /// certificate was found.
-    #[doc(hidden)]
-    pub fn certify_beyond(
+    /// The proof that the query is not rewritable. `Found(None)` says that it is not rewritable,
+    /// but that no certificate was found which the checker can finish.
+    pub fn certify(
         &self,
         query: &Query,
+        procedure: Procedure,
         budget: &mut Budget,
     ) -> Outcome<Evidence<Option<Certificate>>> {
-        recorded(Procedure::Auto, budget, |record, budget| {
-            self.beyond.certify(query, record, budget)
+        recorded(procedure, budget, |record, budget| {
+            let growth = match self.route(query, procedure) {
+                Route::Auto => self.auto.growth(query, record, budget)?,
+                Route::Beyond => return self.beyond.certify(query, record, budget),
+                Route::Single => {
+                    let program = reduce(&self.ontology, &query.cqs, budget)?;
+                    single::growth(&program, procedure, record, budget)?
+                }
+            };
+            let omq = Omq { ontology: self.ontology.clone(), query: query.clone() };
+            Ok(certificate::of_growth(growth, &omq, budget)?)
         })
     }
 

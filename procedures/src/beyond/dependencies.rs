@@ -3,17 +3,18 @@
 use std::hash::Hash;
 
 use forew_logic::{Ontology, Predicate};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
 
-use crate::collections::FxIndexSet;
+use crate::collections::{Components, FxIndexSet, id};
+
+id!(Node);
 
 /// The strongly connected components of a graph, each after those that it has an edge to.
 pub(super) fn components<N: Copy + Eq + Hash>(edges: impl Iterator<Item = (N, N)>) -> Vec<Vec<N>> {
     let mut nodes = FxIndexSet::default();
-    let numbered = edges.map(|(from, to)| (nodes.insert_full(from).0, nodes.insert_full(to).0));
-    let components = kosaraju_scc(&DiGraph::<(), (), usize>::from_edges(numbered));
-    components.into_iter().map(|all| all.iter().map(|node| nodes[node.index()]).collect()).collect()
+    let mut number = |node| Node::new(nodes.insert_full(node).0);
+    let edges: Vec<(Node, Node)> = edges.map(|(from, to)| (number(from), number(to))).collect();
+    let components = Components::new(nodes.len(), edges).members.into_iter();
+    components.map(|members| members.iter().map(|node| nodes[node.index()]).collect()).collect()
 }
 
 /// Per predicate, the value of one of the `seeds` that it depends on.
