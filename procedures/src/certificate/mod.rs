@@ -5,6 +5,7 @@
 //! left to do is to say this in the user's predicates. Nothing here has to be trusted: a draft
 //! counts only once the checker has accepted it.
 
+mod checking;
 mod draft;
 mod padding;
 
@@ -22,12 +23,21 @@ pub(crate) fn of_growth(
     budget: &mut Budget,
 ) -> Result<Evidence<Option<Certificate>>, Stop> {
     let Some(growth) = growth else { return Ok(Evidence::OtherVerdict) };
-    for draft in drafts(&growth, budget)? {
+    Ok(Evidence::Found(first_accepted(drafts(&growth, budget)?, omq, budget)?))
+}
+
+/// The certificate of the first draft that can be completed.
+pub(crate) fn first_accepted(
+    drafts: Vec<Certificate>,
+    omq: &Omq,
+    budget: &mut Budget,
+) -> Result<Option<Certificate>, Stop> {
+    for draft in drafts {
         if let Some(certificate) = draft.complete(omq, budget)? {
-            return Ok(Evidence::Found(Some(without_idle_names(certificate))));
+            return Ok(Some(without_idle_names(certificate)));
         }
     }
-    Ok(Evidence::Found(None))
+    Ok(None)
 }
 
 /// Unchecked drafts over the predicates that the program was reduced from, the shortest first.
