@@ -23,6 +23,7 @@ mod grammar;
 
 mod matching;
 mod outcome;
+mod pausable;
 mod preparation;
 mod procedure;
 mod program;

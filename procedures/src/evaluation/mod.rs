@@ -27,7 +27,7 @@ mod behaviour;
 mod circuit;
 mod closure;
 mod demand;
-mod grounding;
+pub(crate) mod grounding;
 mod implications;
 mod layout;
 mod port;
@@ -102,7 +102,11 @@ pub(crate) struct Evaluation {
 
 impl Evaluation {
     pub fn new(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
-        let mut grounding = Grounding::new(program, grammar, budget)?;
+        Self::of(Grounding::new(program, grammar, budget)?, grammar, budget)
+}
+
+/// The rest of [`Self::new`], for a grounding that was made in turns with other work.
+pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
         let demand = Demand::new(grammar, &mut grounding, budget)?;
         let interfaces: IndexVec<GoalId, Interface> =
             grammar.goals.indices().map(|goal| Interface::new(&demand, goal)).collect();

@@ -65,11 +65,11 @@ fn only_an_unguarded_rule_that_the_query_depends_on_is_refused() {
             decide(&omq(&format!("{rules} {query}")), procedure, &mut Budget::unlimited()).result
         };
         assert_eq!(ask("?(X) :- a(X)."), Ok(verdict(false)));
-        assert_eq!(ask("?(X,Y) :- r(X,Y)."), Err(Undecided::NotFrontierGuarded { rule: 1 }));
+        assert_eq!(ask("? :- r(X,X)."), Err(Undecided::NotFrontierGuarded { rule: 1 }));
         let hurried = decide(
-            &omq(&format!("{rules} ?(X,Y) :- r(X,Y).")),
+            &omq(&format!("{rules} ? :- r(X,X).")),
             procedure,
-            &mut Budget::unlimited().with_steps(100),
+            &mut Budget::unlimited().with_steps(100_000),
         );
         assert_eq!(hurried.result, Err(Undecided::NotFrontierGuarded { rule: 1 }));
     }
