@@ -5,6 +5,7 @@
 mod budget;
 pub mod dlgp;
 pub mod export;
+mod left_out;
 mod omq;
 pub mod reasoning;
 mod symbols;
@@ -12,6 +13,7 @@ mod syntax;
 pub mod text;
 
 pub use budget::{Budget, Rival, Stop};
+pub use left_out::{Constraint, Effect, Forbidden, LeftOut, Omissions};
 pub use omq::{Omq, Ontology, Query};
 pub use symbols::{Constant, ConstantName, Predicate, Symbols};
 pub use syntax::{Atom, Cq, Location, Rule, RuleClass, Term, Variable};

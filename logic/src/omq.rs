@@ -17,6 +17,7 @@ pub struct Ontology {
 }
 
 impl Ontology {
+    /// `symbols` must hold every name of `rules` and `data`.
     pub fn new(
         symbols: Symbols,
         rules: Vec<Rule>,
@@ -39,14 +40,17 @@ impl Ontology {
         }
     }
 
+    /// The names of its predicates and constants.
     pub fn symbols(&self) -> &Symbols {
         &self.symbols
     }
 
+    /// Other types refer to a rule by its index here.
     pub fn rules(&self) -> &[Rule] {
         &self.rules
     }
 
+    /// May a database hold facts of `predicate`?
     pub fn is_data(&self, predicate: Predicate) -> bool {
         self.data.contains(predicate.index())
     }
@@ -90,13 +94,18 @@ impl Ontology {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Query {
+    /// What the user calls it.
     pub label: String,
+    /// The number of terms in an answer.
     pub arity: usize,
+    /// The members of the union.
     pub cqs: Vec<Cq>,
+    /// Where its first CQ was written.
     pub location: Option<Location>,
 }
 
 impl Query {
+    /// A query that was not read from a text.
     pub fn new(label: impl Into<String>, arity: usize, cqs: Vec<Cq>) -> Self {
         Query { label: label.into(), arity, cqs, location: None }
     }
@@ -105,6 +114,8 @@ impl Query {
 /// An ontology-mediated query.
 #[derive(Clone, Debug)]
 pub struct Omq {
+    /// The rules and the data schema.
     pub ontology: Arc<Ontology>,
+    /// The query, over the ontology's symbols.
     pub query: Query,
 }

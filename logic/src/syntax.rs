@@ -13,18 +13,23 @@ use crate::{Constant, Predicate};
 pub struct Variable(pub u32);
 
 impl Variable {
+    /// Its number, for tables by variable.
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
+/// An argument of an atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Term {
+    /// A variable of the rule or CQ that holds the atom.
     Variable(Variable),
+    /// A name or a literal.
     Constant(Constant),
 }
 
 impl Term {
+    /// The variable, unless it is a constant.
     pub fn variable(self) -> Option<Variable> {
         match self {
             Term::Variable(variable) => Some(variable),
@@ -33,13 +38,17 @@ impl Term {
     }
 }
 
+/// A predicate applied to terms.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Atom {
+    /// What holds.
     pub predicate: Predicate,
+    /// As many as the predicate's arity.
     pub terms: SmallVec<[Term; 2]>,
 }
 
 impl Atom {
+    /// `terms` must be as many as the predicate's arity.
     pub fn new(predicate: Predicate, terms: impl IntoIterator<Item = Term>) -> Self {
         Atom { predicate, terms: terms.into_iter().collect() }
     }
@@ -64,8 +73,11 @@ pub(crate) fn variables_of(atoms: &[Atom]) -> Vec<Variable> {
 /// Where a statement starts. Lines and columns count from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location {
+    /// The name of its source.
     pub file: Arc<str>,
+    /// The line in that source.
     pub line: u32,
+    /// Counted in characters.
     pub column: u32,
 }
 
@@ -78,13 +90,18 @@ impl fmt::Display for Location {
 /// Each class contains those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum RuleClass {
+    /// At most one body atom.
     Linear,
+    /// One body atom holds all the variables of the body.
     Guarded,
+    /// One body atom holds all the variables that head and body share.
     FrontierGuarded,
+    /// Any rule.
     Unguarded,
 }
 
 impl RuleClass {
+    /// What output calls it.
     pub fn name(self) -> &'static str {
         match self {
             RuleClass::Linear => "linear",
@@ -99,17 +116,24 @@ impl RuleClass {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Rule {
+    /// The atoms that make it apply.
     pub body: Vec<Atom>,
+    /// The atoms that it derives.
     pub head: Vec<Atom>,
+    /// What the user calls it.
     pub label: Option<Box<str>>,
     /// The user's names, by variable number; empty for a rule that was not read from text.
     pub variable_names: Vec<Arc<str>>,
+    /// Where it was written, or the axiom that it comes from.
     pub location: Option<Location>,
+    /// The axiom that it was translated from, which people are shown in its place.
+    pub origin: Option<Arc<str>>,
 }
 
 impl Rule {
+    /// A rule that was not read from a text.
     pub fn new(body: Vec<Atom>, head: Vec<Atom>) -> Self {
-        Rule { body, head, label: None, variable_names: Vec::new(), location: None }
+        Rule { body, head, label: None, variable_names: Vec::new(), location: None, origin: None }
     }
 
     /// The variables that head and body share, in the head's order.
@@ -139,6 +163,8 @@ impl Rule {
 /// With each variable read as a fresh constant, it is also a database with an answer.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Cq {
+    /// The terms of an answer, which may repeat or be constants.
     pub answer: Vec<Term>,
+    /// The atoms that must hold.
     pub body: Vec<Atom>,
 }

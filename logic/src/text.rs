@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decoded<'a> {
+    /// The characters.
     pub text: Cow<'a, str>,
     /// Set where the bytes do not tell their encoding. Show it to the user.
     pub guess: Option<Guess>,
@@ -31,13 +32,20 @@ impl fmt::Display for Guess {
     }
 }
 
+/// Why some bytes are no text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecodeError {
+    /// They are compressed in the format of this name.
     #[error("this seems to be a {0} archive, not text; unpack it first")]
     Archive(&'static str),
+    /// They hold a zero byte.
     #[error("this is not a text file: line {line} holds a zero byte; save it as plain UTF-8 text")]
-    Binary { line: usize },
+    Binary {
+        /// Where the first stands, counted from 1.
+        line: usize,
+    },
+    /// They break the rules of the encoding of this name.
     #[error("this starts as {0} text, but is damaged or cut short; save it again as UTF-8")]
     Damaged(&'static str),
 }

@@ -1,20 +1,23 @@
 //! The statements of all sources, as far as they have been read.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-use super::equality::{Conjunction, Substitution, renumber};
-use super::message::Error;
+use super::equality::{Conjunction, Substitution};
+use super::message::{Message, Severity};
 use super::names::Scope;
-use crate::{Atom, Cq, Location, Predicate, Rule, Symbols, Term};
+use super::numbering::{EQUAL, renumber_cq, renumber_rule, terms_mut};
+use crate::{Atom, Constant, Cq, LeftOut, Location, Predicate, Rule, Symbols, Term};
 
-/// One statement that starts with `?`.
+/// One statement that starts with `?`, or one whole query of another language.
 pub(super) struct QueryStatement {
     pub label: Option<Box<str>>,
-    pub arity: usize,
-    /// `None` where its equalities cannot hold.
-    pub cq: Option<Cq>,
+    /// It does not form a union with others that have its label.
+    pub stands_alone: bool,
+    /// Its arity and its CQs, of which it has none where its equalities cannot hold.
+    pub content: Result<(usize, Vec<Cq>), Message>,
     pub location: Location,
 }
 
@@ -34,6 +37,14 @@ impl Tally {
     }
 }
 
+/// A statement that is left out.
+pub(super) struct Omitted {
+    pub statement: LeftOut,
+    /// What a query that it may affect is told, unless unsupported statements are skipped. An axiom
+    /// of an ontology has none.
+    pub refusal: Option<Message>,
+}
+
 #[derive(Default)]
 pub(super) struct Document {
     pub symbols: Symbols,
@@ -42,15 +53,24 @@ pub(super) struct Document {
     pub first_uses: Vec<Location>,
     /// The predicates of the rules as written, also of those that are dropped.
     pub in_rules: FixedBitSet,
+    /// The predicates that the user did not write: they are not data, and not asked about.
+    pub helpers: FixedBitSet,
+    /// The binary predicates whose second term is a data value, of which the top does not hold.
+    pub with_values: FixedBitSet,
+    /// The constants of the rules and the queries as written, whichever of them are kept or asked.
+    pub constants: BTreeSet<Constant>,
     pub rules: Vec<Rule>,
-    /// The rules with equality in their head, without it.
-    pub equality_rules: Vec<Rule>,
+    /// The rules with equality in their head, where it stands as [`EQUAL`], each with its text.
+    pub equality_rules: Vec<(Rule, Arc<str>)>,
+    pub omitted: Vec<Omitted>,
     pub queries: Vec<QueryStatement>,
     pub facts: Vec<Atom>,
     fact_variables: u32,
     pub fact_tally: Tally,
     pub equality_facts: Tally,
     pub constraints: Tally,
+    /// The places and the texts of DLGP's constraints.
+    pub ignored: Vec<(Location, Arc<str>)>,
     /// The names that `@top` declares.
     pub tops: Vec<String>,
 }
@@ -64,12 +84,39 @@ impl Document {
         predicate
     }
 
+    /// The predicates that `@top` declares, where a statement uses them.
+    pub fn top_predicates(&self) -> FixedBitSet {
+        let find = |name: &String| self.symbols.find_predicate(name, 1);
+        self.tops.iter().filter_map(find).map(Predicate::index).collect()
+    }
+
+    /// The predicates of the rules that the user knows.
+    pub fn named_in_rules(&self) -> impl Iterator<Item = Predicate> {
+        self.in_rules.difference(&self.helpers).map(|index| Predicate(index as u32))
+    }
+
+    pub fn note_constants<'a>(&mut self, terms: impl IntoIterator<Item = &'a Term>) {
+        for term in terms {
+            if let Term::Constant(constant) = term {
+                self.constants.insert(*constant);
+            }
+        }
+    }
+
     /// `written` has the rule's label, place and variable names, and no atoms yet.
-    pub fn add_rule(&mut self, mut written: Rule, head: Conjunction, body: Conjunction) {
+    pub fn add_rule(
+        &mut self,
+        mut written: Rule,
+        head: Conjunction,
+        body: Conjunction,
+        text: impl FnOnce() -> Arc<str>,
+    ) {
         for atom in head.atoms.iter().chain(&body.atoms) {
             self.in_rules.grow_and_insert(atom.predicate.index());
         }
+        self.note_constants(head.terms().chain(body.terms()));
         (written.head, written.body) = (head.atoms, body.atoms);
+        written.head.extend(head.equalities.iter().map(|&pair| Atom::new(EQUAL, pair)));
         if !body.equalities.is_empty() {
             let Some(mut substitution) =
                 Substitution::solve(&body.equalities, written.variable_names.len())
@@ -79,8 +126,11 @@ impl Document {
             substitution.apply(&mut written.body, terms_mut(&mut written.head));
             renumber_rule(&mut written);
         }
-        if head.equalities.is_empty() { &mut self.rules } else { &mut self.equality_rules }
-            .push(written);
+        if head.equalities.is_empty() {
+            self.rules.push(written);
+        } else {
+            self.equality_rules.push((written, text()));
+        }
     }
 
     pub fn add_query(
@@ -90,33 +140,22 @@ impl Document {
         body: Conjunction,
         names: &[Arc<str>],
         location: Location,
-    ) -> Result<(), Error> {
-        let in_atoms = body.atoms.iter().flat_map(|atom| &atom.terms);
-        let in_body =
-            in_atoms.chain(body.equalities.iter().flatten()).filter_map(|term| term.variable());
+    ) {
+        self.note_constants(answer.iter().chain(body.terms()));
+        let in_body = body.terms().filter_map(|term| term.variable());
         let in_body: FixedBitSet = in_body.map(|variable| variable.index()).collect();
-        if let Some(free) =
-            answer.iter().filter_map(|term| term.variable()).find(|free| !in_body[free.index()])
-        {
-            let cause = format!(
-                "the answer variable `{}` does not occur in the query's body",
-                names[free.index()]
-            );
-            return Err(Error::new(
-                Some(&location),
-                cause,
-                "use it in an atom, or take it out of `?(…)`",
-            ));
-        }
-        let arity = answer.len();
-        let cq = Substitution::solve(&body.equalities, names.len()).map(|mut substitution| {
-            let mut cq = Cq { answer, body: body.atoms };
-            substitution.apply(&mut cq.body, cq.answer.iter_mut());
-            renumber_cq(&mut cq);
-            cq
-        });
-        self.queries.push(QueryStatement { label, arity, cq, location });
-        Ok(())
+        let mut answer_variables = answer.iter().filter_map(|term| term.variable());
+        let content = match answer_variables.find(|free| !in_body[free.index()]) {
+            Some(free) => {
+                let name = &names[free.index()];
+                let cause =
+                    format!("the answer variable `{name}` does not occur in the query's body");
+                Err(Message::new(Severity::Error, Some(&location), cause)
+                    .with_remedy("use it in an atom, or take it out of `?(…)`"))
+            }
+            None => Ok((answer.len(), Vec::from_iter(solved(answer, body, names.len())))),
+        };
+        self.queries.push(QueryStatement { label, stands_alone: false, content, location });
     }
 
     /// The variables of one statement are not those of another.
@@ -133,16 +172,11 @@ impl Document {
     }
 }
 
-pub(super) fn terms_mut(atoms: &mut [Atom]) -> impl Iterator<Item = &mut Term> {
-    atoms.iter_mut().flat_map(|atom| &mut atom.terms)
-}
-
-pub(super) fn renumber_rule(rule: &mut Rule) {
-    let old = renumber(terms_mut(&mut rule.head).chain(terms_mut(&mut rule.body)));
-    rule.variable_names =
-        old.iter().map(|variable| rule.variable_names[variable.index()].clone()).collect();
-}
-
-pub(super) fn renumber_cq(cq: &mut Cq) {
-    renumber(cq.answer.iter_mut().chain(terms_mut(&mut cq.body)));
+/// The CQ without its equalities, unless they cannot hold.
+fn solved(answer: Vec<Term>, body: Conjunction, variables: usize) -> Option<Cq> {
+    let mut substitution = Substitution::solve(&body.equalities, variables)?;
+    let mut cq = Cq { answer, body: body.atoms };
+    substitution.apply(&mut cq.body, cq.answer.iter_mut());
+    renumber_cq(&mut cq);
+    Some(cq)
 }

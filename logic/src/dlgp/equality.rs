@@ -1,19 +1,21 @@
-//! Equality: substituted in bodies, and refused in heads.
+//! Equality in bodies, which is substituted, and the test of whether one in a head can ever apply.
 
 use fixedbitset::FixedBitSet;
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 
-use super::document::terms_mut;
-use super::message::Error;
-use super::top::ANY_TERM;
-use crate::{Atom, Predicate, Rule, Term, Variable};
+use super::numbering::{ANY_TERM, EQUAL, terms_mut};
+use crate::{Atom, Rule, Term, Variable};
 
 /// Atoms and equalities, as written between commas.
 #[derive(Default)]
 pub(super) struct Conjunction {
     pub atoms: Vec<Atom>,
     pub equalities: Vec<[Term; 2]>,
+}
+
+impl Conjunction {
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.atoms.iter().flat_map(|atom| &atom.terms).chain(self.equalities.iter().flatten())
+    }
 }
 
 /// The most general solution of some equalities, as a union-find forest.
@@ -70,42 +72,20 @@ impl Substitution {
     }
 }
 
-/// Numbers the variables from 0 in the order given, and returns the old number of each.
-pub(super) fn renumber<'a>(
-    terms: impl Iterator<Item = &'a mut Term>,
-) -> IndexSet<Variable, FxBuildHasher> {
-    let mut old = IndexSet::default();
-    for term in terms {
-        if let Term::Variable(variable) = term {
-            *variable = Variable(old.insert_full(*variable).0 as u32);
-        }
-    }
-    old
-}
-
-/// Refuses the first of `equality_rules` whose body's predicates can all hold, given that those in `holds` can.
-pub(super) fn refuse_if_one_can_fire(
-    equality_rules: &[Rule],
-    rules: &[Rule],
-    mut holds: FixedBitSet,
-) -> Result<(), Error> {
-    if equality_rules.is_empty() {
-        return Ok(());
-    }
-    let is_missing = |holds: &FixedBitSet, predicate: Predicate| {
-        predicate != ANY_TERM && !holds[predicate.index()]
-    };
+/// The predicates that `rules` can derive, given that those in `holds` can hold.
+pub(super) fn can_hold(rules: &[&Rule], mut holds: FixedBitSet) -> FixedBitSet {
     let mut waiting = vec![Vec::new(); holds.len()];
     let mut missing = vec![0usize; rules.len()];
     for (index, rule) in rules.iter().enumerate() {
-        for atom in rule.body.iter().filter(|atom| is_missing(&holds, atom.predicate)) {
-            waiting[atom.predicate.index()].push(index);
+        let predicates = rule.body.iter().map(|atom| atom.predicate);
+        for predicate in predicates.filter(|&needed| needed != ANY_TERM && !holds[needed.index()]) {
+            waiting[predicate.index()].push(index);
             missing[index] += 1;
         }
     }
     let mut ready: Vec<usize> = (0..rules.len()).filter(|&index| missing[index] == 0).collect();
     while let Some(index) = ready.pop() {
-        for atom in &rules[index].head {
+        for atom in rules[index].head.iter().filter(|atom| atom.predicate != EQUAL) {
             holds.insert(atom.predicate.index());
             for waiter in std::mem::take(&mut waiting[atom.predicate.index()]) {
                 missing[waiter] -= 1;
@@ -115,15 +95,5 @@ pub(super) fn refuse_if_one_can_fire(
             }
         }
     }
-    match equality_rules
-        .iter()
-        .find(|rule| !rule.body.iter().any(|atom| is_missing(&holds, atom.predicate)))
-    {
-        None => Ok(()),
-        Some(rule) => Err(Error::new(
-            rule.location.as_ref(),
-            "equality in a rule's head is not supported: this rule can fire, and merging terms can affect any query",
-            "remove the rule to get a verdict about the other rules alone",
-        )),
-    }
+    holds
 }

@@ -52,6 +52,11 @@ impl Token<'_> {
     pub fn is_name(&self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Iri | Kind::Prefixed)
     }
+
+    /// Is it a word for negation in other languages?
+    pub fn is_negation(&self) -> bool {
+        ["not", "naf", "neg"].iter().any(|word| self.text.eq_ignore_ascii_case(word))
+    }
 }
 
 /// The kind of the token that is all of `text`, if there is one.
@@ -69,19 +74,37 @@ pub(super) fn is_blank(character: char) -> bool {
 pub(super) struct Lexer<'a> {
     text: &'a str,
     offset: usize,
+    reads_labels: bool,
     /// The lists of the `% @data` comments passed so far.
     pub data_comments: Vec<Range<usize>>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Lexer { text, offset: 0, data_comments: Vec::new() }
+        Lexer::at(text, 0)
+    }
+
+    pub fn at(text: &'a str, offset: usize) -> Self {
+        Lexer { text, offset, reads_labels: true, data_comments: Vec::new() }
+    }
+
+    /// Makes `[` a token of its own.
+    pub fn without_labels(self) -> Self {
+        Lexer { reads_labels: false, ..self }
+    }
+
+    pub fn skip_line(&mut self) {
+        let rest = &self.text.as_bytes()[self.offset..];
+        self.offset += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
     }
 
     pub fn next_token(&mut self) -> Token<'a> {
         self.skip_blanks_and_comments();
         let start = self.offset;
-        let (kind, length) = token_at(&self.text[start..]);
+        let (kind, length) = match &self.text[start..] {
+            rest if !self.reads_labels && rest.starts_with('[') => (Kind::Other, 1),
+            rest => token_at(rest),
+        };
         self.offset += length;
         Token { kind, text: &self.text[start..self.offset], start }
     }
@@ -138,8 +161,8 @@ fn token_at(text: &str) -> (Kind, usize) {
 
 /// A second `<` ends the search, or a forgotten `>` would swallow half a rule.
 fn iri(bytes: &[u8]) -> Option<usize> {
-    let length = memchr::memchr(b'>', bytes)?;
-    memchr::memchr3(b'<', b'\n', b'\r', &bytes[1..length]).is_none().then_some(length + 1)
+    let end = 1 + memchr::memchr3(b'>', b'<', b'\n', &bytes[1..])?;
+    (bytes[end] == b'>' && memchr::memchr(b'\r', &bytes[..end]).is_none()).then_some(end + 1)
 }
 
 fn label(bytes: &[u8]) -> Option<usize> {

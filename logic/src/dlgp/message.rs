@@ -5,11 +5,15 @@ use std::sync::Arc;
 
 use crate::{Location, Stop};
 
+/// How much a message matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Severity {
+    /// Worth knowing, and no cause for doubt.
     Note,
+    /// The input may not mean what its writer meant.
     Warning,
+    /// The input, or one query of it, is refused.
     Error,
 }
 
@@ -27,20 +31,21 @@ impl fmt::Display for Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Message {
+    /// How much it matters.
     pub severity: Severity,
+    /// The place that it is about.
     pub location: Option<Location>,
+    /// What was found.
     pub cause: String,
+    /// What the user can do.
     pub remedy: Option<String>,
     /// The text around the place, and the number of its characters before the place.
     excerpt: Option<(String, usize)>,
 }
 
 impl Message {
-    pub(super) fn new(
-        severity: Severity,
-        location: Option<&Location>,
-        cause: impl Into<String>,
-    ) -> Self {
+    /// A message without a remedy.
+    pub fn new(severity: Severity, location: Option<&Location>, cause: impl Into<String>) -> Self {
         Message {
             severity,
             location: location.cloned(),
@@ -50,7 +55,8 @@ impl Message {
         }
     }
 
-    pub(super) fn with_remedy(mut self, remedy: impl Into<String>) -> Self {
+    /// Sets the remedy.
+    pub fn with_remedy(mut self, remedy: impl Into<String>) -> Self {
         self.remedy = Some(remedy.into());
         self
     }
@@ -85,28 +91,39 @@ pub(super) fn quoted(text: &str) -> String {
     }
 }
 
+/// Why nothing was read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The input is refused.
     #[error("{0}")]
     Invalid(Box<Message>),
+    /// The budget ended the reading.
     #[error("{0} while reading the input")]
     Limit(#[from] Stop),
 }
 
+impl From<Message> for Error {
+    fn from(message: Message) -> Self {
+        Error::Invalid(Box::new(message))
+    }
+}
+
 impl Error {
-    pub(super) fn new(
+    /// A refusal that shows no text.
+    pub fn new(
         location: Option<&Location>,
         cause: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Self {
-        Error::Invalid(Box::new(Message::new(Severity::Error, location, cause).with_remedy(remedy)))
+        Message::new(Severity::Error, location, cause).with_remedy(remedy).into()
     }
 }
 
 /// A named text, in which it turns byte offsets into lines and columns.
-#[derive(Clone)]
-pub(super) struct Places<'a> {
+#[derive(Clone, Debug)]
+pub struct Places<'a> {
+    /// The whole text.
     pub text: &'a str,
     /// The last place asked for, from which the next is counted, so that a pass over the text stays linear.
     offset: usize,
@@ -114,10 +131,12 @@ pub(super) struct Places<'a> {
 }
 
 impl<'a> Places<'a> {
+    /// Starts at the first line of `text`, which messages call `name`.
     pub fn new(name: &str, text: &'a str) -> Self {
         Places { text, offset: 0, location: Location { file: Arc::from(name), line: 1, column: 1 } }
     }
 
+    /// The place of the character at `offset`.
     pub fn locate(&mut self, offset: usize) -> Location {
         if offset < self.offset {
             (self.offset, self.location.line, self.location.column) = (0, 1, 1);
@@ -159,6 +178,6 @@ impl<'a> Places<'a> {
         let mut message = Message::new(Severity::Error, Some(&self.clone().locate(offset)), cause)
             .with_remedy(remedy);
         message.excerpt = Some((before.iter().rev().chain(&after).collect(), before.len()));
-        Error::Invalid(Box::new(message))
+        message.into()
     }
 }

@@ -3,7 +3,7 @@
 use forew_words::nearest;
 
 use super::lexer::{Kind, Lexer, Token};
-use super::message::{Error, Places, quoted};
+use super::message::{Error, Message, Places, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Expected {
@@ -70,14 +70,34 @@ const DISJUNCTION: Advice = (
 const COMPARISON: Advice =
     ("comparisons other than `=` are not supported", "remove it, or make it a data predicate");
 
+const INEQUALITY: Advice =
+    ("inequality is a form of negation, which is not supported", "remove the inequality");
+const FUNCTION: Advice = (
+    "function terms are not supported",
+    "use an existential variable, or close the atom before it with `)`",
+);
+
+/// The feature that `message` refuses, if its statement is meaningful and only beyond our rules.
+pub(super) fn unsupported_feature(message: &Message) -> Option<&'static str> {
+    let features = [
+        (NEGATION, "negation"),
+        (DISJUNCTION, "disjunction"),
+        (COMPARISON, "a comparison"),
+        (INEQUALITY, "inequality"),
+        (FUNCTION, "a function term"),
+    ];
+    features.into_iter().find(|((cause, _), _)| message.cause == *cause).map(|(_, name)| name)
+}
+
 /// Signs from other languages. The first that fits counts.
 const SIGNS: &[(&[&str], Advice)] = &[
+    (&["!=", "\\=", "<>", "≠"], INEQUALITY),
     (
-        &["!=", "\\=", "<>", "≠"],
-        ("inequality is a form of negation, which is not supported", "remove the inequality"),
+        &["->"],
+        ("this is ChaseBench's arrow, not DLGP's", "write `body -> head .` as `head :- body.`"),
     ),
     (
-        &["->", "=>", "<-", "→", "←", "⇒", ":–", ":−", ":="],
+        &["=>", "<-", "→", "←", "⇒", ":–", ":−", ":="],
         ("this is not DLGP's arrow", "write `head :- body.`"),
     ),
     (&["\\+", "~", "¬"], NEGATION),
@@ -96,13 +116,9 @@ const SIGNS: &[(&[&str], Advice)] = &[
     ),
 ];
 
-fn is_negation(token: Token) -> bool {
-    ["not", "naf", "neg"].iter().any(|word| token.text.eq_ignore_ascii_case(word))
-}
-
 /// The error for `not(p(X))`, whose terms did not parse.
 pub(super) fn negated_call(places: &Places, name: Token) -> Option<Error> {
-    is_negation(name).then(|| places.error(name.start, NEGATION.0, NEGATION.1))
+    name.is_negation().then(|| places.error(name.start, NEGATION.0, NEGATION.1))
 }
 
 #[cold]
@@ -155,9 +171,10 @@ fn known_mistake(
         return Some((found.start, *advice));
     }
     let next = Lexer::new(&text[found.end()..]).next_token();
+    let line = rest[..rest.floor_char_boundary(1024)].lines().next().unwrap_or_default();
     let after_atom =
         matches!(expected, Expected::AfterHead | Expected::AfterBodyAtom | Expected::Equals);
-    if (after_atom && is_negation(previous) && found.kind != Kind::End)
+    if (after_atom && previous.is_negation() && found.kind != Kind::End)
         || (previous.text == "!" && found.is_name())
     {
         return Some((previous.start, NEGATION));
@@ -165,11 +182,14 @@ fn known_mistake(
     let advice = match (found.kind, found.text, expected) {
         (_, "-" | "!", Expected::Atom) => NEGATION,
         (_, "or" | "OR" | "v", _) if after_atom => DISJUNCTION,
-        (Kind::If, _, Expected::Atom)
-            if previous.kind == Kind::Label && previous.text.contains('(') =>
+        (Kind::If | Kind::Dot, _, Expected::Atom)
+            if previous.kind == Kind::Label && previous.text.contains(['(', ',']) =>
         {
             return Some((previous.start, DISJUNCTION));
         }
+        (Kind::Label, _, Expected::Atom) if found.text.contains(['(', ',']) => DISJUNCTION,
+        (Kind::Other, "[", Expected::Atom) if opens_atoms(&text[found.end()..]) => DISJUNCTION,
+        (Kind::Open, _, Expected::Atom) if line.contains([';', '|', '∨']) => DISJUNCTION,
         (Kind::If, _, Expected::Atom)
             if found.start == previous.start
                 || !matches!(previous.kind, Kind::Comma | Kind::If) =>
@@ -182,10 +202,8 @@ fn known_mistake(
         (Kind::Question, _, Expected::Term) if matches!(next.kind, Kind::Word | Kind::Variable) => {
             ("DLGP variables have no `?`", "start a variable with a capital letter, as in `p(X)`")
         }
-        (Kind::Open, _, Expected::AfterTerm) => (
-            "function terms are not supported",
-            "use an existential variable, or close the atom before it with `)`",
-        ),
+        (Kind::Open, _, Expected::AfterTerm) => FUNCTION,
+        (Kind::Open, _, Expected::AfterBodyAtom) if previous.is_name() => FUNCTION,
         (Kind::Other | Kind::Iri, _, Expected::Equals) if rest.starts_with('<') => COMPARISON,
         (Kind::Other, "<", _) => ("this IRI is not closed", "end it with `>` on the same line"),
         (Kind::Other, "[", _) => ("this label is not closed", "end it with `]` on the same line"),
@@ -196,6 +214,13 @@ fn known_mistake(
         _ => return None,
     };
     Some((found.start, advice))
+}
+
+/// Does `text` start with an atom or with a group of atoms, as no label does?
+fn opens_atoms(text: &str) -> bool {
+    let mut lexer = Lexer::new(text);
+    let first = lexer.next_token();
+    first.kind == Kind::Open || first.is_name() && lexer.next_token().kind == Kind::Open
 }
 
 pub(super) fn unknown_directive(places: &Places, directive: Token) -> Error {

@@ -2,18 +2,89 @@
 
 use fixedbitset::FixedBitSet;
 use forew_words::{counted, nearest};
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::document::Document;
 use super::message::{Message, Severity, quoted};
 use super::names::local_name;
 use super::write::Writer;
-use crate::{Cq, Location, Ontology, Predicate, Query, Rule, RuleClass, Symbols};
+use crate::{
+    Atom, ConstantName, Cq, Location, Ontology, Predicate, Query, Rule, RuleClass, Symbols, Term,
+};
 
 /// Of each kind of warning. It also bounds the searches for a nearest name.
 const MOST_WARNINGS: usize = 10;
 
-pub(super) fn ignored_statements(document: &Document) -> Vec<Message> {
+/// All that is said of the statements as they were written.
+///
+/// The predicates from number `in_statements` on are only in the data schema, which is `declared`.
+pub(super) fn on_statements(
+    document: &Document,
+    queries: &[Query],
+    in_statements: usize,
+    mut declared: FixedBitSet,
+) -> Vec<Message> {
+    declared.union_with(&document.top_predicates());
+    let mut messages = ignored_statements(document);
+    messages.extend(lower_case_variables(document, queries));
+    messages.extend(several_arities(document));
+    messages.extend(named_like_equality(document));
+    messages.extend(unknown_in_schema(document, in_statements));
+    messages.extend(unknown_in_queries(document, queries, declared));
+    messages
+}
+
+/// Warns of the first statement that repeats a constant which was likely meant as a variable.
+///
+/// That is a name such as `x` or `y2`, or any plain name if no rule has a variable.
+fn lower_case_variables(document: &Document, queries: &[Query]) -> Option<Message> {
+    let Document { symbols, rules, constants, .. } = document;
+    let is_ground = |rule: &Rule| rule.variable_names.is_empty() && rule.origin.is_none();
+    let all_are_ground = !rules.is_empty() && rules.iter().all(is_ground);
+    let suspects: FxHashMap<Term, &str> = constants
+        .iter()
+        .filter_map(|&constant| match symbols.constant_name(constant) {
+            ConstantName::Iri(name) if !name.contains(':') => {
+                Some((Term::Constant(constant), &**name))
+            }
+            _ => None,
+        })
+        .filter(|(_, name)| all_are_ground || is_like_a_variable(name))
+        .collect();
+    if suspects.is_empty() {
+        return None;
+    }
+    let in_rules = rules.iter().map(|rule| (&rule.location, terms_of(&rule.head), &rule.body));
+    let in_queries = queries.iter().flat_map(|query| {
+        query.cqs.iter().map(|cq| (&query.location, cq.answer.clone(), &cq.body))
+    });
+    in_rules.chain(in_queries).find_map(|(location, mut terms, body)| {
+        terms.extend(terms_of(body));
+        let mut uses = IndexMap::<&str, usize>::new();
+        for name in terms.iter().filter_map(|term| suspects.get(term)) {
+            *uses.entry(name).or_default() += 1;
+        }
+        uses.values().any(|&count| count > 1).then(|| {
+            let names: Vec<String> = uses.keys().take(MOST_WARNINGS).map(|n| quoted(n)).collect();
+            let what = if names.len() == 1 { "is a constant" } else { "are constants" };
+            let end = if all_are_ground { ", and no rule has a variable" } else { " here" };
+            let cause = format!("{} {what}{end}", names.join(" and "));
+            Message::new(Severity::Warning, location.as_ref(), cause)
+                .with_remedy("a variable starts with a capital letter, as in `p(X)`")
+        })
+    })
+}
+
+fn terms_of(atoms: &[Atom]) -> Vec<Term> {
+    atoms.iter().flat_map(|atom| atom.terms.iter().copied()).collect()
+}
+
+fn is_like_a_variable(name: &str) -> bool {
+    matches!(name.trim_end_matches(|last: char| last.is_ascii_digit()).as_bytes(), [b'u'..=b'z'])
+}
+
+fn ignored_statements(document: &Document) -> Vec<Message> {
     let mut messages = Vec::new();
     let mut add = |severity, count, first: Option<&Location>, [one, many, rest]: [&str; 3]| {
         if count > 0 {
@@ -43,7 +114,7 @@ pub(super) fn ignored_statements(document: &Document) -> Vec<Message> {
     add(
         Severity::Note,
         equality_rules.len(),
-        equality_rules.first().and_then(|rule| rule.location.as_ref()),
+        equality_rules.first().and_then(|(rule, _)| rule.location.as_ref()),
         words,
     );
     messages
@@ -66,7 +137,7 @@ fn capped<T>(mut cases: impl Iterator<Item = T>, warn: impl FnMut(T) -> Message)
     messages
 }
 
-pub(super) fn several_arities(document: &Document) -> Vec<Message> {
+fn several_arities(document: &Document) -> Vec<Message> {
     let symbols = &document.symbols;
     let mut first_of_name = FxHashMap::default();
     let clashes = symbols.predicates().filter_map(|predicate| {
@@ -85,7 +156,7 @@ pub(super) fn several_arities(document: &Document) -> Vec<Message> {
 }
 
 /// Warns of the predicates that other tools take for equality.
-pub(super) fn named_like_equality(document: &Document) -> impl Iterator<Item = Message> {
+fn named_like_equality(document: &Document) -> impl Iterator<Item = Message> {
     let names = ["=", "http://www.w3.org/2002/07/owl#sameAs"];
     let predicates = names.into_iter().filter_map(|name| document.symbols.find_predicate(name, 2));
     predicates.filter(|predicate| document.in_rules[predicate.index()]).map(|predicate| {
@@ -100,7 +171,7 @@ pub(super) fn named_like_equality(document: &Document) -> impl Iterator<Item = M
 
 fn with_nearest(message: Message, document: &Document, predicate: Predicate) -> Message {
     let symbols = &document.symbols;
-    let known = document.in_rules.ones().map(|index| Predicate(index as u32));
+    let known = document.named_in_rules();
     match nearest(
         local_name(symbols.name(predicate)),
         known.map(|known| (local_name(symbols.name(known)), known)),
@@ -112,7 +183,7 @@ fn with_nearest(message: Message, document: &Document, predicate: Predicate) -> 
 }
 
 /// Warns of each predicate of `queries` that is neither in a rule nor in `declared`.
-pub(super) fn unknown_in_queries(
+fn unknown_in_queries(
     document: &Document,
     queries: &[Query],
     mut declared: FixedBitSet,
@@ -141,7 +212,7 @@ pub(super) fn unknown_in_queries(
 }
 
 /// Warns of the predicates from number `first` on, which only the data schema names.
-pub(super) fn unknown_in_schema(document: &Document, first: usize) -> Vec<Message> {
+fn unknown_in_schema(document: &Document, first: usize) -> Vec<Message> {
     capped(document.symbols.predicates().skip(first), |predicate| {
         let cause = format!(
             "no rule or query mentions the data predicate {}",

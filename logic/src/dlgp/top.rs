@@ -1,47 +1,47 @@
 //! `@top`, the predicate that holds of every term, compiled into ordinary rules.
 //!
-//! The terms are those of the database, the nulls, and the constants of the rules and the queries. As in first-order
-//! logic, there is always at least one.
+//! The terms are those of the database, the nulls, and the constants of the rules and the queries
+//! as they were written. As in first-order logic, there is always at least one.
 
 use std::collections::BTreeSet;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::document::{Document, renumber_cq, renumber_rule};
+use super::document::Document;
+use super::numbering::{ANY_TERM, renumber_cq, renumber_rule};
 use crate::{Atom, Budget, Predicate, Query, Rule, Stop, Symbols, Term, Variable};
 
-/// Stands for the top predicate until all sources are read.
-pub(super) const ANY_TERM: Predicate = Predicate(u32::MAX);
-
-/// The predicates that `@top` declares, where a statement uses them.
-pub(super) fn declared(document: &Document) -> FixedBitSet {
-    document
-        .tops
-        .iter()
-        .filter_map(|name| document.symbols.find_predicate(name, 1))
-        .map(Predicate::index)
-        .collect()
-}
-
-/// Drops the top atoms that say nothing. If a body still has one, adds the rules that derive it for every term.
+/// Drops the top atoms that say nothing. If a body still has one, adds the rules that derive it for
+/// every term, and returns its predicate.
 pub(super) fn compile(
     document: &mut Document,
     queries: &mut [Query],
     data: &FixedBitSet,
     budget: &mut Budget,
-) -> Result<(), Stop> {
-    let tops = declared(document);
+) -> Result<Option<Predicate>, Stop> {
+    let tops = document.top_predicates();
     let is_top = |atom: &Atom| atom.predicate == ANY_TERM || tops[atom.predicate.index()];
-    let Document { symbols, rules, .. } = document;
-    let has_top = |rule: &Rule| rule.head.iter().chain(&rule.body).any(is_top);
-    if !rules.iter().any(has_top)
-        && !queries.iter().flat_map(|query| &query.cqs).flat_map(|cq| &cq.body).any(is_top)
-    {
-        return Ok(());
+    let left = simplify_all(&mut document.rules, queries, is_top);
+    if left.is_empty() {
+        return Ok(None);
     }
-    let constants = constants(rules, queries);
+    let top = match tops.minimum() {
+        Some(index) => Predicate(index as u32),
+        None => fresh_predicate(&mut document.symbols),
+    };
+    left.into_iter().for_each(|atom| atom.predicate = top);
+    derive(document, top, data, budget)?;
+    Ok(Some(top))
+}
 
+/// Returns the top atoms that are left.
+fn simplify_all<'a>(
+    rules: &'a mut Vec<Rule>,
+    queries: &'a mut [Query],
+    is_top: impl Fn(&Atom) -> bool + Copy,
+) -> Vec<&'a mut Atom> {
+    let has_top = |rule: &Rule| rule.head.iter().chain(&rule.body).any(is_top);
     for rule in rules.iter_mut().filter(|rule| has_top(rule)) {
         rule.head.retain(|atom| !is_top(atom));
         simplify(&mut rule.body, rule.head.iter().flat_map(Atom::variables), is_top);
@@ -54,18 +54,21 @@ pub(super) fn compile(
         renumber_cq(cq);
         bodies.push(&mut cq.body);
     }
-    let left: Vec<&mut Atom> = bodies.into_iter().flatten().filter(|atom| is_top(atom)).collect();
-    if left.is_empty() {
-        return Ok(());
-    }
+    bodies.into_iter().flatten().filter(|atom| is_top(atom)).collect()
+}
 
-    let top =
-        tops.minimum().map_or_else(|| fresh_predicate(symbols), |index| Predicate(index as u32));
-    left.into_iter().for_each(|atom| atom.predicate = top);
+fn derive(
+    document: &mut Document,
+    top: Predicate,
+    data: &FixedBitSet,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
+    let Document { symbols, rules, constants, with_values, .. } = document;
     for (predicate, position) in positions_of_new_terms(symbols, rules, data) {
         let arity = symbols.arity(predicate);
         budget.charge(arity)?;
-        if predicate != top {
+        let holds_values = position == 1 && with_values[predicate.index()];
+        if predicate != top && !holds_values {
             // The head's variable comes first in the text, so it has the number 0.
             let number = |index: usize| {
                 if index == position { 0 } else { index + usize::from(index < position) }
@@ -79,10 +82,9 @@ pub(super) fn compile(
     }
     // Some term exists even where the database has none.
     rules.push(Rule::new(Vec::new(), vec![Atom::new(top, [Term::Variable(Variable(0))])]));
+    let of_constant = |&constant| Atom::new(top, [Term::Constant(constant)]);
     rules.extend(
-        constants
-            .into_iter()
-            .map(|constant| Rule::new(Vec::new(), vec![Atom::new(top, [constant])])),
+        constants.iter().map(|constant| Rule::new(Vec::new(), vec![of_constant(constant)])),
     );
     Ok(())
 }
@@ -100,16 +102,6 @@ fn simplify(
         unbound.remove(&variable);
     }
     body.retain(|atom| !is_top(atom) || atom.variables().any(|variable| unbound.remove(&variable)));
-}
-
-fn constants(rules: &[Rule], queries: &[Query]) -> BTreeSet<Term> {
-    let cqs = || queries.iter().flat_map(|query| &query.cqs);
-    let atoms = rules
-        .iter()
-        .flat_map(|rule| rule.head.iter().chain(&rule.body))
-        .chain(cqs().flat_map(|cq| &cq.body));
-    let terms = atoms.flat_map(|atom| &atom.terms).chain(cqs().flat_map(|cq| &cq.answer));
-    terms.copied().filter(|term| term.variable().is_none()).collect()
 }
 
 /// Where a term can first appear: in the data, or as a null.

@@ -1,24 +1,35 @@
 //! DLGP that reads back as what was written, with the user's own prefixes.
 
+use rustc_hash::FxHashMap;
+
 use super::escapes::{composed, write_bracketed, write_string};
 use super::lexer::{Kind, sole_token};
 use super::names::{XSD, bare_datatype};
-use crate::{Atom, Constant, ConstantName, Omq, Predicate, Query, Rule, Symbols, Term, Variable};
+use crate::{
+    Atom, Constant, ConstantName, Omq, Ontology, Predicate, Query, Rule, Symbols, Term, Variable,
+};
 
 /// A whole file: prefixes, data schema, rules and query.
 pub fn write_omq(omq: &Omq) -> String {
     let symbols = omq.ontology.symbols();
     let writer = Writer::new(symbols);
-    let mut out = writer.prefixes() + "% @data";
-    for predicate in omq.ontology.data() {
-        out += &format!(" {}/{}", writer.predicate(predicate), symbols.arity(predicate));
-    }
-    out += "\n@rules\n";
+    let mut out = write_schema(&omq.ontology) + "@rules\n";
     for rule in omq.ontology.rules().iter().filter(|rule| !rule.head.is_empty()) {
         out += &writer.rule(rule);
         out.push('\n');
     }
     out + "@queries\n" + &writer.query(&omq.query)
+}
+
+/// The start of a file: the prefixes and the data schema.
+pub fn write_schema(ontology: &Ontology) -> String {
+    let symbols = ontology.symbols();
+    let writer = Writer::new(symbols);
+    let mut out = writer.prefixes() + "% @data";
+    for predicate in ontology.data() {
+        out += &format!(" {}/{}", writer.predicate(predicate), symbols.arity(predicate));
+    }
+    out + "\n"
 }
 
 /// A whole file: the prefixes, and the CQs of `query` under its label.
@@ -34,6 +45,7 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    /// Writes names with the prefixes of `symbols`.
     pub fn new(symbols: &'a Symbols) -> Self {
         Writer { symbols }
     }
@@ -49,6 +61,7 @@ impl<'a> Writer<'a> {
         out
     }
 
+    /// The name of `predicate`, without its arity.
     pub fn predicate(&self, predicate: Predicate) -> String {
         self.name(self.symbols.name(predicate))
     }
@@ -72,6 +85,7 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// A name or a literal.
     pub fn constant(&self, constant: Constant) -> String {
         let (text, datatype, language) = match self.symbols.constant_name(constant) {
             ConstantName::Iri(name) => return self.name(name),
@@ -89,6 +103,14 @@ impl<'a> Writer<'a> {
             (Some(language), _) => out + "@" + language,
             (None, Some(datatype)) => out + "^^" + &self.name(datatype),
             (None, None) => out,
+        }
+    }
+
+    /// `name` for people: with its label beside it, where that says more than the name does.
+    pub fn labelled(&self, name: &str) -> String {
+        match self.symbols.telling_label(name) {
+            Some(label) => format!("{} '{label}'", self.name(name)),
+            None => self.name(name),
         }
     }
 
@@ -135,15 +157,50 @@ impl<'a> Writer<'a> {
                 vec!["0"; query.arity].join(",")
             );
         }
+        let mut spelling = Spelling {
+            writer: *self,
+            predicates: FxHashMap::default(),
+            terms: FxHashMap::default(),
+        };
         let mut out = String::new();
         for cq in &query.cqs {
-            out += &format!(
-                "{label}?{} :- {}.\n",
-                self.terms(&cq.answer, numbered),
-                self.atoms(&cq.body, numbered)
-            );
+            out.extend([&label, "?"]);
+            spelling.push_terms(&mut out, &cq.answer);
+            out.push_str(" :- ");
+            for (index, atom) in cq.body.iter().enumerate() {
+                out.push_str(if index > 0 { ", " } else { "" });
+                spelling.push_atom(&mut out, atom);
+            }
+            out.push_str(".\n");
         }
         out
+    }
+}
+
+/// Spells each name once, since a rewriting can have millions of atoms.
+struct Spelling<'a> {
+    writer: Writer<'a>,
+    predicates: FxHashMap<Predicate, String>,
+    terms: FxHashMap<Term, String>,
+}
+
+impl Spelling<'_> {
+    fn push_atom(&mut self, out: &mut String, atom: &Atom) {
+        let spell = || self.writer.predicate(atom.predicate);
+        out.push_str(self.predicates.entry(atom.predicate).or_insert_with(spell));
+        self.push_terms(out, &atom.terms);
+    }
+
+    fn push_terms(&mut self, out: &mut String, terms: &[Term]) {
+        out.push('(');
+        for (index, &term) in terms.iter().enumerate() {
+            out.push_str(if index > 0 { "," } else { "" });
+            out.push_str(self.terms.entry(term).or_insert_with(|| match term {
+                Term::Variable(variable) => numbered(variable),
+                Term::Constant(constant) => self.writer.constant(constant),
+            }));
+        }
+        out.push(')');
     }
 }
 

@@ -6,6 +6,7 @@ mod meaning;
 mod messages;
 mod round_trip;
 mod syntax;
+mod unsupported;
 
 use forew_logic::Budget;
 use forew_logic::dlgp::{Error, Loaded, Options, Source, Writer, load};
@@ -22,6 +23,11 @@ fn read(text: &str) -> Loaded {
 #[track_caller]
 fn refusal(text: &str) -> String {
     read_with(text, &Options::default()).expect_err("it should be refused").to_string()
+}
+
+fn fault(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/../cases/faults/{name}", env!("CARGO_MANIFEST_DIR")))
+        .unwrap()
 }
 
 fn options(change: impl FnOnce(&mut Options)) -> Options {

@@ -4,7 +4,7 @@ use forew_logic::dlgp::Writer;
 use forew_logic::reasoning::chase;
 use forew_logic::{Budget, Omq, Term};
 
-use crate::{read, refusal, statements};
+use crate::{data, fault, options, read, read_with, refusal, statements};
 
 /// The answers of the one query on the facts of the text.
 fn answers(text: &str) -> Vec<String> {
@@ -81,4 +81,37 @@ fn without_the_directive_top_is_a_predicate_like_any_other() {
 fn variables_of_different_facts_are_different() {
     assert!(answers("p(X). q(X). ?() :- p(Y), q(Y).").is_empty());
     assert_eq!(answers("p(X), q(X). ?() :- p(Y), q(Y).").len(), 1);
+}
+
+#[test]
+fn top_holds_of_each_constant_as_it_was_written() {
+    assert_eq!(answers(&fault("top-loses-equated-constant.dlgp")), ["m"]);
+    for statement in [
+        "h(X) :- a(X), X = m, X = m.",
+        "h(X) :- a(X), m = m.",
+        "t(m) :- a(X).",
+        "X = m :- never(X).",
+        "[p] ?() :- a(X), Y = m.",
+        "[p] ?(m) :- a(X).",
+    ] {
+        assert_eq!(answers(&format!("% @data a/1\n@top t [q] ?(X) :- t(X). {statement}")), ["m"]);
+    }
+    assert_eq!(answers("@top t ?(X) :- t(X). h :- a(X), X = m, X = n."), ["m", "n"]);
+}
+
+#[test]
+fn top_holds_of_the_constants_of_queries_that_are_not_asked() {
+    let text = fault("label-changes-rewriting.dlgp");
+    for asked in [
+        options(|asked| asked.labels.push("q".into())),
+        options(|asked| asked.queries.push("?(X) :- t(X)".into())),
+    ] {
+        assert!(statements(&read_with(&text, &asked).unwrap()).contains(&"t(m) :- .".to_owned()));
+    }
+}
+
+#[test]
+fn a_data_comment_keeps_its_meaning_when_its_prefix_is_declared_again() {
+    let text = "% @data e:p/1\n@prefix e: <a#>\n% @data e:q/1\n@prefix e: <b#>\n% @data e:r/1";
+    assert_eq!(data(&read(text)), ["a#p/1", "a#q/1", "b#r/1"]);
 }

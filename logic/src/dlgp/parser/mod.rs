@@ -1,19 +1,23 @@
 //! Tokens to statements. The grammar does not nest, so nothing here recurses.
 
-use std::ops::Range;
+mod outline;
+mod recovery;
+
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::document::Document;
 use super::equality::Conjunction;
 use super::escapes::{composed, read_bracketed, read_string};
+use super::foreign::{self, Format};
 use super::lexer::{Kind, Lexer, Token, quotes};
+use super::limits;
 use super::message::{Error, Places, quoted};
 use super::mistakes::{self, Expected};
 use super::names::{XSD, bare_datatype};
-use super::{foreign, limits};
+use super::schema::{self, Entry};
 use crate::{Atom, Budget, ConstantName, Location, Rule, Term, Variable};
 
 /// The budget is charged once in this many bytes, so a small file is read under any limit.
@@ -22,45 +26,61 @@ const BYTES_BETWEEN_CHARGES: usize = 1 << 16;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
     File,
+    /// A file whose `% @data` comments are mere comments.
+    FileWithoutSchema,
     /// Queries alone, and the last needs no dot.
     QueryOption,
 }
 
-/// Adds the statements of a text to `document`, and returns where its `% @data` lists stand.
+/// Adds the statements of a text to `document`, and returns the entries of its `% @data` comments.
 pub(super) fn parse(
-    mut places: Places,
+    places: Places,
     mode: Mode,
     document: &mut Document,
     budget: &mut Budget,
-) -> Result<Vec<Range<usize>>, Error> {
-    let mut lexer = Lexer::new(places.text);
-    let token = lexer.next_token();
-    let mut parser = Parser {
-        location: places.locate(0),
-        places,
-        mode,
-        lexer,
-        token,
-        previous: token,
-        variables: Variables::default(),
-        charged: 0,
-        document,
-        budget,
-    };
-    let mut looks_like_dlgp = mode == Mode::QueryOption;
+) -> Result<Option<Vec<Entry>>, Error> {
+    let mut parser = Parser::new(places, mode, document, budget);
     while parser.token.kind != Kind::End {
         let start = parser.token.start;
-        let is_directive = parser.token.kind == Kind::At;
-        match if is_directive { parser.directive() } else { parser.statement() } {
-            Ok(()) => looks_like_dlgp |= !is_directive,
-            Err(error @ Error::Invalid(_)) if !looks_like_dlgp => {
-                return Err(foreign::recognise(&parser.places, start).unwrap_or(error));
-            }
-            Err(error) => return Err(error),
+        let result =
+            if parser.token.kind == Kind::At { parser.directive() } else { parser.statement() };
+        match result {
+            Err(Error::Invalid(message)) => parser.recover(start, *message)?,
+            other => other?,
         }
         parser.charge()?;
     }
-    Ok(parser.lexer.data_comments)
+    parser.read_data_comments()?;
+    Ok(parser.schema)
+}
+
+/// What a text seems to be, if its first statement is not DLGP.
+pub(super) fn foreign_format(places: Places) -> Option<Format> {
+    let (text, document, budget) =
+        (places.text, &mut Document::default(), &mut Budget::unlimited());
+    let mut parser = Parser::new(places, Mode::FileWithoutSchema, document, budget);
+    loop {
+        let Token { kind, start, .. } = parser.token;
+        let result = match kind {
+            Kind::End => return None,
+            Kind::At => parser.directive(),
+            _ => parser.statement(),
+        };
+        if result.is_err() {
+            return foreign::of_first_statement(text, start);
+        } else if kind != Kind::At {
+            return None;
+        }
+    }
+}
+
+/// How sure it is that a text is DLGP.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Seen {
+    NoStatement,
+    /// Other rule languages have the same.
+    Facts,
+    RulesOrQueries,
 }
 
 /// The variables of the current statement. Their names are shared between statements.
@@ -90,6 +110,8 @@ impl Variables {
 
 struct Parser<'a, 'b> {
     places: Places<'a>,
+    /// A second count of places, since comments are read later than the statements around them.
+    comments: Places<'a>,
     mode: Mode,
     lexer: Lexer<'a>,
     token: Token<'a>,
@@ -98,11 +120,73 @@ struct Parser<'a, 'b> {
     location: Location,
     variables: Variables,
     charged: usize,
+    seen: Seen,
+    has_looked_for_marks: bool,
+    /// The prefixes that this text has declared.
+    declared: FxHashSet<String>,
+    schema: Option<Vec<Entry>>,
     document: &'b mut Document,
     budget: &'b mut Budget,
 }
 
-impl<'a> Parser<'a, '_> {
+impl<'a, 'b> Parser<'a, 'b> {
+    fn new(
+        mut places: Places<'a>,
+        mode: Mode,
+        document: &'b mut Document,
+        budget: &'b mut Budget,
+    ) -> Self {
+        let mut lexer = Lexer::new(places.text);
+        let token = lexer.next_token();
+        Parser {
+            location: places.locate(0),
+            comments: places.clone(),
+            places,
+            mode,
+            lexer,
+            token,
+            previous: token,
+            variables: Variables::default(),
+            charged: 0,
+            seen: if mode == Mode::QueryOption { Seen::RulesOrQueries } else { Seen::NoStatement },
+            has_looked_for_marks: false,
+            declared: FxHashSet::default(),
+            schema: None,
+            document,
+            budget,
+        }
+    }
+
+    fn text_from(&self, start: usize) -> Arc<str> {
+        one_line(&self.places.text[start..self.previous.end()])
+    }
+
+    fn ignore_constraint(&mut self, start: usize) {
+        self.document.constraints.add(1, &self.location);
+        self.document.ignored.push((self.location.clone(), self.text_from(start)));
+    }
+
+    /// Resolves the names in the `% @data` comments so far.
+    fn read_data_comments(&mut self) -> Result<(), Error> {
+        for list in std::mem::take(&mut self.lexer.data_comments) {
+            if self.mode == Mode::File {
+                let scope = &self.document.scope;
+                let entries = schema::read_list(&mut self.comments, list, scope, self.budget)?;
+                self.schema.get_or_insert_default().extend(entries);
+            }
+        }
+        Ok(())
+    }
+
+    /// Comments may use a prefix that is declared after them, but not one that replaces another.
+    fn settle_data_comments(&mut self, before: usize) -> Result<(), Error> {
+        let comments = &mut self.lexer.data_comments;
+        let later = comments.split_off(comments.partition_point(|list| list.start < before));
+        self.read_data_comments()?;
+        self.lexer.data_comments = later;
+        Ok(())
+    }
+
     fn advance(&mut self) -> Token<'a> {
         self.previous = std::mem::replace(&mut self.token, self.lexer.next_token());
         self.previous
@@ -143,7 +227,12 @@ impl<'a> Parser<'a, '_> {
         let directive = self.advance();
         match directive.text {
             "@facts" | "@rules" | "@constraints" | "@queries" | "@una" => {}
-            "@base" => self.document.scope.base = Some(self.name(is_iri, Expected::Iri)?),
+            "@base" => {
+                if self.document.scope.base.is_some() {
+                    self.settle_data_comments(directive.start)?;
+                }
+                self.document.scope.base = Some(self.name(is_iri, Expected::Iri)?);
+            }
             "@top" => {
                 let name = self.name(|token| token.is_name(), Expected::TopName)?;
                 self.document.tops.push(name);
@@ -156,7 +245,12 @@ impl<'a> Parser<'a, '_> {
                 };
                 self.advance();
                 let iri = self.name(is_iri, Expected::Iri)?;
-                self.document.scope.prefixes.insert(composed(prefix).into_owned(), iri);
+                let prefix = composed(prefix).into_owned();
+                let is_again = !self.declared.insert(prefix.clone());
+                if is_again && self.document.scope.prefixes.get(&prefix) != Some(&iri) {
+                    self.settle_data_comments(directive.start)?;
+                }
+                self.document.scope.prefixes.insert(prefix, iri);
             }
             _ => return Err(mistakes::unknown_directive(&self.places, directive)),
         }
@@ -165,36 +259,33 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn statement(&mut self) -> Result<(), Error> {
-        self.location = self.places.locate(self.token.start);
+        let first = self.token.start;
+        self.location = self.places.locate(first);
         self.variables.names.clear();
-        let label = self
-            .take(Kind::Label)
-            .map(|token| read_bracketed(token.text[1..token.text.len() - 1].trim()));
-        let label = label.filter(|label| !label.is_empty()).map(Box::from);
+        let label = self.take(Kind::Label).and_then(label_of);
         if self.take(Kind::Question).is_some() {
             let answer =
                 if self.token.kind == Kind::Open { self.terms()?.into_vec() } else { Vec::new() };
             let body = self.body(Expected::If)?;
-            return self.document.add_query(
-                label,
-                answer,
-                body,
-                &self.variables.names,
-                self.location.clone(),
-            );
+            let (names, location) = (&self.variables.names, self.location.clone());
+            self.document.add_query(label, answer, body, names, location);
+            self.seen = Seen::RulesOrQueries;
+            return Ok(());
         }
         if self.mode == Mode::QueryOption {
             return Err(self.unexpected(Expected::Query));
         }
         if self.take(Kind::Bang).is_some() {
             self.body(Expected::If)?;
-            self.document.constraints.add(1, &self.location);
+            self.ignore_constraint(first);
+            self.seen = Seen::RulesOrQueries;
             return Ok(());
         }
         let start = self.token.start;
         let head = self.conjunction(usize::MAX)?;
         if self.take(Kind::Dot).is_some() {
             self.document.add_facts(head, self.variables.names.len(), &self.location);
+            self.seen = self.seen.max(Seen::Facts);
             return Ok(());
         }
         if head.atoms.len() > limits::ATOMS && self.token.kind == Kind::If {
@@ -205,7 +296,10 @@ impl<'a> Parser<'a, '_> {
         rule.label = label;
         rule.variable_names = self.variables.names.clone();
         rule.location = Some(self.location.clone());
-        self.document.add_rule(rule, head, body);
+        let is_ground = rule.variable_names.is_empty();
+        self.seen = self.seen.max(if is_ground { Seen::Facts } else { Seen::RulesOrQueries });
+        let text = &self.places.text[first..self.previous.end()];
+        self.document.add_rule(rule, head, body, || one_line(text));
         Ok(())
     }
 
@@ -227,6 +321,11 @@ impl<'a> Parser<'a, '_> {
         let cause =
             format!("this is past the limit of {} atoms in one body or head", limits::ATOMS);
         self.places.error(offset, cause, "check that each statement ends with `.`, or split it")
+    }
+
+    fn too_wide(&self, offset: usize) -> Error {
+        let cause = format!("this is past the limit of {} on arity", limits::ARITY);
+        self.places.error(offset, cause, "split the predicate into narrower ones")
     }
 
     fn conjunction(&mut self, most: usize) -> Result<Conjunction, Error> {
@@ -290,12 +389,7 @@ impl<'a> Parser<'a, '_> {
         }
         loop {
             if terms.len() == limits::ARITY {
-                let cause = format!("this is past the limit of {} on arity", limits::ARITY);
-                return Err(self.places.error(
-                    self.token.start,
-                    cause,
-                    "split the predicate into narrower ones",
-                ));
+                return Err(self.too_wide(self.token.start));
             }
             terms.push(self.term()?);
             if self.take(Kind::Comma).is_none() {
@@ -342,6 +436,15 @@ impl<'a> Parser<'a, '_> {
         }
         Ok(ConstantName::Literal { text, datatype, language })
     }
+}
+
+fn label_of(token: Token) -> Option<Box<str>> {
+    let label = read_bracketed(token.text[1..token.text.len() - 1].trim());
+    (!label.is_empty()).then(|| label.into())
+}
+
+fn one_line(text: &str) -> Arc<str> {
+    text.split_whitespace().collect::<Vec<_>>().join(" ").into()
 }
 
 fn starts_term(token: Token) -> bool {
