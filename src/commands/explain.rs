@@ -1,7 +1,10 @@
 //! `forew explain`.
 
 use forew_logic::dlgp::Writer;
-use forew_procedures::{Evidence, Verdict, Witness};
+use forew_logic::reasoning::check::{
+    Level, Report, check_certificate, check_witnesses, write_certificate,
+};
+use forew_procedures::{Evidence, Outcome, Verdict, Witness};
 use miette::miette;
 
 use crate::exit::Exit;
@@ -18,10 +21,10 @@ pub struct Args {
     /// How often the witness takes its cycle
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(0..=MOST_TURNS))]
     turns: u32,
-    /// How to show the witness
+    /// How to show the witness, or `certificate` for the proof
     #[arg(long, value_enum, ignore_case = true, default_value = "text")]
     format: Format,
-    /// Verify with the chase that the witness is minimal, and that it grows with further turns
+    /// Verify with the chase that the witness is minimal, and prove the verdict by a certificate
     #[arg(long)]
     check: bool,
 }
@@ -36,6 +39,8 @@ enum Format {
     Dot,
     /// A picture
     Svg,
+    /// The proof that no rewriting exists, for `forew verify`
+    Certificate,
 }
 
 pub fn run(Args { omq, turns, format, check }: Args) -> miette::Result<Exit> {
@@ -52,36 +57,93 @@ pub fn run(Args { omq, turns, format, check }: Args) -> miette::Result<Exit> {
     } else {
         String::new()
     };
-    let layout = Layout {
-        preamble,
-        separator: "\n",
-        keys: &["answer", "facts", "turns", "rules"],
-        gives_verdicts: true,
-        ..Layout::default()
+    let keys: &[_] = match format {
+        Format::Certificate => &["certificate"],
+        _ => &["answer", "facts", "turns", "rules"],
     };
-    session.answer_all(layout, move |task| explain(task, turns as usize, format, check))
+    let layout =
+        Layout { preamble, separator: "\n", keys, gives_verdicts: true, ..Layout::default() };
+    session.answer_all(layout, move |task| match format {
+        Format::Certificate => certify(task, check),
+        _ => explain(task, turns as usize, format, check),
+    })
 }
 
 fn explain(task: &mut Task, turns: usize, format: Format, check: bool) -> Answer {
     let all_turns: Vec<usize> = (turns..=turns + if check { 2 } else { 0 }).collect();
     let outcome =
         task.reasoner.explain(task.query, task.session.procedure, &all_turns, &mut task.budget);
+    let (mut answer, witnesses) = evidence(task, outcome, check);
+    let Some(witnesses) = witnesses else { return answer };
+    show(task, &witnesses[0], format, &mut answer);
+    if check {
+        let check = Check::from(check_with_verdict(task, witnesses));
+        if format == Format::Text {
+            answer.text.push('\n');
+            check.add_to_text(task, &mut answer);
+        } else {
+            check.add_to_notes(task, &mut answer);
+        }
+    }
+    answer
+}
+
+/// The claims about the witnesses, and then the proof of the verdict.
+fn check_with_verdict(task: &mut Task, witnesses: Vec<Witness>) -> Report {
+    let databases: Vec<_> = witnesses.into_iter().map(|witness| witness.database).collect();
+    let mut report = check_witnesses(&task.omq(), &databases, &mut task.budget);
+    if report.level == Level::Failed || report.stopped.is_some() {
+        return report;
+    }
+    let (query, procedure) = (task.query, task.session.procedure);
+    let verdict = task.reasoner.check(query, procedure, Verdict::NotRewritable, &mut task.budget);
+    // Without a certificate, that check falls back on witnesses, and may repeat their claims.
+    report.sentences.retain(|sentence| !verdict.sentences.contains(sentence));
+    report.and(verdict)
+}
+
+fn certify(task: &mut Task, check: bool) -> Answer {
+    let outcome = task.reasoner.certify(task.query, task.session.procedure, &mut task.budget);
+    let (mut answer, found) = evidence(task, outcome, check);
+    let Some(found) = found else { return answer };
+    let checked = found.map(|certificate| {
+        (check_certificate(&task.omq(), &certificate, &mut task.budget), certificate)
+    });
+    match checked {
+        Some((report, certificate)) if report.level == Level::Proved => {
+            let text = write_certificate(task.session.symbols(), &task.query.label, &certificate);
+            if task.session.json {
+                answer.set("certificate", text);
+            } else {
+                answer.text = text;
+            }
+            if check {
+                Check::from(report).add_to_notes(task, &mut answer);
+            }
+        }
+        Some((report, _)) if report.stopped.is_some() => {
+            Check::from(report).add_to_notes(task, &mut answer);
+        }
+        _ => {
+            answer.exit = Exit::Undecided;
+            answer.notes.push(format!(
+                "{}: not rewritable, but no certificate was found that the checker can finish; \
+                 without `--format certificate`, this command shows a witness",
+                task.title()
+            ));
+        }
+    }
+    answer
+}
+
+/// The evidence that was found, and an answer that is complete where there is none.
+fn evidence<T>(task: &mut Task, outcome: Outcome<Evidence<T>>, check: bool) -> (Answer, Option<T>) {
     let mut answer = task.measured(&outcome, |evidence| match evidence {
         Evidence::Found(_) => Verdict::NotRewritable,
         Evidence::OtherVerdict => Verdict::Rewritable,
     });
     match outcome.result {
-        Ok(Evidence::Found(witnesses)) => {
-            show(task, &witnesses[0], format, &mut answer);
-            match check.then(|| Check::of_witnesses(task, &witnesses)) {
-                Some(check) if format == Format::Text => {
-                    answer.text.push('\n');
-                    check.add_to_text(task, &mut answer);
-                }
-                Some(check) => check.add_to_notes(task, &mut answer),
-                None => {}
-            }
-        }
+        Ok(Evidence::Found(found)) => return (answer, Some(found)),
         Ok(Evidence::OtherVerdict) => {
             answer.exit = Exit::Failed;
             answer.notes.push(format!(
@@ -94,7 +156,7 @@ fn explain(task: &mut Task, turns: usize, format: Format, check: bool) -> Answer
         }
         Err(_) => {}
     }
-    answer
+    (answer, None)
 }
 
 fn show(task: &Task, witness: &Witness, format: Format, answer: &mut Answer) {
@@ -110,6 +172,7 @@ fn show(task: &Task, witness: &Witness, format: Format, answer: &mut Answer) {
         Format::Dlgp => Ok(shown.dlgp()),
         Format::Dot => Ok(shown.dot()),
         Format::Svg => shown.svg(),
+        Format::Certificate => unreachable!("a certificate is no form of a witness"),
     };
     match text {
         Ok(text) if json => answer.set("witness", text),

@@ -195,7 +195,7 @@ fn a_check_says_what_it_proved_and_leaves_output_for_programs_alone() {
         forew("rewrite", &["--check"], &variant()).exits(0).says("Proved: the rewriting is sound");
     assert_eq!(ran.out, forew("rewrite", &[], &variant()).out);
     assert!(
-        forew("decide", &["--check"], CARTWHEEL)
+        forew("explain", &["--check"], CARTWHEEL)
             .exits(0)
             .out
             .contains("Proved: each witness is minimal")

@@ -35,8 +35,8 @@ pub(super) fn check(
     };
     let name = format!("{name} ({})", counted(database.body.len(), "fact", "facts"));
     let reason = match Prover::of(omq, budget)?.ask(&database, usize::MAX, budget)? {
-        Entailment::ChaseEnds => "a chase that ends",
-        Entailment::CounterModel { .. } => "a finite model of the rules",
+        Entailment::ChaseEnds => "its chase ends with no match",
+        Entailment::CounterModel { .. } => "it has a finite model with no match",
         Entailment::Holds(_) => return Ok((Level::Failed, format!("{name} gives the answer"))),
         Entailment::Open { .. } => {
             let claim = format!(
@@ -47,8 +47,8 @@ pub(super) fn check(
         }
     };
     let claim = format!(
-        "no part of the databases that leaves out a segment gives the answer, as {name} has \
-         {reason} without it"
+        "no part of them that leaves out a segment gives the answer, since {name} does not: \
+         {reason}"
     );
     Ok((Level::Proved, claim))
 }

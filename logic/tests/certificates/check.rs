@@ -21,7 +21,7 @@ fn completed(rules: &str, text: &str) -> Option<Certificate> {
 
 #[test]
 fn a_path_proves_that_reachability_is_not_rewritable() {
-    assert_says(REACH, PATH, Level::Proved, "period 1 (3 facts) has a chase that ends");
+    assert_says(REACH, PATH, Level::Proved, "period 1 (3 facts) does not: its chase ends");
 }
 
 #[test]

@@ -1,6 +1,5 @@
 //! A certificate as text. `docs/evidence.md` describes the format.
 
-use forew_words::counted;
 use rustc_hash::FxHashMap;
 
 use super::lines::{FIRST_LINE, VERSION};
@@ -38,13 +37,12 @@ pub fn write_certificate(symbols: &Symbols, label: &str, certificate: &Certifica
          bottom:\n{bottom}\
          % The parts below `upper` entail this. `?` says that the query gives the answer.\n\
          invariant:\n{invariant}\
-         % The answer is lost once top and bottom are parted, and each leads through {through}\n\
-         % into a loop of {period}. So no bounded number of facts gives it.\n\
+         % The answer is lost if top and bottom are parted, and each leads through a tail of\n\
+         % segments into a loop of them. So no bounded number of facts gives it.\n\
          fold: tail {tail}, period {period}\n\
          end\n",
         label = text.writer.name(label),
         names = text.names.join(","),
-        through = counted(fold.tail, "segment", "segments"),
         tail = fold.tail,
         period = fold.period,
     );
