@@ -23,7 +23,7 @@ use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Omq, Ontology, Query, RuleClass, Stop};
 
 use crate::preparation::Record;
-use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness};
+use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness, certificate};
 use compile::{Compiled, Looseness, Translation};
 use dependencies::inherited;
 use search::{Proof, Search};
@@ -161,19 +161,16 @@ impl Beyond {
         budget: &mut Budget,
     ) -> Result<Evidence<Option<Certificate>>, Undecided> {
         let ask = |compiled: &Compiled, query: &Query, record: &mut Record, budget: &mut Budget| {
-            compiled.auto.decide(query, record, budget)
+            let growth = compiled.auto.growth(query, record, budget)?;
+            Ok(growth.map(|growth| compiled.user_drafts(&growth, budget)).transpose()?)
         };
-        let proof = match self.settle(query, &ask, record, budget)? {
-            Winner::Compiled(Verdict::Rewritable) | Winner::Rewriting(_) => {
-                return Ok(Evidence::OtherVerdict);
+        Ok(match self.settle(query, &ask, record, budget)? {
+            Winner::Compiled(None) | Winner::Rewriting(_) => Evidence::OtherVerdict,
+            Winner::Compiled(Some(drafts)) => {
+                Evidence::Found(certificate_from(drafts, &self.omq(query), budget)?)
             }
-            Winner::Certificate(proof) => Some(*proof),
-            Winner::Compiled(Verdict::NotRewritable) => {
-                let omq = self.omq(query);
-                Search::new(&omq, self.ontology.data(), budget)?.resume(CERTIFYING, budget)?
-            }
-        };
-        Ok(Evidence::Found(proof.map(|proof| proof.certificate)))
+            Winner::Certificate(proof) => Evidence::Found(Some(proof.certificate)),
+        })
     }
 
     /// Tries the methods, and notes in `record` which of them won.
@@ -245,7 +242,7 @@ impl Beyond {
         budget: &mut Budget,
     ) -> Result<Option<Winner<T>>, Stop> {
         let omq = self.omq(query);
-        let mut search = Search::new(&omq, self.ontology.data(), budget)?;
+        let mut search = Search::new(&omq, budget)?;
         for steps in (0..TURNS).map(|turn| FIRST_TURN << turn) {
             if rewriting.resume_until_finite(steps, budget)? {
                 return Ok(Some(Winner::Rewriting(Box::new(rewriting))));
@@ -274,6 +271,23 @@ impl Beyond {
     fn omq(&self, query: &Query) -> Omq {
         Omq { ontology: self.ontology.clone(), query: query.clone() }
     }
+}
+
+/// Looks for the certificate of a query that is known not to be rewritable. The search goes first,
+/// because what it finds at once is shorter than a cycle of the automaton.
+fn certificate_from(
+    drafts: Vec<Certificate>,
+    omq: &Omq,
+    budget: &mut Budget,
+) -> Result<Option<Certificate>, Stop> {
+    let mut search = Search::new(omq, budget)?;
+    if let Some(proof) = search.resume(FIRST_TURN, budget)? {
+        return Ok(Some(proof.certificate));
+    }
+    if let Some(certificate) = certificate::first_accepted(drafts, omq, budget)? {
+        return Ok(Some(certificate));
+    }
+    Ok(search.resume(CERTIFYING, budget)?.map(|proof| proof.certificate))
 }
 
 fn refusal(rule: usize) -> Undecided {

@@ -4,45 +4,19 @@
 //! helper on its near end. A *helper* is a unary predicate outside the data schema. Both steps
 //! bring in only atoms of lower groups, so the work ends.
 
-use std::collections::VecDeque;
-
 use fixedbitset::FixedBitSet;
-use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Rule, Stop, Symbols, Term};
+use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Rule, Stop, Term};
 use rustc_hash::FxHashMap;
 
+use super::agenda::Agenda;
 use super::draft::{Bridge, Draft};
 use super::loose::Looseness;
-use super::walks::{Target, Walks};
-use crate::beyond::terms::{Renumbering, variable};
+use super::meanings::{Meaning, Meanings, Target};
+use super::walks::Walks;
+use crate::beyond::terms::Renumbering;
 
 /// A body is unfolded if that gives at most so many. Beyond that, walks share more.
 const MOST_UNFOLDINGS: u64 = 64;
-
-/// The rules that are still to be compiled, and the symbols that they use.
-pub(super) struct Agenda<'a> {
-    pub looseness: &'a Looseness,
-    symbols: Symbols,
-    drafts: VecDeque<Draft>,
-}
-
-impl Agenda<'_> {
-    pub fn fresh(&mut self, arity: usize) -> Predicate {
-        let mut name = format!("helper{}", self.symbols.predicates().len());
-        while self.symbols.find_predicate(&name, arity).is_some() {
-            name.push('_');
-        }
-        self.symbols.predicate(&name, arity)
-    }
-
-    /// Adds `draft` with `atoms` in its body, where the loose ones are open.
-    pub fn add(&mut self, mut draft: Draft, atoms: impl IntoIterator<Item = Atom>) {
-        for atom in atoms {
-            let is_open = self.looseness.is_loose(atom.predicate);
-            if is_open { &mut draft.open } else { &mut draft.settled }.push(atom);
-        }
-        self.drafts.push_back(draft);
-    }
-}
 
 /// What the compiler leaves.
 pub(super) struct Output {
@@ -51,8 +25,7 @@ pub(super) struct Output {
     pub origins: Vec<Vec<usize>>,
     /// The data predicates that mark the answer positions after the first.
     pub marks: Vec<Predicate>,
-    /// The helpers that stand for a walk.
-    pub walks: Vec<Predicate>,
+    pub meanings: Meanings,
     /// The predicates that lack a rule which could not be compiled, each with the cause.
     pub stuck: Vec<(Predicate, usize)>,
 }
@@ -60,7 +33,7 @@ pub(super) struct Output {
 pub(super) struct Compiler<'a> {
     agenda: Agenda<'a>,
     walks: Walks,
-    /// The helper for each far side, given as the query for its far end and its settled atoms' count.
+    /// The helper for each far side, by its CQ and the number of its settled atoms.
     sides: FxHashMap<(Cq, usize), Predicate>,
     needed: FixedBitSet,
     taken_rules: FixedBitSet,
@@ -72,11 +45,10 @@ pub(super) struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     pub fn new(looseness: &'a Looseness) -> Self {
-        let symbols = looseness.ontology.symbols().clone();
         Compiler {
-            needed: FixedBitSet::with_capacity(symbols.predicates().len()),
+            needed: FixedBitSet::with_capacity(looseness.ontology.symbols().predicates().len()),
             taken_rules: FixedBitSet::with_capacity(looseness.origins.len()),
-            agenda: Agenda { looseness, symbols, drafts: VecDeque::new() },
+            agenda: Agenda::new(looseness),
             walks: Walks::default(),
             sides: FxHashMap::default(),
             rules: Vec::new(),
@@ -107,14 +79,14 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn finish(mut self, budget: &mut Budget) -> Result<Output, Stop> {
-        while let Some(draft) = self.agenda.drafts.pop_front() {
+        while let Some(draft) = self.agenda.take() {
             budget.charge(8 * draft.size())?;
             self.advance(draft, budget)?;
         }
-        let Compiler { agenda, walks, rules, origins, marks, stuck, .. } = self;
+        let Compiler { agenda, rules, origins, marks, stuck, .. } = self;
         let data = agenda.looseness.ontology.data().chain(marks.iter().copied());
         let ontology = Ontology::new(agenda.symbols, rules, data);
-        Ok(Output { ontology, origins, marks, walks: walks.helpers().collect(), stuck })
+        Ok(Output { ontology, origins, marks, meanings: agenda.meanings, stuck })
     }
 
     fn prefers_walks(&self, body: &[Atom]) -> bool {
@@ -175,9 +147,9 @@ impl<'a> Compiler<'a> {
             ([atom], [], _) if atom.terms.len() == 1 => return Target::Holds(atom.predicate),
             _ => {}
         }
-        let key = (Renumbering::cq(&[far], side.body()), side.settled.len());
-        Target::Holds(*self.sides.entry(key).or_insert_with(|| {
-            let helper = self.agenda.fresh(1);
+        let cq = Renumbering::cq(&[far], side.body());
+        Target::Holds(*self.sides.entry((cq.clone(), side.settled.len())).or_insert_with(|| {
+            let helper = self.agenda.helper(Meaning::Side(cq));
             self.agenda.add(Draft { head: vec![Atom::new(helper, [far])], ..side }, []);
             helper
         }))
@@ -218,10 +190,4 @@ impl<'a> Compiler<'a> {
         self.rules.push(draft.rule());
         self.origins.push(draft.origins);
     }
-}
-
-/// The draft of `head(X) :- body(X)`.
-pub(super) fn inclusion(head: Predicate, body: Predicate) -> Draft {
-    let atoms = |predicate| vec![Atom::new(predicate, [variable(0)])];
-    Draft { head: atoms(head), settled: atoms(body), ..Draft::default() }
 }

@@ -5,31 +5,38 @@
 //! this module carries the evidence back. The data schema stays the user's, apart from the *marks*:
 //! unary data predicates, each of which holds the value of one answer position.
 
+mod agenda;
 mod automaton;
 mod compiler;
 mod draft;
 mod loose;
+mod meanings;
 mod walks;
 
 use std::sync::Arc;
 
+use forew_logic::reasoning::check::Certificate;
 use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Stop};
 use rustc_hash::FxHashMap;
 
 use super::dependencies::inherited;
 use super::terms::Renumbering;
 use crate::auto::Auto;
-use crate::{Method, Witness};
+use crate::evidence::Growth;
+use crate::{Method, Witness, certificate};
 use compiler::{Compiler, Output};
 pub(super) use loose::Looseness;
+use meanings::Meanings;
 
 /// A frontier-guarded ontology, made for some queries.
 pub(super) struct Compiled {
     pub auto: Auto,
+    #[cfg(test)]
     pub ontology: Arc<Ontology>,
     /// Per rule, the user's rules that went into it.
     origins: Vec<Vec<usize>>,
     pub marks: Vec<Predicate>,
+    meanings: Meanings,
     /// By the CQs of the user's query. An error is the rule that stands in the way.
     queries: FxHashMap<Vec<Cq>, Result<Translation, usize>>,
 }
@@ -48,9 +55,9 @@ impl Compiled {
     ) -> Result<Self, Stop> {
         let mut compiler = Compiler::new(looseness);
         let goals: Vec<Predicate> = queries.iter().map(|query| compiler.ask(query)).collect();
-        let Output { ontology, origins, marks, walks, stuck } = compiler.finish(budget)?;
+        let Output { ontology, origins, marks, meanings, stuck } = compiler.finish(budget)?;
         let causes = inherited(&ontology, stuck);
-        let walked = inherited(&ontology, walks.into_iter().map(|helper| (helper, Method::Chains)));
+        let walked = inherited(&ontology, meanings.runs().map(|helper| (helper, Method::Chains)));
         let translate = |query: &Query, goal: Predicate| match causes[goal.index()] {
             Some(rule) => Err(rule),
             None => Ok(Translation {
@@ -62,7 +69,15 @@ impl Compiled {
         let queries =
             translated.map(|(query, goal)| (query.cqs.clone(), translate(query, goal))).collect();
         let ontology = Arc::new(ontology);
-        Ok(Compiled { auto: Auto::new(ontology.clone()), ontology, origins, marks, queries })
+        Ok(Compiled {
+            auto: Auto::new(ontology.clone()),
+            #[cfg(test)]
+            ontology,
+            origins,
+            marks,
+            meanings,
+            queries,
+        })
     }
 
     /// Was it made for `query`?
@@ -91,6 +106,20 @@ impl Compiled {
         rules.sort_unstable();
         rules.dedup();
         Witness { database: self.user_cq(&witness.database), turn, rules }
+    }
+
+    /// Unchecked drafts over the user's predicates. There are none for a query with marks.
+    pub fn user_drafts(
+        &self,
+        growth: &Growth,
+        budget: &mut Budget,
+    ) -> Result<Vec<Certificate>, Stop> {
+        let has_marks = |draft: &Certificate| {
+            draft.top.iter().chain(&draft.bottom).any(|fact| self.is_mark(fact))
+        };
+        let drafts = certificate::drafts(growth, budget)?.into_iter();
+        let drafts = drafts.filter(|draft| !has_marks(draft));
+        drafts.map(|draft| self.meanings.translate(draft, budget)).collect()
     }
 
     fn is_mark(&self, atom: &Atom) -> bool {

@@ -18,18 +18,12 @@ use std::rc::Rc;
 use forew_logic::{Atom, Budget, Predicate, Stop};
 use rustc_hash::FxHashMap;
 
+use super::agenda::Agenda;
 use super::automaton::{Automaton, Path, Role, State, Transition};
-use super::compiler::{Agenda, inclusion};
 use super::draft::Draft;
 use super::loose::Looseness;
-use crate::collections::FxIndexMap;
-
-/// Where a walk may end.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Target {
-    Anything,
-    Holds(Predicate),
-}
+use super::meanings::{Meaning, Target};
+use crate::beyond::terms::variable;
 
 /// The roles under which a helper is closed, each with the user's rule that makes it so.
 type Closure = FxHashMap<Role, usize>;
@@ -44,7 +38,7 @@ struct Plan {
 pub(super) struct Walks {
     /// `None` for a role whose group is not regular.
     plans: FxHashMap<Role, Option<Rc<Plan>>>,
-    helpers: FxIndexMap<(Role, Target), Predicate>,
+    helpers: FxHashMap<(Role, Target), Predicate>,
     closures: FxHashMap<Predicate, Rc<Closure>>,
 }
 
@@ -63,10 +57,6 @@ impl Walks {
         Ok(self.plans[&role].is_some())
     }
 
-    pub fn helpers(&self) -> impl Iterator<Item = Predicate> {
-        self.helpers.values().copied()
-    }
-
     /// The helper for "X reaches `target` along `role`", which must be regular.
     pub fn helper(
         &mut self,
@@ -80,13 +70,13 @@ impl Walks {
         }
         let plan = self.plans[&role].clone().expect("only a regular role is walked");
         budget.charge(16 * plan.automaton.transitions.len())?;
-        let helper = self.state_helper(&plan, State::Before(role), agenda);
+        let helper = self.state_helper(&plan, State::Before(role), target, agenda);
         self.helpers.insert((role, target), helper);
         let mut states = self.last_states(&plan, target, agenda);
         states.insert(State::Before(role), Target::Holds(helper));
         for transition in &plan.automaton.transitions {
             let [from, to] = [transition.from, transition.to].map(|state| {
-                let fresh = || Target::Holds(self.state_helper(&plan, state, agenda));
+                let fresh = || Target::Holds(self.state_helper(&plan, state, target, agenda));
                 *states.entry(state).or_insert_with(fresh)
             });
             // A step that only a closed target takes is the work of the rule that closes it.
@@ -96,8 +86,14 @@ impl Walks {
         Ok(helper)
     }
 
-    fn state_helper(&mut self, plan: &Plan, state: State, agenda: &mut Agenda) -> Predicate {
-        let helper = agenda.fresh(1);
+    fn state_helper(
+        &mut self,
+        plan: &Plan,
+        state: State,
+        target: Target,
+        agenda: &mut Agenda,
+    ) -> Predicate {
+        let helper = agenda.helper(Meaning::Run { state, role: plan.automaton.role, target });
         self.closures.extend(plan.closures.get(&state).map(|closure| (helper, closure.clone())));
         helper
     }
@@ -124,8 +120,9 @@ impl Walks {
         };
         let mut onward = transitions.iter().filter(|step| step.from == last);
         if !onward.all(|step| self.closing_rule(plan, step, target).is_some()) {
-            let helper = self.state_helper(plan, last, agenda);
-            agenda.add(inclusion(helper, predicate), []);
+            let helper = self.state_helper(plan, last, target, agenda);
+            let [head, settled] = [helper, predicate].map(|at| vec![Atom::new(at, [variable(0)])]);
+            agenda.add(Draft { head, settled, ..Draft::default() }, []);
             states.insert(last, Target::Holds(helper));
         }
         states

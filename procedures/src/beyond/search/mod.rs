@@ -22,7 +22,7 @@ mod sketch;
 mod witnesses;
 
 use forew_logic::reasoning::check::Certificate;
-use forew_logic::{Budget, Omq, Predicate, Stop, Term};
+use forew_logic::{Budget, Omq, Stop, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::Renumbering;
@@ -82,12 +82,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// A search among the rules that can fire on facts of `sources`.
-    pub fn new(
-        omq: &'a Omq,
-        sources: impl Iterator<Item = Predicate>,
-        budget: &mut Budget,
-    ) -> Result<Self, Stop> {
+    pub fn new(omq: &'a Omq, budget: &mut Budget) -> Result<Self, Stop> {
         let mut tasks = Queue::new();
         for cq in &omq.query.cqs {
             let sketch = Sketch::of_top(cq.answer.clone(), cq.body.clone());
@@ -95,7 +90,7 @@ impl<'a> Search<'a> {
             tasks.push(0, Task::Extend(spine));
         }
         let (scope, visits, checked) =
-            (Scope::new(omq, sources, budget)?, FxHashMap::default(), FxHashSet::default());
+            (Scope::new(omq, budget)?, FxHashMap::default(), FxHashSet::default());
         Ok(Search { omq, scope, tasks, visits, cuts: 0, checked })
     }
 

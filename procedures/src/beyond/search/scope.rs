@@ -20,15 +20,10 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    /// The rules that the query depends on, and that can fire on facts of `sources`.
-    pub fn new(
-        omq: &Omq,
-        sources: impl Iterator<Item = Predicate>,
-        budget: &mut Budget,
-    ) -> Result<Self, Stop> {
+    pub fn new(omq: &Omq, budget: &mut Budget) -> Result<Self, Stop> {
         let (slice, rules) = (omq.ontology.slice(&omq.query.cqs), omq.ontology.rules());
         budget.charge(16 * slice.len())?;
-        let distances = distances(omq, &slice, sources);
+        let distances = distances(omq, &slice);
         let mut producers: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
         let mut edges = Vec::new();
         for &index in &slice {
@@ -63,14 +58,10 @@ impl Scope {
 }
 
 /// Dijkstra's algorithm, where a rule is one step beyond the sum of its body.
-fn distances(
-    omq: &Omq,
-    slice: &[usize],
-    sources: impl Iterator<Item = Predicate>,
-) -> FxHashMap<Predicate, usize> {
+fn distances(omq: &Omq, slice: &[usize]) -> FxHashMap<Predicate, usize> {
     let rule = |at: usize| &omq.ontology.rules()[slice[at]];
     let heads = |at, distance| rule(at).head.iter().map(move |h| Reverse((distance, h.predicate)));
-    let mut queue: BinaryHeap<_> = sources.map(|source| Reverse((0, source))).collect();
+    let mut queue: BinaryHeap<_> = omq.ontology.data().map(|source| Reverse((0, source))).collect();
     let mut readers: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
     for at in 0..slice.len() {
         rule(at).body.iter().for_each(|atom| readers.entry(atom.predicate).or_default().push(at));

@@ -101,7 +101,6 @@ fn the_compiled_rules_are_frontier_guarded_and_give_the_answers_of_the_plain_cha
             }
         }
     }
-    println!("{counts:?}");
     assert!(
         counts["chains"] > 200 && counts["unfolding"] > 50 && counts["stuck"] > 50,
         "{counts:?}"
@@ -143,9 +142,18 @@ fn check_compiled(text: &str, omq: &Omq) -> Option<Verdict> {
     Some(Verdict::NotRewritable)
 }
 
+fn cycle_gives_certificate(omq: &Omq) -> bool {
+    let budget = &mut Budget::unlimited();
+    let compiled = Compiled::new(&Looseness::new(&omq.ontology), &[&omq.query], budget).unwrap();
+    let query = &compiled.translation(&omq.query).unwrap().query;
+    let growth = compiled.auto.growth(query, &mut record(), budget).unwrap().unwrap();
+    let mut drafts = compiled.user_drafts(&growth, budget).unwrap().into_iter();
+    drafts.any(|draft| matches!(draft.complete(omq, &mut self::budget()), Ok(Some(_))))
+}
+
 /// Whether the search finds a certificate. Its witnesses must pass their check too.
 fn check_search(text: &str, omq: &Omq) -> bool {
-    let mut search = Search::new(omq, omq.ontology.data(), &mut budget()).unwrap();
+    let mut search = Search::new(omq, &mut budget()).unwrap();
     let Ok(Some(proof)) = search.resume(200_000, &mut budget()) else { return false };
     let report = check_certificate(omq, &proof.certificate, &mut Budget::unlimited());
     assert_eq!(report.level, Level::Proved, "{text}");
@@ -163,12 +171,13 @@ fn the_compiler_and_the_search_agree_and_their_evidence_passes_the_checker() {
         let Some((text, omq)) = draw(seed, &mut seeded(seed)) else { continue };
         let (verdict, has_certificate) = (check_compiled(&text, &omq), check_search(&text, &omq));
         assert!(!has_certificate || verdict != Some(Verdict::Rewritable), "{text}");
-        if verdict == Some(Verdict::NotRewritable) && !has_certificate {
-            println!("{text}");
+        if verdict == Some(Verdict::NotRewritable) {
+            let by_cycle = cycle_gives_certificate(&omq);
+            *counts.entry(("cycle", by_cycle)).or_default() += 1;
+            assert!(has_certificate || by_cycle, "{text}");
         }
         *counts.entry((verdict.map_or("open", Verdict::name), has_certificate)).or_default() += 1;
     }
-    println!("{counts:?}");
-    let kinds = [("rewritable", false), ("not-rewritable", true), ("open", true)];
+    let kinds = [("rewritable", false), ("not-rewritable", true), ("open", true), ("cycle", true)];
     assert!(kinds.iter().all(|kind| counts[kind] > 15), "{counts:?}");
 }
