@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::collections::id;
 use crate::program::{Atom, Predicate, QUERY};
-use crate::term::{Name, Substitution, Term, Terms};
+use crate::term::{Bindings, Name, Substitution, Term, Terms};
 
 id!(pub(crate) AtomId);
 
@@ -140,7 +140,12 @@ pub(crate) struct FactSet {
     atoms: IndexVec<Fact, AtomId>,
     positions: FxHashMap<AtomId, Fact>,
     by_predicate: FxHashMap<Predicate, SmallVec<[Fact; 4]>>,
+    /// By predicate, position and term, for the predicates with [`MANY_FACTS`] or more.
+    by_argument: FxHashMap<(Predicate, usize, Term), SmallVec<[Fact; 4]>>,
 }
+
+/// Fewer facts of a predicate than this are quicker to scan than to index.
+const MANY_FACTS: usize = 24;
 
 impl FactSet {
     pub fn len(&self) -> usize {
@@ -159,13 +164,44 @@ impl FactSet {
         self.by_predicate.get(&predicate).map_or(&[], |facts| facts)
     }
 
+    /// Those facts of the pattern's predicate, ascending, among which are all that agree with `values`.
+    pub fn candidates(&self, pattern: &Atom, values: &Bindings) -> &[Fact] {
+        let all = self.with_predicate(pattern.predicate);
+        if all.len() < MANY_FACTS {
+            return all;
+        }
+        let with_argument = |(position, &term): (usize, &Term)| {
+            let facts = self.by_argument.get(&(pattern.predicate, position, values.value(term)?));
+            Some(facts.map_or(&[][..], |facts| facts))
+        };
+        pattern
+            .terms
+            .iter()
+            .enumerate()
+            .filter_map(with_argument)
+            .min_by_key(|facts| facts.len())
+            .unwrap_or(all)
+    }
+
     /// The atom's position, and whether it is new.
     pub fn insert(&mut self, atom: AtomId, table: &AtomTable) -> (Fact, bool) {
         let next = self.atoms.next_idx();
         let fact = *self.positions.entry(atom).or_insert(next);
         if fact == next {
             self.atoms.push(atom);
-            self.by_predicate.entry(table.predicate(atom)).or_default().push(fact);
+            let predicate = table.predicate(atom);
+            let all = self.by_predicate.entry(predicate).or_default();
+            all.push(fact);
+            let unindexed = match all.len() {
+                ..MANY_FACTS => &[],
+                MANY_FACTS => &all[..],
+                _ => std::slice::from_ref(&fact),
+            };
+            for &fact in unindexed {
+                for (position, &term) in table.terms(self.atoms[fact]).iter().enumerate() {
+                    self.by_argument.entry((predicate, position, term)).or_default().push(fact);
+                }
+            }
         }
         (fact, fact == next)
     }

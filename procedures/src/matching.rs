@@ -174,7 +174,7 @@ impl Matcher<'_> {
         search: &mut Search,
     ) -> Result<(), Stop> {
         let atom = &self.rule.body[position];
-        let candidates = self.facts.with_predicate(atom.predicate);
+        let candidates = self.facts.candidates(atom, values);
         search.budget.charge(LOOKUP.times(1) + MATCH.times(candidates.len()))?;
         let mut extended = values.clone();
         for &candidate in candidates {

@@ -5,8 +5,27 @@ use forew_logic::{Budget, Cq, Stop};
 use crate::evidence::Growth;
 use crate::preparation::{Record, Trees, prepare};
 use crate::program::Program;
-use crate::two_ata::{Automaton, Cycle, Extent, Lasso, find_lasso};
+use crate::two_ata::Search;
 use crate::{Evidence, Procedure, Verdict, Witness, cost, evidence};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Solver {
+    Game,
+    WholeAutomaton,
+    LazyAutomaton,
+}
+
+/// What each procedure runs, and on which trees.
+fn recipe(procedure: Procedure) -> (Solver, Trees<'static>) {
+    const PROOFS: Trees = Trees::Proofs(&|_| true);
+    match procedure {
+        Procedure::Cost => (Solver::Game, PROOFS),
+        Procedure::TwoAta => (Solver::WholeAutomaton, PROOFS),
+        Procedure::TwoAtaLazy => (Solver::LazyAutomaton, PROOFS),
+        Procedure::TwoAtaFull => (Solver::WholeAutomaton, Trees::All),
+        Procedure::Auto => unreachable!("`auto` is no single procedure"),
+    }
+}
 
 pub(crate) fn decide(
     program: &Program,
@@ -14,47 +33,37 @@ pub(crate) fn decide(
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Verdict, Stop> {
-    if procedure != Procedure::Cost {
-        let extent =
-            if procedure == Procedure::TwoAtaLazy { Extent::UntilLasso } else { Extent::Whole };
-        return with_automaton(program, procedure, extent, record, budget, |_, lasso, _| {
-            Ok(if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable })
-        });
+    let (solver, trees) = recipe(procedure);
+    let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
+    let (evaluation, sizes) = (&mut evaluation, &mut record.sizes);
+    match solver {
+        Solver::Game => cost::decide(&grammar, evaluation, sizes, budget),
+        Solver::WholeAutomaton => Search::whole(&grammar).decide(evaluation, sizes, budget),
+        Solver::LazyAutomaton => Search::lazy(&grammar).decide(evaluation, sizes, budget),
     }
-    let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
-    cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)
 }
 
-/// The rewriting, read off the 2ATA. The cost game gives none, but says whether a search for one will end.
+/// The rewriting, read off B_Q. The game gives none, but says whether a search for one will end.
 pub(crate) fn rewrite(
     program: &Program,
     procedure: Procedure,
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Evidence<Vec<Cq>>, Stop> {
-    if procedure == Procedure::Cost {
-        let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
-        return Ok(match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
-            Verdict::NotRewritable => Evidence::OtherVerdict,
-            Verdict::Rewritable => Evidence::Found(evidence::search_rewriting(
-                program,
-                &grammar,
-                &mut record.sizes,
-                budget,
-            )?),
-        });
-    }
-    with_automaton(
-        program,
-        procedure,
-        Extent::UntilLasso,
-        record,
-        budget,
-        |automaton, lasso, budget| match lasso {
-            Some(_) => Ok(Evidence::OtherVerdict),
-            None => evidence::rewriting(program, automaton, budget).map(Evidence::Found),
-        },
-    )
+    let (solver, trees) = recipe(procedure);
+    let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
+    let (mut search, sizes) = (Search::lazy(&grammar), &mut record.sizes);
+    let verdict = match solver {
+        Solver::Game => cost::decide(&grammar, &mut evaluation, sizes, budget)?,
+        _ => search.decide(&mut evaluation, sizes, budget)?,
+    };
+    Ok(Evidence::Found(match (verdict, solver) {
+        (Verdict::NotRewritable, _) => return Ok(Evidence::OtherVerdict),
+        (_, Solver::Game) => {
+            evidence::RewritingSearch::with(program, &grammar, evaluation).finish(sizes, budget)?
+        }
+        _ => evidence::read_rewriting(program, search, budget)?,
+    }))
 }
 
 /// The witnesses of [`growth`].
@@ -68,51 +77,25 @@ pub(crate) fn explain(
     evidence::witnesses(growth(program, procedure, record, budget)?, turns, budget)
 }
 
-/// A cycle of the 2ATA, unless the OMQ is rewritable. The cost game gives none, but can say on
-/// which trees to look.
+/// A cycle of B_Q, unless the OMQ is rewritable. The game gives none, but can say on which trees to
+/// look.
 pub(crate) fn growth(
     program: &Program,
     procedure: Procedure,
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<Option<Growth>, Stop> {
-    let cycle = if procedure == Procedure::Cost {
-        let (grammar, mut evaluation) = prepare(program, Trees::Proofs(&|_| true), record, budget)?;
-        match cost::decide(&grammar, &mut evaluation, &mut record.sizes, budget)? {
-            Verdict::Rewritable => None,
-            Verdict::NotRewritable => {
-                evidence::search_cycle(program, &grammar, evaluation, &mut record.sizes, budget)?
-            }
-        }
+    let (solver, trees) = recipe(procedure);
+    let (grammar, mut evaluation) = prepare(program, trees, record, budget)?;
+    let sizes = &mut record.sizes;
+    let cycle = if solver != Solver::Game {
+        let mut search = Search::lazy(&grammar);
+        search.decide(&mut evaluation, sizes, budget)?;
+        search.cycle(&evaluation, budget)?
+    } else if cost::decide(&grammar, &mut evaluation, sizes, budget)? == Verdict::NotRewritable {
+        evidence::search_cycle(program, &grammar, evaluation, sizes, budget)?
     } else {
-        let (grammar, mut evaluation) = prepare(program, trees_of(procedure), record, budget)?;
-        let mut automaton = Automaton::new(&grammar);
-        let lasso = find_lasso(
-            &mut automaton,
-            Extent::UntilLasso,
-            &mut evaluation,
-            &mut record.sizes,
-            budget,
-        )?;
-        lasso.map(|lasso| Cycle::new(&automaton, &lasso, &evaluation, budget)).transpose()?
+        None
     };
     Ok(cycle.map(|cycle| Growth { program: program.clone(), cycle }))
-}
-
-fn with_automaton<T>(
-    program: &Program,
-    procedure: Procedure,
-    extent: Extent,
-    record: &mut Record,
-    budget: &mut Budget,
-    read: impl FnOnce(&Automaton, Option<Lasso>, &mut Budget) -> Result<T, Stop>,
-) -> Result<T, Stop> {
-    let (grammar, mut evaluation) = prepare(program, trees_of(procedure), record, budget)?;
-    let mut automaton = Automaton::new(&grammar);
-    let lasso = find_lasso(&mut automaton, extent, &mut evaluation, &mut record.sizes, budget)?;
-    read(&automaton, lasso, budget)
-}
-
-fn trees_of(procedure: Procedure) -> Trees<'static> {
-    if procedure == Procedure::TwoAtaFull { Trees::All } else { Trees::Proofs(&|_| true) }
 }

@@ -8,7 +8,7 @@ use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;
 use crate::preparation::{Record, Trees, trees};
 use crate::program::{Program, QUERY};
-use crate::two_ata::{self, Automaton};
+use crate::two_ata::Search;
 use crate::{Method, Procedure, Verdict, cost};
 
 /// The productions in the first part of a grammar that is tried by itself.
@@ -97,7 +97,7 @@ fn take_turns(
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<(Procedure, Verdict), Stop> {
-    let mut automaton = Automaton::new(grammar);
+    let mut automaton = Search::lazy(grammar);
     let mut allowance = FIRST_ALLOWANCE.max(budget.steps());
     loop {
         if let Some(verdict) = budget.within(allowance, |budget| {
@@ -106,13 +106,8 @@ fn take_turns(
             return Ok((Procedure::Cost, verdict));
         }
         let pause = budget.steps().saturating_add(allowance / TWO_ATA_SHARE);
-        if let Some(lasso) =
-            two_ata::look(&mut automaton, pause, evaluation, &mut record.sizes, budget)?
-        {
-            return Ok((
-                Procedure::TwoAta,
-                if lasso.is_some() { Verdict::NotRewritable } else { Verdict::Rewritable },
-            ));
+        if let Some(verdict) = automaton.resume(pause, evaluation, &mut record.sizes, budget)? {
+            return Ok((Procedure::TwoAtaLazy, verdict));
         }
         allowance = allowance.saturating_mul(GROWTH);
     }

@@ -11,7 +11,7 @@ use crate::evaluation::Evaluation;
 use crate::evidence::narrow;
 use crate::preparation::Record;
 use crate::reduce::reduce;
-use crate::two_ata::{Automaton, Extent, find_lasso};
+use crate::two_ata::Search;
 use crate::{Method, Sizes};
 
 #[test]
@@ -39,14 +39,9 @@ fn probes_and_narrowing_keep_every_verdict() {
                 let part = narrow(&program, &trees.0, budget).unwrap();
                 narrowed += usize::from(part.productions.len() < trees.0.productions.len());
                 let evaluation = &mut Evaluation::new(&program, &part, budget).unwrap();
-                let lasso = find_lasso(
-                    &mut Automaton::new(&part),
-                    Extent::Whole,
-                    evaluation,
-                    &mut Sizes::default(),
-                    budget,
-                );
-                assert!(lasso.unwrap().is_some(), "{line}");
+                let verdict =
+                    Search::whole(&part).decide(evaluation, &mut Sizes::default(), budget);
+                assert_eq!(verdict, Ok(crate::Verdict::NotRewritable), "{line}");
             }
         }
     }

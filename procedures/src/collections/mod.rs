@@ -6,7 +6,7 @@ mod components;
 mod interner;
 
 pub(crate) use adjacency::Adjacency;
-pub(crate) use components::Components;
+pub(crate) use components::{ComponentId, Components};
 pub(crate) use interner::Interner;
 
 pub(crate) type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

@@ -1,23 +1,40 @@
 //! The cost procedure: is the height of derivations, which H_Q counts, bounded over all proof trees?
 //!
-//! A *limit behaviour* is what a complete proof tree still gives to derivations of bounded height. The data facts
-//! have theirs, steps make more, and so does every segment that can be stacked for ever. The OMQ is not rewritable
-//! exactly when a whole proof tree has a limit behaviour that does not entail the query.
+//! One player builds ever larger proof trees, and wins if no bound on the height of derivations
+//! gives the query on all of them. A *limit behaviour* is what such a sequence of subtrees still
+//! gives to derivations of bounded height. The data facts have theirs, steps make more, and so does
+//! every segment that can be stacked for ever.
 //!
-//! The game is solved on antichains, in time polynomial in the number of behaviours, one strongly connected set of
-//! goals at a time.
+//! Invariant: the OMQ is not rewritable exactly when the root has a limit behaviour that does not
+//! entail the query. `docs/correctness/game.md` has the proof. Steps are monotone, so each goal keeps
+//! only its weakest limit behaviours, and the time is polynomial in the number of behaviours.
+//!
+//! The game is solved for one strongly connected [`Part`] of the grammar at a time, from the leaves
+//! up. It is first played *narrowly*: each position takes only its few weakest claims further. That
+//! finds only true limit behaviours, and often soon. One at the root ends the game, and the others
+//! displace most finite trees before the full game has to list them.
 
 mod arena;
+mod claim;
+mod context;
+mod joints;
+mod part;
+mod position;
 mod segments;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
 
-use crate::collections::Components;
-use crate::evaluation::{BehaviourId, Evaluation};
+use crate::collections::{ComponentId, Components};
+use crate::evaluation::{BehaviourId, Evaluation, NOTHING};
 use crate::grammar::{GoalId, Grammar, ROOT};
+use crate::pausable::Pause;
 use crate::{Sizes, Verdict};
-use arena::{Arena, Context, Pair, Source};
-use segments::Segments;
+use context::{Context, Tally};
+use part::Part;
+
+/// The most claims that a position takes further, in each attempt. The last one is exact.
+const BREADTHS: [usize; 4] = [4, 16, 64, usize::MAX];
 
 pub(crate) fn decide(
     grammar: &Grammar,
@@ -25,73 +42,134 @@ pub(crate) fn decide(
     sizes: &mut Sizes,
     budget: &mut Budget,
 ) -> Result<Verdict, Stop> {
-    let won = limit_behaviours(grammar, evaluation, sizes, budget)?;
-    Ok(if won[ROOT].is_empty() { Verdict::Rewritable } else { Verdict::NotRewritable })
+    Game::new(grammar).resume(Pause::MAX, evaluation, sizes, budget)?.ok_or(Stop::Steps)
 }
 
-/// Per goal, the weakest limit behaviours of its proof trees, less the one that entails the query.
 pub(crate) fn limit_behaviours(
     grammar: &Grammar,
     evaluation: &mut Evaluation,
     sizes: &mut Sizes,
     budget: &mut Budget,
-) -> Result<index_vec::IndexVec<GoalId, Vec<BehaviourId>>, Stop> {
-    let won = index_vec::index_vec![Vec::new(); grammar.goals.len()];
-    let mut context = Context { evaluation, budget, won, held: 0, most_held: 0, transitions: 0 };
-    let components = Components::new(grammar.goals.len(), grammar.edges());
-    let solved = components
-        .members
-        .iter()
-        .try_for_each(|goals| solve(grammar, &components, goals, &mut context));
-    sizes.states = Some(context.most_held);
-    sizes.transitions = Some(context.transitions);
-    sizes.behaviours = Some(context.evaluation.behaviours() as u64);
-    solved.map(|()| context.won)
+) -> Result<IndexVec<GoalId, Vec<BehaviourId>>, Stop> {
+    let mut game = Game::to_the_end(grammar);
+    game.resume(u64::MAX, evaluation, sizes, budget)?;
+    Ok(game.limits)
 }
 
-/// Settles the limit behaviours of one strongly connected set of `goals`, ascending, given those further down.
-fn solve(
+pub(crate) struct Game<'a> {
+    grammar: &'a Grammar,
+    /// The goals of each part, from the leaves up.
+    parts: IndexVec<ComponentId, Vec<GoalId>>,
+    /// The attempt that is under way, as an index into [`BREADTHS`], and the part that comes next.
+    attempt: usize,
+    next: ComponentId,
+    current: Option<Part>,
+    limits: IndexVec<GoalId, Vec<BehaviourId>>,
+    /// Whether the goal has all its weakest limit behaviours.
+    is_final: IndexVec<GoalId, bool>,
+    floors: IndexVec<GoalId, BehaviourId>,
+    /// Whether any limit behaviour of the root ends the game.
+    stops_early: bool,
+    tally: Tally,
+}
+
+impl<'a> Game<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        Game {
+            grammar,
+            parts: Components::new(grammar.goals.len(), grammar.edges()).members,
+            attempt: 0,
+            next: ComponentId::new(0),
+            current: None,
+            limits: index_vec![Vec::new(); grammar.goals.len()],
+            is_final: index_vec![false; grammar.goals.len()],
+            floors: index_vec![NOTHING; grammar.goals.len()],
+            stops_early: true,
+            tally: Tally::default(),
+        }
+    }
+
+    /// A game that gives its verdict only when the [`limits`](Self::limits) of all goals are final.
+    pub fn to_the_end(grammar: &'a Grammar) -> Self {
+        Game { stops_early: false, ..Game::new(grammar) }
+    }
+
+    /// The weakest limit behaviours of a goal so far, less the one that entails the query.
+    pub fn limits(&self, goal: GoalId) -> &[BehaviourId] {
+        &self.limits[goal]
+    }
+
+    /// Plays on until the budget has counted `pause`. `None` says that there is no verdict yet.
+    pub fn resume(
+        &mut self,
+        pause: Pause,
+        evaluation: &mut Evaluation,
+        sizes: &mut Sizes,
+        budget: &mut Budget,
+    ) -> Result<Option<Verdict>, Stop> {
+        let is_over = self.play(pause, evaluation, budget);
+        sizes.states = Some(self.tally.most_held);
+        sizes.transitions = Some(self.tally.transitions);
+        sizes.behaviours = Some(evaluation.behaviours() as u64);
+        Ok(is_over?.then(|| {
+            if self.limits(ROOT).is_empty() { Verdict::Rewritable } else { Verdict::NotRewritable }
+        }))
+    }
+
+    fn play(
+        &mut self,
+        pause: Pause,
+        evaluation: &mut Evaluation,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        let context = &mut Context {
+            evaluation,
+            budget,
+            limits: &mut self.limits,
+            floors: &mut self.floors,
+            tally: &mut self.tally,
+            pause,
+        };
+        loop {
+            if let Some(part) = &mut self.current {
+                if !part.resume(context)? {
+                    return Ok(false);
+                }
+                settle(part, self.grammar, &mut self.is_final, context.evaluation);
+                self.current = None;
+            }
+            if let Some(goals) = self.parts.get(self.next) {
+                self.next += 1;
+                if !self.is_final[goals[0]] {
+                    self.current =
+                        Some(Part::new(self.grammar, goals, BREADTHS[self.attempt], context)?);
+                }
+            } else if self.is_final[ROOT] || self.stops_early && !context.limits[ROOT].is_empty() {
+                return Ok(true);
+            } else {
+                (self.attempt, self.next) = (self.attempt + 1, ComponentId::new(0));
+                let finished = self.is_final.indices().filter(|&goal| self.is_final[goal]);
+                context.tally.keep_only(finished.map(|goal| context.limits[goal].len()).sum());
+            }
+        }
+    }
+}
+
+/// Marks the goals of a finished part as final, if it was not cut short and built on final goals.
+fn settle(
+    part: &Part,
     grammar: &Grammar,
-    components: &Components<GoalId>,
-    goals: &[GoalId],
-    context: &mut Context,
-) -> Result<(), Stop> {
-    let position = |goal: GoalId| goals.binary_search(&goal).ok();
-    let mut arena = Arena::default();
-    for &goal in goals {
-        let target = arena.add_position();
-        if let Some(fact) = context.evaluation.fact(goal, context.budget)? {
-            arena.insert(target, Pair::whole(fact), context)?;
-        }
-    }
-    for (target, &goal) in goals.iter().enumerate() {
-        for &production in &grammar.goals[goal].productions {
-            let mut sources = [Source::Absent; 2];
-            for (source, child) in sources.iter_mut().zip(&grammar.productions[production].children)
-            {
-                *source =
-                    position(child.goal).map_or(Source::Settled(child.goal), Source::Position);
-            }
-            arena.add_move(production, target, sources);
-        }
-    }
-    arena.seed(context)?;
-    let mut segments =
-        Segments::new(grammar, goals[0], |goal| components.together(goal, goals[0]), context)?;
-    loop {
-        arena.saturate(context)?;
-        for (position, &goal) in goals.iter().enumerate() {
-            context.won[goal] = arena.pairs(position).map(|pair| pair.full).collect();
-        }
-        let Some(segments) = &mut segments else { return Ok(()) };
-        let mut changed = false;
-        for (goal, limit) in segments.limits(context)? {
-            if let Some(target) = position(goal) {
-                changed |= arena.insert(target, Pair::whole(limit), context)?;
-            }
-        }
-        if !changed {
-            return Ok(());
+    is_final: &mut IndexVec<GoalId, bool>,
+    evaluation: &mut Evaluation,
+) {
+    let goals = part.goals();
+    let mut below = goals.iter().flat_map(|&goal| grammar.children(goal));
+    if !part.is_cut_short()
+        && below.all(|child| is_final[child.goal] || goals.binary_search(&child.goal).is_ok())
+    {
+        for &goal in goals {
+            is_final[goal] = true;
+            grammar.goals[goal].productions.iter().for_each(|&id| evaluation.forget(id));
         }
     }
 }

@@ -1,181 +1,184 @@
 //! The inner greatest fixpoint: segments of proof trees that can be stacked for ever.
 //!
-//! A position is a goal with its *old* names, those that it shares with the top of the segment. A derivation of
-//! bounded height misses some segment of a tall stack, and only atoms on old names pass across that one.
+//! A *segment* is a piece of a proof tree from a start down to its holes, which are joints (see
+//! [`super::joints`]). A derivation on k names uses no new name of one of k + 1 layers, so
+//! only atoms on old names pass at the holes of that layer. So the cut of a claim that is good for every depth is a
+//! limit behaviour. For `a(X) :- r(X,Y), a(Y)`, the segment `r(0,1)` keeps no name, and `a(1)` does
+//! not cross it: the stack has the full behaviour `a(0)`, and a cut that gives nothing.
+//!
+//! Invariant: `stacks` covers the claims of all trees with so many layers as there have been so
+//! far, and only those. More layers leave fewer claims, so the passes end.
+//!
+//! A *pass* adds `stride` layers at once, by counting them in the claims' depths. Where one layer
+//! removes only a few claims, as on a counter, a deep claim then spares the work on all the
+//! shallower copies of itself.
+//!
+//! The full game first ignores the cuts, and only asks which trees can be stacked without entailing
+//! the query. Those claims cover the true ones and are far fewer, and often none is left.
 
 use forew_logic::Stop;
-use rustc_hash::FxHashMap;
+use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
-use super::arena::{Arena, Context, Pair, Source};
-use crate::collections::FxIndexSet;
-use crate::evaluation::{BehaviourId, CircuitId, NOTHING};
-use crate::grammar::{GoalId, Grammar};
-use crate::term::{Names, names};
+use super::arena::{Arena, PositionId};
+use super::claim::{Claim, Cuts, Depth};
+use super::context::Context;
+use super::joints::{Board, Joint};
+use crate::evaluation::{BehaviourId, NOTHING};
+use crate::grammar::GoalId;
+use crate::weights::{INSERTION, LOOKUP};
 
-/// A position at which one segment can end and the next one start.
-struct Joint {
-    position: usize,
-    /// The position of the same goal with all its names old.
-    start: usize,
-    old_names: CircuitId,
-    all_names: CircuitId,
-}
+/// The stride grows by this factor after a pass that kept most of its claims.
+const STRIDE_GROWTH: Depth = 4;
+
+/// Passes that are cut short may never settle, so a search gives up after this many.
+const MOST_ROUGH_PASSES: usize = 8;
 
 pub(super) struct Segments {
     arena: Arena,
-    /// The goal of each position. The first `starts` positions are where segments start.
-    goals: Vec<GoalId>,
-    starts: usize,
-    joints: Vec<Joint>,
+    goals: IndexVec<PositionId, GoalId>,
+    joints: IndexVec<PositionId, Vec<Joint>>,
+    /// The starts and claims that this pass builds on, with the depth 0. None is whole.
+    stacks: Vec<(PositionId, Claim)>,
+    stride: Depth,
+    /// The passes of this search that were cut short, or came after one that was.
+    rough_passes: usize,
+    /// How each search starts.
+    first_cuts: Cuts,
 }
 
 impl Segments {
-    /// The segments within one strongly connected set of goals, if it has a cycle.
-    pub fn new(
-        grammar: &Grammar,
-        first: GoalId,
-        inside: impl Fn(GoalId) -> bool,
-        context: &mut Context,
-    ) -> Result<Option<Self>, Stop> {
-        let all_names = |goal: GoalId| names(grammar.goals[goal].width).collect::<Names>();
-        let breakers = cycle_breakers(grammar, first, &inside);
-        if breakers.is_empty() {
-            return Ok(None);
+    pub fn new(Board { goals, moves, joints }: Board, breadth: usize) -> Self {
+        Segments {
+            arena: Arena::new(goals.len(), moves, breadth),
+            goals,
+            joints,
+            stacks: Vec::new(),
+            stride: 1,
+            rough_passes: 0,
+            first_cuts: if breadth == usize::MAX { Cuts::Ignored } else { Cuts::Computed },
         }
-        let mut positions: FxIndexSet<(GoalId, Names)> =
-            breakers.iter().map(|&goal| (goal, all_names(goal))).collect();
-        let mut moves = Vec::new();
-        let mut joints = Vec::new();
-        let mut position = 0;
-        while let Some((goal, old)) = positions.get_index(position).cloned() {
-            context.budget.charge(4 * grammar.goals[goal].productions.len())?;
-            for &production in &grammar.goals[goal].productions {
-                let children = &grammar.productions[production].children;
-                if !children.iter().any(|child| inside(child.goal)) {
-                    continue;
-                }
-                let mut sources = [Source::Absent; 2];
-                for (source, child) in sources.iter_mut().zip(children) {
-                    let still_old = child
-                        .wire
-                        .iter()
-                        .zip(names(child.wire.len()))
-                        .filter(|(name, _)| old.contains(name))
-                        .map(|(_, at)| at);
-                    *source = match inside(child.goal) {
-                        true => Source::Position(
-                            positions.insert_full((child.goal, still_old.collect())).0,
-                        ),
-                        false => Source::Settled(child.goal),
-                    };
-                }
-                moves.push((production, position, sources));
-            }
-            if let Some(start) = breakers.get_index_of(&goal).filter(|&start| start != position) {
-                let old_names = context.evaluation.filter(goal, &old);
-                joints.push(Joint {
-                    position,
-                    start,
-                    old_names,
-                    all_names: context.evaluation.filter(goal, &all_names(goal)),
-                });
-            }
-            position += 1;
-        }
-        let mut arena = Arena::default();
-        let goals = positions.iter().map(|&(goal, _)| (arena.add_position(), goal).1).collect();
-        for (production, target, sources) in moves {
-            arena.add_move(production, target, sources);
-        }
-        Ok(Some(Segments { arena, goals, starts: breakers.len(), joints }))
     }
 
-    /// The limit behaviours of ever taller stacks of segments, over the subtrees that are won so far.
-    pub fn limits(&mut self, context: &mut Context) -> Result<Vec<(GoalId, BehaviourId)>, Stop> {
-        let no_segment = |&goal: &GoalId| {
-            context.won[goal].iter().map(|&full| Pair { cut: NOTHING, full }).collect()
+    pub fn is_cut_short(&self) -> bool {
+        self.arena.is_cut_short
+    }
+
+    /// Starts a search for stacks over the subtrees that are known so far.
+    pub fn start(&mut self, context: &mut Context) -> Result<(), Stop> {
+        let no_segment = |start: PositionId| {
+            let known = context.limits[self.goals[start]].iter().filter(|&&full| full != NOTHING);
+            known.map(move |&full| (start, Claim { cut: NOTHING, full, depth: 0 }))
         };
-        let mut stacks: Vec<Vec<Pair>> = self.goals[..self.starts].iter().map(no_segment).collect();
-        loop {
-            self.stack_one_more(&stacks, context)?;
-            let taller: Vec<Vec<Pair>> =
-                (0..self.starts).map(|start| self.arena.pairs(start).collect()).collect();
-            let is_stable = stacks
-                .iter()
-                .zip(&taller)
-                .all(|(before, after)| before.iter().all(|pair| after.contains(pair)));
-            context
-                .budget
-                .charge(stacks.iter().map(|pairs| pairs.len().pow(2)).sum::<usize>() / 32)?;
-            stacks = taller;
-            if is_stable {
-                break;
-            }
-        }
-        for position in 0..self.goals.len() {
-            self.arena.reset(position, std::iter::empty(), context);
-        }
-        Ok(stacks
-            .iter()
-            .zip(&self.goals)
-            .flat_map(|(pairs, &goal)| pairs.iter().map(move |pair| (goal, pair.cut)))
-            .collect())
+        self.stacks = self.joints.indices().flat_map(no_segment).collect();
+        self.stride = 1;
+        self.arena.cuts = self.first_cuts;
+        self.rough_passes = 0;
+        self.start_pass(context)
     }
 
-    fn stack_one_more(&mut self, stacks: &[Vec<Pair>], context: &mut Context) -> Result<(), Stop> {
-        let won = std::mem::take(&mut context.won);
-        for (position, &goal) in self.goals.iter().enumerate() {
-            self.arena.reset(position, won[goal].iter().copied().map(Pair::whole), context);
-        }
-        context.won = won;
-        context.budget.charge(self.goals.len())?;
-        for joint in &self.joints {
-            for &Pair { cut, full } in
-                stacks[joint.start].iter().filter(|pair| pair.cut != pair.full)
-            {
-                let across =
-                    context.evaluation.step(joint.old_names, [full, NOTHING], context.budget)?;
-                let cut = match across {
-                    NOTHING => cut,
-                    _ => context.evaluation.step(joint.all_names, [cut, across], context.budget)?,
-                };
-                self.arena.insert(joint.position, Pair { cut, full }, context)?;
+    /// The limit behaviours of ever taller stacks. `None` says that the work has paused.
+    pub fn resume(
+        &mut self,
+        context: &mut Context,
+    ) -> Result<Option<Vec<(GoalId, BehaviourId)>>, Stop> {
+        while !context.must_pause() {
+            if !self.arena.is_saturated() {
+                if let Some((position, claim)) = self.arena.work(context)?
+                    && position.index() < self.joints.len()
+                    && claim.depth < self.stride
+                {
+                    self.attach(position, claim, context)?;
+                }
+            } else if !self.finish_pass(context)? {
+                self.start_pass(context)?;
+            } else if self.arena.cuts == Cuts::Ignored {
+                (self.arena.cuts, self.stride) = (Cuts::Computed, 1);
+                self.start_pass(context)?;
+            } else {
+                self.arena.clear(context.tally);
+                return Ok(Some(
+                    self.stacks
+                        .iter()
+                        .map(|&(start, claim)| (self.goals[start], claim.cut))
+                        .collect(),
+                ));
             }
         }
-        self.arena.saturate(context)
+        Ok(None)
+    }
+
+    fn start_pass(&mut self, context: &mut Context) -> Result<(), Stop> {
+        self.arena.clear(context.tally);
+        context.budget.charge(LOOKUP.times(self.goals.len()))?;
+        if self.stacks.is_empty() {
+            return Ok(());
+        }
+        for (position, &goal) in self.goals.iter_enumerated() {
+            for index in 0..context.limits[goal].len() {
+                self.arena.assume(position, Claim::whole(context.limits[goal][index]), context)?;
+            }
+        }
+        (0..self.stacks.len())
+            .try_for_each(|index| self.attach(self.stacks[index].0, self.stacks[index].1, context))
+    }
+
+    /// Puts a stack into the holes of one more segment.
+    fn attach(
+        &mut self,
+        start: PositionId,
+        stack: Claim,
+        context: &mut Context,
+    ) -> Result<(), Stop> {
+        for joint in &self.joints[start] {
+            let cut = if self.arena.cuts == Cuts::Ignored {
+                NOTHING
+            } else {
+                cut_at(joint, stack, context)?
+            };
+            self.arena.offer(
+                joint.position,
+                Claim::new(cut, stack.full, stack.depth + 1),
+                context,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Keeps the claims that reached the stride, and says whether more layers would change nothing.
+    fn finish_pass(&mut self, context: &mut Context) -> Result<bool, Stop> {
+        let before: FxHashSet<(PositionId, Claim)> = self.stacks.drain(..).collect();
+        let mut depths = FxHashSet::default();
+        for start in self.joints.indices() {
+            for claim in self.arena.claims(start).filter(|claim| !claim.is_whole()) {
+                depths.insert(claim.depth);
+                self.stacks.extend(
+                    (claim.depth == self.stride).then_some((start, Claim { depth: 0, ..claim })),
+                );
+            }
+        }
+        self.stacks.sort_unstable_by_key(|&(start, claim)| (claim.full, claim.cut, start));
+        context.budget.charge(INSERTION.times(before.len() + self.stacks.len()))?;
+        let kept = self.stacks.iter().filter(|&stack| before.contains(stack)).count();
+        // A depth at which no claim ends is a layer that removed nothing, and so would all further.
+        let has_idle_layer = depths.len() < self.stride as usize;
+        if 2 * kept > before.len() {
+            self.stride = self.stride.saturating_mul(STRIDE_GROWTH).min(Depth::MAX - 1);
+        }
+        let is_stable = kept == before.len() || has_idle_layer;
+        self.rough_passes += usize::from(self.arena.is_cut_short);
+        if !is_stable && self.rough_passes == MOST_ROUGH_PASSES {
+            self.stacks.clear();
+        }
+        Ok(is_stable || self.stacks.is_empty())
     }
 }
 
-/// Goals that every cycle passes through: the targets of a depth-first search's back edges.
-fn cycle_breakers(
-    grammar: &Grammar,
-    first: GoalId,
-    inside: impl Fn(GoalId) -> bool,
-) -> FxIndexSet<GoalId> {
-    let children = |goal: GoalId| {
-        let productions = grammar.goals[goal]
-            .productions
-            .iter()
-            .map(|&production| &grammar.productions[production]);
-        productions.flat_map(|production| &production.children).map(|child| child.goal)
-    };
-    let mut breakers = FxIndexSet::default();
-    let mut on_path = FxHashMap::from_iter([(first, true)]);
-    let mut path = vec![(first, children(first))];
-    while let Some((goal, rest)) = path.last_mut() {
-        let Some(child) = rest.find(|&child| inside(child)) else {
-            on_path.insert(*goal, false);
-            path.pop();
-            continue;
-        };
-        match on_path.get(&child) {
-            Some(true) => breakers.extend([child]),
-            Some(false) => {}
-            None => {
-                on_path.insert(child, true);
-                path.push((child, children(child)));
-            }
-        }
+/// What a stack gives at a joint: its own cut, and all that it says of the names that are old there.
+fn cut_at(joint: &Joint, stack: Claim, context: &mut Context) -> Result<BehaviourId, Stop> {
+    let Context { evaluation, budget, .. } = context;
+    match evaluation.step(joint.old_names, [stack.full, NOTHING], budget)? {
+        NOTHING => Ok(stack.cut),
+        across => evaluation.step(joint.all_names, [stack.cut, across], budget),
     }
-    breakers
 }

@@ -25,6 +25,10 @@ impl Closure {
         }
     }
 
+    pub fn ports(&self) -> usize {
+        self.is_member.len()
+    }
+
     pub fn contains(&self, port: Port) -> bool {
         self.is_member[port]
     }

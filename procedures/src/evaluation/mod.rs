@@ -44,10 +44,10 @@ pub(crate) use behaviour::{BehaviourId, ENTAILS, NOTHING};
 
 use crate::atoms::AtomTable;
 use crate::collections::id;
-use crate::grammar::{GoalId, Grammar, ProductionId};
+use crate::grammar::{GoalId, Grammar, ProductionId, Side};
 use crate::program::{Atom, Program};
 use crate::term::{Name, Names};
-use crate::weights::{ALLOCATION, LOOKUP, VISIT};
+use crate::weights::{ALLOCATION, LIST_ITEM, LOOKUP, VISIT};
 use behaviour::Behaviours;
 use circuit::Circuit;
 use demand::Demand;
@@ -85,6 +85,8 @@ pub(crate) struct Implication {
     pub conclusion: Vec<Atom>,
 }
 
+const STEPS_WORTH_FORGETTING: usize = 1 << 12;
+
 pub(crate) struct Evaluation {
     table: AtomTable,
     interfaces: IndexVec<GoalId, Interface>,
@@ -103,10 +105,14 @@ pub(crate) struct Evaluation {
 impl Evaluation {
     pub fn new(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
         Self::of(Grounding::new(program, grammar, budget)?, grammar, budget)
-}
+    }
 
-/// The rest of [`Self::new`], for a grounding that was made in turns with other work.
-pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> Result<Self, Stop> {
+    /// The rest of [`Self::new`], for a grounding that was made in turns with other work.
+    pub fn of(
+        mut grounding: Grounding,
+        grammar: &Grammar,
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
         let demand = Demand::new(grammar, &mut grounding, budget)?;
         let interfaces: IndexVec<GoalId, Interface> =
             grammar.goals.indices().map(|goal| Interface::new(&demand, goal)).collect();
@@ -117,7 +123,10 @@ pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> R
         }
         Ok(Evaluation {
             table,
-            behaviours: Behaviours::new(interfaces.iter().map(Interface::len).max().unwrap_or(0)),
+            behaviours: Behaviours::new(
+                grammar.goals.len(),
+                interfaces.iter().map(Interface::len).max().unwrap_or(0),
+            ),
             steps: index_vec![FxHashMap::default(); circuits.len()],
             interfaces,
             circuits,
@@ -135,9 +144,49 @@ pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> R
         self.behaviours.len()
     }
 
-    /// How many ports a behaviour gives with nothing from above.
-    pub fn fact_count(&self, behaviour: BehaviourId) -> u32 {
-        self.behaviours[behaviour].fact_count()
+    /// A guess at a behaviour's strength, for taking weak ones first.
+    pub fn weight(&self, behaviour: BehaviourId) -> u32 {
+        self.behaviours[behaviour].weight()
+    }
+
+    /// Some bits that a stronger behaviour has too.
+    #[inline]
+    pub fn outline(&self, behaviour: BehaviourId) -> u64 {
+        self.behaviours[behaviour].outline()
+    }
+
+    /// The [outline](Self::outline) of what a production's other child can give without adding a fact
+    /// to the bag, beside a child with `behaviour` on `side`.
+    pub fn outline_beside(
+        &mut self,
+        production: ProductionId,
+        side: Side,
+        behaviour: BehaviourId,
+        budget: &mut Budget,
+    ) -> Result<u64, Stop> {
+        let circuit = &self.circuits[CircuitId::from(production)];
+        self.propagation
+            .run(circuit, side.arrange(&self.behaviours[behaviour], &self.behaviours[NOTHING]));
+        let ports = circuit.children[side.other() as usize].iter_enumerated();
+        budget
+            .charge(VISIT.times(self.propagation.take_visits()) + LIST_ITEM.times(ports.len()))?;
+        let known = ports.filter(|(_, cell)| cell.is_none_or(|cell| self.propagation.holds(cell)));
+        Ok(known.fold(0, |outline, (port, _)| outline | port::signature(&[port])))
+    }
+
+    /// The behaviour with the facts that two behaviours of one goal both have, and nothing else.
+    pub fn common_facts(&mut self, first: BehaviourId, second: BehaviourId) -> BehaviourId {
+        self.behaviours.common_facts(first, second)
+    }
+
+    /// As [`Self::weaker`], for assertions: it changes nothing that steps depend on.
+    pub fn is_weaker_uncharged(&self, weak: BehaviourId, strong: BehaviourId) -> bool {
+        self.behaviours.is_weaker_uncharged(weak, strong)
+    }
+
+    /// The steps that comparisons took since the last call.
+    pub fn take_comparison_steps(&mut self) -> usize {
+        self.behaviours.take_steps()
     }
 
     /// A behaviour of `goal`, on that goal's names.
@@ -148,7 +197,7 @@ pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> R
         let behaviour = &self.behaviours[behaviour];
         let facts: Vec<Port> = behaviour.facts().collect();
         let outright = (!facts.is_empty()).then_some((&[][..], &facts[..]));
-        let all = outright.into_iter().chain(behaviour.implications.iter());
+        let all = outright.into_iter().chain(behaviour.implications().iter());
         all.map(|(premise, conclusion)| Implication {
             premise: atoms(premise),
             conclusion: atoms(conclusion),
@@ -204,7 +253,9 @@ pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> R
         }
         let readable = self.interfaces[circuit.goal].readable;
         self.implications.clear();
-        if readable <= u64::BITS as usize {
+        if self.propagation.waiting.is_empty() {
+            // Nothing can follow from any assumption.
+        } else if readable <= u64::BITS as usize {
             self.narrow.run(circuit, &self.propagation, &mut self.implications, budget)?;
         } else {
             self.wide.run(circuit, &self.propagation, &mut self.implications, budget)?;
@@ -213,15 +264,18 @@ pub fn of(mut grounding: Grounding, grammar: &Grammar, budget: &mut Budget) -> R
         self.behaviours.intern(circuit.goal, readable, facts, &mut self.implications, budget)
     }
 
-    /// Does `strong` give all that `weak` gives? Both are of one goal. Follow with
-    /// [`Self::charge_comparisons`].
+    /// Does `strong` give all that `weak` gives? Both are of one goal. Charge for it with
+    /// [`Self::take_comparison_steps`].
     #[inline]
     pub fn weaker(&mut self, weak: BehaviourId, strong: BehaviourId) -> bool {
         self.behaviours.weaker(weak, strong)
     }
 
-    /// Charges for `count` calls of [`Self::weaker`].
-    pub fn charge_comparisons(&mut self, count: usize, budget: &mut Budget) -> Result<(), Stop> {
-        budget.charge(VISIT.times(count) + self.behaviours.take_steps())
+    /// Forgets the steps of a production that will not be used again, if they take much room.
+    pub fn forget(&mut self, production: ProductionId) {
+        let steps = &mut self.steps[CircuitId::from(production)];
+        if steps.len() > STEPS_WORTH_FORGETTING {
+            *steps = FxHashMap::default();
+        }
     }
 }

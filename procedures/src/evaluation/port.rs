@@ -22,3 +22,64 @@ pub(super) fn ports_in(mut word: u64, first: usize) -> impl Iterator<Item = Port
         port
     })
 }
+
+/// A set of ports as bits. Most goals have few ports, so the first word stands apart.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct PortSet {
+    first: u64,
+    /// `None` in place of no words. The last word is not zero.
+    rest: Option<Box<[u64]>>,
+}
+
+impl PortSet {
+    #[inline]
+    fn rest(&self) -> &[u64] {
+        self.rest.as_deref().unwrap_or(&[])
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = Port> + '_ {
+        let rest = self.rest().iter().zip(1..).flat_map(|(&word, at)| ports_in(word, 64 * at));
+        ports_in(self.first, 0).chain(rest)
+    }
+
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.rest().iter().fold(self.first.count_ones(), |count, word| count + word.count_ones())
+    }
+
+    /// As [`signature`] of its ports.
+    #[inline]
+    pub fn signature(&self) -> u64 {
+        self.rest().iter().fold(self.first, |all, word| all | word)
+    }
+
+    #[inline]
+    pub fn contains(&self, port: Port) -> bool {
+        let word =
+            (port.index() / 64).checked_sub(1).map_or(Some(&self.first), |at| self.rest().get(at));
+        word.is_some_and(|word| word & signature(&[port]) != 0)
+    }
+
+    #[inline]
+    pub fn is_subset(&self, other: &PortSet) -> bool {
+        self.first & !other.first == 0
+            && self.rest().len() <= other.rest().len()
+            && self.rest().iter().zip(other.rest()).all(|(own, all)| own & !all == 0)
+    }
+}
+
+impl FromIterator<Port> for PortSet {
+    #[inline]
+    fn from_iter<Ports: IntoIterator<Item = Port>>(ports: Ports) -> Self {
+        let (mut first, mut rest) = (0, smallvec::SmallVec::<[u64; 8]>::new());
+        ports.into_iter().for_each(|port| match (port.index() / 64).checked_sub(1) {
+            None => first |= signature(&[port]),
+            Some(at) => {
+                rest.resize(rest.len().max(at + 1), 0);
+                rest[at] |= signature(&[port]);
+            }
+        });
+        PortSet { first, rest: (!rest.is_empty()).then(|| rest[..].into()) }
+    }
+}

@@ -109,11 +109,13 @@ impl Propagation {
         behaviour: &Behaviour,
         cells: &IndexVec<Port, Option<Cell>>,
     ) {
-        for fact in behaviour.facts().filter_map(|port| cells[port]) {
-            add(&mut self.holds, &mut self.facts, fact);
-        }
-        self.visits += behaviour.implications.size();
-        for (premise, conclusion) in behaviour.implications.iter() {
+        behaviour
+            .facts()
+            .filter_map(|port| cells[port])
+            .for_each(|fact| add(&mut self.holds, &mut self.facts, fact));
+        let implications = behaviour.implications();
+        self.visits += implications.size();
+        for (premise, conclusion) in implications.iter() {
             // A port with no cell never holds here.
             if premise.iter().any(|&port| cells[port].is_none()) {
                 continue;
@@ -133,18 +135,22 @@ impl Propagation {
 
     #[inline]
     fn wake_readers(&mut self, circuit: &Circuit, cell: Cell) {
-        self.visits += SUBSET_TEST.as_many(VISIT, circuit.readers[cell].len());
-        for reader in &circuit.readers[cell] {
+        let readers = &circuit.readers[cell];
+        self.visits += SUBSET_TEST.as_many(VISIT, readers.len());
+        for reader in readers {
             if self.holds(reader.blocker) {
                 self.visit(circuit, reader.clause);
             }
+        }
+        if self.inherited.is_empty() {
+            return;
         }
         for at in (0..self.inherited_readers[cell].len()).rev() {
             self.visit(circuit, self.inherited_readers[cell][at]);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn visit(&mut self, circuit: &Circuit, clause: ClauseId) {
         self.visits += 1;
         let (body, heads) = either(&circuit.clauses, &self.inherited, clause);
@@ -161,7 +167,7 @@ impl Propagation {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn either<'a>(
     own: &'a Implications<Cell>,
     inherited: &'a Implications<Cell>,

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::atoms::{AtomId, AtomTable, Fact, FactSet, QUERY_ATOM};
 use crate::matching::{Matcher, Matches, Plans, Wanted};
-use crate::program::{Program, RuleId};
+use crate::program::{Program, Rule, RuleId};
 use crate::weights::LOOKUP;
 
 pub(crate) struct Derivation {
@@ -16,21 +16,44 @@ pub(crate) struct Derivation {
     pub body: SmallVec<[Fact; 4]>,
 }
 
-/// Applies the rules breadth first until the query holds. Returns the facts, and how each was first
-/// derived, unless it was given.
+/// The facts, and how each was first derived, unless it was given.
+type Derived = (FactSet, IndexVec<Fact, Option<Derivation>>);
+
+/// Applies the rules breadth first until the query holds.
 pub(crate) fn derive(
     program: &Program,
     given: &[AtomId],
     table: &mut AtomTable,
     budget: &mut Budget,
-) -> Result<(FactSet, IndexVec<Fact, Option<Derivation>>), Stop> {
+) -> Result<Derived, Stop> {
+    // A head that no body atom guards can have quadratically many facts, and is often not needed.
+    let is_cheap = |rule: &Rule| {
+        rule.body.iter().any(|atom| rule.head.names().all(|name| atom.terms.contains(&name.into())))
+    };
+    let has_costly =
+        program.rules.iter().any(|rule| rule.generates && !rule.body.is_empty() && !is_cheap(rule));
+    let derived = derive_with(program, is_cheap, given, table, budget)?;
+    if has_costly && derived.0.find(QUERY_ATOM).is_none() {
+        derive_with(program, |_| true, given, table, budget)
+    } else {
+        Ok(derived)
+    }
+}
+
+fn derive_with(
+    program: &Program,
+    keep: impl Fn(&Rule) -> bool,
+    given: &[AtomId],
+    table: &mut AtomTable,
+    budget: &mut Budget,
+) -> Result<Derived, Stop> {
     let mut queue: VecDeque<(AtomId, Option<Derivation>)> =
         given.iter().map(|&atom| (atom, None)).collect();
     for (id, rule) in program.rules.iter_enumerated().filter(|(_, rule)| rule.body.is_empty()) {
         let head = table.intern(rule.head.predicate, &rule.head.terms);
         queue.push_back((head, Some(Derivation { rule: id, body: SmallVec::new() })));
     }
-    let consumers = program.consumers(|rule| rule.generates);
+    let consumers = program.consumers(|rule| rule.generates && keep(rule));
     let (mut facts, mut derivations) = (FactSet::default(), IndexVec::new());
     let (mut plans, mut matches) = (Plans::default(), Matches::default());
     while let Some((atom, derivation)) = queue.pop_front() {

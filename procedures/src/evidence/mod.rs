@@ -4,104 +4,49 @@ mod derivation;
 mod drivers;
 mod narrowing;
 mod refinement;
+mod rewriting;
 
-use forew_logic::reasoning::{MinimalUnion, core};
 use forew_logic::{Budget, Cq, Stop};
 
+#[cfg(test)]
 pub(crate) use narrowing::narrow;
+pub(crate) use rewriting::{RewritingSearch, read_rewriting, search_rewriting};
 
 use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;
 use crate::program::{Atom, Program, Role};
 use crate::term::Renumbering;
-use crate::two_ata::{self, Automaton, Cycle, Extent};
+use crate::two_ata::{Cycle, Search};
 use crate::{Evidence, Sizes, Witness};
 
-/// The steps that one way to the evidence gets before another is tried.
-const FIRST_ALLOWANCE: u64 = 200_000;
-
-/// The minimal UCQ of a complete automaton that has no lasso.
-pub(crate) fn rewriting(
-    program: &Program,
-    automaton: &Automaton,
-    budget: &mut Budget,
-) -> Result<Vec<Cq>, Stop> {
-    minimal_union(program, &two_ata::databases(automaton, budget)?, budget)
-}
-
-/// The minimal UCQ of a program that is known to be rewritable, by B_Q or by refinement, whichever ends first.
-pub(crate) fn search_rewriting(
-    program: &Program,
-    grammar: &Grammar,
-    sizes: &mut Sizes,
-    budget: &mut Budget,
-) -> Result<Vec<Cq>, Stop> {
-    let mut witnesses = Vec::new();
-    let mut allowance = FIRST_ALLOWANCE;
-    loop {
-        if budget
-            .within(allowance, |budget| {
-                refinement::complete(program, grammar, &mut witnesses, budget)
-            })?
-            .is_some()
-        {
-            return minimal_union(program, &witnesses, budget);
-        }
-        let read_off = |budget: &mut Budget| {
-            let mut automaton = Automaton::new(grammar);
-            two_ata::look(
-                &mut automaton,
-                u64::MAX,
-                &mut Evaluation::new(program, grammar, budget)?,
-                sizes,
-                budget,
-            )?;
-            rewriting(program, &automaton, budget)
-        };
-        if let Some(cqs) = budget.within(allowance, read_off)? {
-            return Ok(cqs);
-        }
-        allowance = allowance.saturating_mul(4);
-    }
-}
-
-fn minimal_union(
-    program: &Program,
-    databases: &[Vec<Atom>],
-    budget: &mut Budget,
-) -> Result<Vec<Cq>, Stop> {
-    let mut union = MinimalUnion::new();
-    for facts in databases {
-        union.insert(core(to_cq(program, facts.iter()), budget)?, budget)?;
-    }
-    Ok(union.into_cqs())
-}
+/// The steps that B_Q gets on all trees, before the game is asked which of them matter.
+const STEPS_BEFORE_NARROWING: u64 = 200_000;
 
 /// A cycle among the trees of a grammar that the cost game has found unbounded.
 pub(crate) fn search_cycle(
     program: &Program,
     grammar: &Grammar,
-    evaluation: Evaluation,
+    mut evaluation: Evaluation,
     sizes: &mut Sizes,
     budget: &mut Budget,
 ) -> Result<Option<Cycle>, Stop> {
-    let mut search = |grammar: &Grammar,
-                      mut evaluation: Evaluation,
-                      steps: u64,
-                      budget: &mut Budget| {
-        let mut automaton = Automaton::new(grammar);
-        let found = |budget: &mut Budget| {
-            two_ata::find_lasso(&mut automaton, Extent::UntilLasso, &mut evaluation, sizes, budget)
-        };
-        let lasso = budget.within(steps, found)?.flatten();
-        lasso.map(|lasso| Cycle::new(&automaton, &lasso, &evaluation, budget)).transpose()
-    };
-    if let Some(found) = search(grammar, evaluation, FIRST_ALLOWANCE, budget)? {
-        return Ok(Some(found));
+    let (mut search, mut turn) = (Search::lazy(grammar), STEPS_BEFORE_NARROWING);
+    let mut narrowing = narrowing::Narrowing::new(grammar);
+    loop {
+        if search
+            .resume(budget.steps().saturating_add(turn), &mut evaluation, sizes, budget)?
+            .is_some()
+        {
+            return search.cycle(&evaluation, budget);
+        }
+        if let Some(part) = budget.within(turn, |budget| narrowing.finish(program, budget))? {
+            let mut evaluation = Evaluation::new(program, &part, budget)?;
+            let mut search = Search::lazy(&part);
+            search.decide(&mut evaluation, sizes, budget)?;
+            return search.cycle(&evaluation, budget);
+        }
+        turn = turn.saturating_mul(2);
     }
-    let narrow = narrow(program, grammar, budget)?;
-    let evaluation = Evaluation::new(program, &narrow, budget)?;
-    search(&narrow, evaluation, u64::MAX, budget)
 }
 
 /// Why an OMQ is not rewritable: a cycle of its program's B_Q.

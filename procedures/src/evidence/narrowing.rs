@@ -5,42 +5,67 @@ use forew_logic::{Budget, Stop};
 use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;
 use crate::program::Program;
+use crate::weights::LOOKUP;
 use crate::{Sizes, Verdict, cost};
 
-/// A part of `grammar` that is still unbounded, and is not without any one of its productions.
+/// Finds a part of a grammar that is still unbounded, and is not without any one of its productions.
 ///
-/// Productions are numbered from the root down. Each round finds the shortest run of them that is enough, together
-/// with those known to be needed, and so learns that its last one is needed too.
+/// Productions are numbered from the root down. Each round finds the shortest run of them that is
+/// enough, together with those known to be needed, and so learns that its last one is needed too.
+pub(super) struct Narrowing<'a> {
+    grammar: &'a Grammar,
+    needed: Vec<usize>,
+    /// A length of run that is enough, and one that is too short.
+    enough: usize,
+    too_few: Option<usize>,
+    stride: usize,
+}
+
+impl<'a> Narrowing<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        Narrowing {
+            grammar,
+            needed: Vec::new(),
+            enough: grammar.productions.len(),
+            too_few: None,
+            stride: 1,
+        }
+    }
+
+    /// After a stop it can be called again, and loses only the game that was under way.
+    pub fn finish(&mut self, program: &Program, budget: &mut Budget) -> Result<Grammar, Stop> {
+        while self.enough > 0 {
+            if self.too_few == Some(self.enough - 1) {
+                self.enough -= 1;
+                self.needed.push(self.enough);
+                (self.too_few, self.stride) = (None, 1);
+                continue;
+            }
+            // Small grammars are the cheap ones to try, so the tries double before they halve.
+            let count =
+                self.too_few.map_or(0, |count| count + self.stride.min((self.enough - count) / 2));
+            budget.charge(LOOKUP.times(self.grammar.productions.len()))?;
+            if is_unbounded(program, &self.with_first(count), budget)? {
+                self.enough = count;
+            } else {
+                (self.too_few, self.stride) = (Some(count), self.stride.saturating_mul(2));
+            }
+        }
+        Ok(self.with_first(0))
+    }
+
+    fn with_first(&self, count: usize) -> Grammar {
+        self.grammar.restricted(|id| id.index() < count || self.needed.contains(&id.index()))
+    }
+}
+
+#[cfg(test)]
 pub(crate) fn narrow(
     program: &Program,
     grammar: &Grammar,
     budget: &mut Budget,
 ) -> Result<Grammar, Stop> {
-    let mut needed: Vec<usize> = Vec::new();
-    let mut enough = grammar.productions.len();
-    loop {
-        let with_first = |count| {
-            grammar.restricted(|production| {
-                production.index() < count || needed.contains(&production.index())
-            })
-        };
-        let (mut too_few, mut stride) = (None, 1_usize);
-        while too_few.map_or(0, |count| count + 1) < enough {
-            // Small grammars are the cheap ones to try, so the tries double before they halve.
-            let count = too_few.map_or(0, |count: usize| count + stride.min((enough - count) / 2));
-            budget.charge(grammar.productions.len())?;
-            if is_unbounded(program, &with_first(count), budget)? {
-                enough = count;
-            } else {
-                (too_few, stride) = (Some(count), stride.saturating_mul(2));
-            }
-        }
-        if enough == 0 {
-            return Ok(with_first(0));
-        }
-        enough -= 1;
-        needed.push(enough);
-    }
+    Narrowing::new(grammar).finish(program, budget)
 }
 
 fn is_unbounded(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<bool, Stop> {

@@ -7,14 +7,18 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use forew_logic::{Budget, Stop};
+use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
 
 use super::derivation::derive;
 use crate::atoms::{AtomId, AtomTable, QUERY_ATOM};
+use crate::collections::antichain;
 use crate::evaluation::{BehaviourId, ENTAILS, Evaluation, NOTHING};
 use crate::grammar::{Database, GoalId, Grammar, Node, ProductionId, ROOT};
 use crate::program::{Atom, Program, distinct};
 use crate::reduce::any_of;
 use crate::term::Names;
+use crate::weights::LOOKUP;
 
 /// Adds to `witnesses` until they are a rewriting. A stop loses none of them.
 pub(super) fn complete(
@@ -30,7 +34,7 @@ pub(super) fn complete(
             grammar,
             trees: Vec::new(),
             waiting: BinaryHeap::new(),
-            weakest: index_vec::index_vec![Vec::new(); grammar.goals.len()],
+            weakest: index_vec![SmallVec::new(); grammar.goals.len()],
         };
         let Some(tree) = search.unmatched_tree(&mut evaluation, budget)? else { return Ok(()) };
         witnesses.push(minimise(program, &search.facts(tree, budget)?, budget)?);
@@ -53,7 +57,7 @@ struct Search<'a> {
     /// Smallest first.
     waiting: BinaryHeap<Reverse<(u64, usize)>>,
     /// Per goal, the trees that have been combined, less those with a behaviour that a later one is weaker than.
-    weakest: index_vec::IndexVec<GoalId, Vec<usize>>,
+    weakest: IndexVec<GoalId, SmallVec<[usize; 2]>>,
 }
 
 impl Search<'_> {
@@ -76,27 +80,29 @@ impl Search<'_> {
             self.combine(production, [None; 2], evaluation, budget)?;
         }
         while let Some(Reverse((_, index))) = self.waiting.pop() {
-            let Tree { goal, behaviour, .. } = self.trees[index];
+            let goal = self.trees[index].goal;
             if goal == ROOT {
                 return Ok(Some(index));
             }
             let weakest = &mut self.weakest[goal];
-            evaluation.charge_comparisons(4 + 2 * weakest.len(), budget)?;
-            if weakest.iter().any(|&old| evaluation.weaker(self.trees[old].behaviour, behaviour)) {
+            let is_weaker = |&one: &usize, &other: &usize| {
+                evaluation.weaker(self.trees[one].behaviour, self.trees[other].behaviour)
+            };
+            let is_new = antichain::insert(weakest, index, is_weaker);
+            budget.charge(LOOKUP.times(1) + evaluation.take_comparison_steps())?;
+            if !is_new {
                 continue;
             }
-            weakest.retain(|&old| !evaluation.weaker(behaviour, self.trees[old].behaviour));
-            weakest.push(index);
-            for &(production, slot) in &grammar.goals[goal].parents {
+            for &(production, side) in &grammar.goals[goal].parents {
                 let siblings: Vec<Option<usize>> = match grammar.productions[production]
-                    .child(slot.other())
+                    .child(side.other())
                 {
                     Some(sibling) => self.weakest[sibling.goal].iter().copied().map(Some).collect(),
                     None => vec![None],
                 };
                 for sibling in siblings {
                     let mut children = [sibling; 2];
-                    children[slot] = Some(index);
+                    children[side] = Some(index);
                     self.combine(production, children, evaluation, budget)?;
                 }
             }
@@ -156,7 +162,7 @@ fn minimise(program: &Program, facts: &[Atom], budget: &mut Budget) -> Result<Ve
         facts.iter().map(|fact| table.intern(fact.predicate, &fact.terms)).collect();
     for at in (0..kept.len()).rev() {
         let deleted = kept.remove(at);
-        budget.charge(program.rules.len() + kept.len())?;
+        budget.charge(LOOKUP.times(program.rules.len() + kept.len()))?;
         if derive(program, &kept, &mut table, budget)?.0.find(QUERY_ATOM).is_none() {
             kept.insert(at, deleted);
         }

@@ -36,7 +36,7 @@ pub(crate) struct Pumped {
 }
 
 impl Cycle {
-    pub fn new(
+    pub(super) fn new(
         automaton: &Automaton,
         lasso: &Lasso,
         evaluation: &Evaluation,

@@ -18,9 +18,9 @@ pub(super) struct Edge {
 }
 
 /// A path from an accepting state down to a cycle, and once round it.
-pub(crate) struct Lasso {
-    pub(super) stem: Vec<Edge>,
-    pub(super) cycle: Vec<Edge>,
+pub(super) struct Lasso {
+    pub stem: Vec<Edge>,
+    pub cycle: Vec<Edge>,
 }
 
 /// Per state, the last edge of a shortest path to it.
@@ -29,7 +29,7 @@ type ReachedBy = IndexVec<StateId, Option<Edge>>;
 /// The automaton as a graph, from each state down to the children of its transitions.
 pub(super) struct Descents<'a> {
     automaton: &'a Automaton<'a>,
-    by_target: Adjacency<StateId, TransitionId>,
+    pub by_target: Adjacency<StateId, TransitionId>,
 }
 
 impl<'a> Descents<'a> {
@@ -41,14 +41,14 @@ impl<'a> Descents<'a> {
     }
 
     /// The edges to children with facts.
-    fn edges(&self, state: StateId) -> impl Iterator<Item = Edge> + '_ {
+    pub fn edges(&self, state: StateId) -> impl Iterator<Item = Edge> + '_ {
         let edges = self.by_target[state]
             .iter()
             .flat_map(|&transition| Side::BOTH.map(|side| Edge { transition, side }));
         edges.filter(|&edge| self.child(edge) != EMPTY)
     }
 
-    fn child(&self, edge: Edge) -> StateId {
+    pub fn child(&self, edge: Edge) -> StateId {
         self.automaton.transitions[edge.transition].children[edge.side]
     }
 

@@ -1,0 +1,113 @@
+//! The best claims at one position.
+//!
+//! Invariant: every claim that was ever offered is covered by one that is held.
+
+use forew_logic::Stop;
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use super::claim::{Claim, Depth};
+use super::context::Context;
+use crate::collections::antichain::Antichain;
+use crate::collections::id;
+use crate::evaluation::{BehaviourId, NOTHING};
+use crate::weights::{INSERTION, LOOKUP, SUBSET_TEST};
+
+id!(pub(super) ClaimId);
+
+#[derive(Default)]
+pub(super) struct Position {
+    /// All that were ever held. `None` is one that a better claim has displaced.
+    claims: IndexVec<ClaimId, Option<Claim>>,
+    best: Antichain<ClaimId>,
+    /// The greatest depth with which each cut and full behaviour has been offered.
+    offered: FxHashMap<(BehaviourId, BehaviourId), Depth>,
+    /// Those to which the moves have been applied, each with when. Some may be displaced.
+    expanded: Vec<(ClaimId, u64)>,
+    /// A claim that covers all the expanded ones.
+    floor: Option<Claim>,
+}
+
+impl Position {
+    pub fn get(&self, id: ClaimId) -> Option<Claim> {
+        self.claims[id]
+    }
+
+    pub fn floor(&self) -> Claim {
+        self.floor.unwrap_or(Claim::whole(NOTHING))
+    }
+
+    pub fn claims(&self) -> impl Iterator<Item = Claim> + '_ {
+        self.claims.iter().flatten().copied()
+    }
+
+    /// Forgets everything, and returns how many claims were held.
+    pub fn clear(&mut self) -> usize {
+        self.best.clear();
+        self.offered.clear();
+        self.expanded.clear();
+        self.floor = None;
+        self.claims.drain(..).flatten().count()
+    }
+
+    pub fn covers(&mut self, claim: Claim, context: &mut Context) -> Result<bool, Stop> {
+        let Context { evaluation, budget, .. } = context;
+        let key = claim.key(evaluation);
+        let is_covered = self
+            .best
+            .covers(key, |old| self.claims[old].is_some_and(|old| old.covers(claim, evaluation)));
+        let search =
+            LOOKUP.times(1) + SUBSET_TEST.times(std::mem::take(&mut self.best.keys_tested));
+        budget.charge(search + evaluation.take_comparison_steps())?;
+        Ok(is_covered)
+    }
+
+    /// Adds a claim unless it is covered.
+    pub fn offer(&mut self, claim: Claim, context: &mut Context) -> Result<Option<ClaimId>, Stop> {
+        let depth = self.offered.entry((claim.cut, claim.full)).or_insert(0);
+        if std::mem::replace(depth, claim.depth.max(*depth)) >= claim.depth
+            || self.covers(claim, context)?
+        {
+            return Ok(None);
+        }
+        let Context { evaluation, tally, .. } = context;
+        self.best.add(claim.key(evaluation), self.claims.next_idx(), |old| {
+            let displaced = self.claims[old].take_if(|old| claim.covers(*old, evaluation));
+            displaced.inspect(|_| tally.release(1)).is_some()
+        });
+        self.hold(claim, context).map(Some)
+    }
+
+    /// Adds a claim that is known to be incomparable with those that are held.
+    pub fn assume(&mut self, claim: Claim, context: &mut Context) -> Result<ClaimId, Stop> {
+        self.best.add(claim.key(context.evaluation), self.claims.next_idx(), |_| false);
+        self.hold(claim, context)
+    }
+
+    fn hold(&mut self, claim: Claim, context: &mut Context) -> Result<ClaimId, Stop> {
+        debug_assert!(context.evaluation.is_weaker_uncharged(claim.cut, claim.full));
+        context.tally.hold();
+        context.budget.charge(INSERTION.times(2) + context.evaluation.take_comparison_steps())?;
+        Ok(self.claims.push(Some(claim)))
+    }
+
+    pub fn mark_expanded(&mut self, id: ClaimId, claim: Claim, time: u64, context: &mut Context) {
+        self.expanded.push((id, time));
+        let floor = self.floor.unwrap_or(claim);
+        let [cut, full] = [(floor.cut, claim.cut), (floor.full, claim.full)]
+            .map(|(old, new)| context.evaluation.common_facts(old, new));
+        self.floor = Some(Claim { cut, full, depth: Depth::MAX });
+    }
+
+    /// The claims that were expanded by `time` and are still held, latest first.
+    pub fn expanded(&self, time: u64) -> impl Iterator<Item = Claim> + '_ {
+        let count = self.expanded.partition_point(|&(_, at)| at <= time);
+        self.expanded[..count].iter().rev().filter_map(|&(id, _)| self.claims[id])
+    }
+
+    /// Drops the displaced claims from the list of expanded ones, and returns its length.
+    pub fn tidy(&mut self) -> usize {
+        self.expanded.retain(|&(id, _)| self.claims[id].is_some());
+        self.expanded.len()
+    }
+}
