@@ -13,8 +13,43 @@ use forew_logic::reasoning::check::{Certificate, Conclusion};
 use forew_logic::{Atom, Budget, Omq, Stop};
 use rustc_hash::FxHashSet;
 
-use crate::Evidence;
 use crate::evidence::Growth;
+use crate::preparation::Record;
+use crate::{Evidence, Method, Undecided};
+
+/// The steps of the first try to find a cycle, which is enough for nearly all queries.
+const FIRST_TRY: u64 = 1_000_000;
+/// The steps of the search before the second try, and after a cycle that gave no certificate.
+const SHORT_SEARCH: u64 = 2_000_000;
+const LONG_SEARCH: u64 = 20_000_000;
+
+/// A certificate from the cycle that `growth` finds, or from `search`, given its steps.
+///
+/// A cycle exists whenever the query is not rewritable, but B_Q can be huge, as it keeps witnesses
+/// minimal. A certificate need not be minimal, so a search among short unfoldings often ends first.
+pub(crate) fn certify(
+    omq: &Omq,
+    growth: impl Fn(&mut Record, &mut Budget) -> Result<Option<Growth>, Undecided>,
+    search: impl Fn(u64, &mut Budget) -> Result<Option<Certificate>, Stop>,
+    record: &mut Record,
+    budget: &mut Budget,
+) -> Result<Evidence<Option<Certificate>>, Undecided> {
+    let first_try = budget.within(FIRST_TRY, |budget| match growth(record, budget) {
+        Err(Undecided::Limit(stop)) => Err(stop),
+        ended => Ok(ended),
+    })?;
+    if first_try.is_none()
+        && let Some(certificate) = search(SHORT_SEARCH, budget)?
+    {
+        record.method = Method::Certificate;
+        return Ok(Evidence::Found(Some(certificate)));
+    }
+    let growth = first_try.unwrap_or_else(|| growth(record, budget))?;
+    Ok(match of_growth(growth, omq, budget)? {
+        Evidence::Found(None) => Evidence::Found(search(LONG_SEARCH, budget)?),
+        settled => settled,
+    })
+}
 
 /// The certificate of `growth`, if the checker can finish one, or word that there is no growth.
 pub(crate) fn of_growth(
