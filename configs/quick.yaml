@@ -1,17 +1,15 @@
 # yaml-language-server: $schema=sweep.schema.json
-# A first look: both procedures as arity, rule count and query size grow.
+# A first look: three procedures as the arity, the number of rules and the query grow.
 name: quick
-procedures: [2ata, cost]
-repetitions: 3
-limits: {time: 2s, memory: 2GiB}
+procedures: [2ata, 2ata-lazy, cost]
+repetitions: 1
+limits: {time: 1s, memory: 2GiB}
 give_up_after: 1
 sweeps:
-  - family: shuffle
-    arity: {from: 2, to: 7}
-  - family: wheel
-    rules: {from: 4, to: 1024, times: 2}
-  - family: path
-    query_size: {from: 2, to: 256, times: 2}
-  # Here the two procedures part.
-  - family: counter
-    bits: {from: 1, to: 4}
+  # The number of rules.
+  - {family: sieve, tokens: {from: 1, to: 16}}
+  - {family: pigeon, holes: {from: 1, to: 18}}
+  # The arity.
+  - {family: tower, arity: {from: 4, to: 9}}
+  # The size of the query.
+  - {family: ladder, levels: {from: 0, to: 5}}

@@ -8,6 +8,8 @@ pub enum Unit {
     /// The binary logarithm of a count.
     Logarithm,
     Percent,
+    /// Any number.
+    Number,
 }
 
 impl Unit {
@@ -18,7 +20,7 @@ impl Unit {
                 &[(1073741824.0, "GiB"), (1048576.0, "MiB"), (1024.0, "KiB"), (1.0, "B")]
             }
             Unit::Percent => return format!("{}%", number(value)),
-            Unit::Count | Unit::Logarithm => return number(value),
+            Unit::Count | Unit::Logarithm | Unit::Number => return number(value),
         };
         match steps.iter().find(|(size, _)| value >= size * 0.9995) {
             Some((size, name)) => format!("{} {name}", number(value / size)),
@@ -48,15 +50,17 @@ fn trim(digits: &str) -> String {
 pub fn scientific(value: f64) -> String {
     let text = format!("{value:.2e}");
     let (digits, exponent) = text.split_once('e').unwrap_or_default();
-    let power: String = exponent
-        .chars()
-        .filter_map(|letter| raised().find(|pair| pair.0 == letter))
-        .map(|pair| pair.1)
-        .collect();
+    let power = superscript(exponent);
     match trim(digits).as_str() {
         "1" => format!("10{power}"),
         digits => format!("{digits}×10{power}"),
     }
+}
+
+/// The digits and the sign of a whole number, raised.
+pub fn superscript(number: &str) -> String {
+    let raise = |letter| raised().find(|pair| pair.0 == letter).map(|pair| pair.1);
+    number.chars().filter_map(raise).collect()
 }
 
 /// The signs of an exponent, each with its raised form.
@@ -87,6 +91,14 @@ pub fn shortened(text: &str, limit: usize) -> String {
 /// The parts that are not empty.
 pub fn joined(parts: &[&str], separator: &str) -> String {
     parts.iter().copied().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
+}
+
+/// Such as `a, b and c`.
+pub fn listed(items: &[impl AsRef<str>]) -> String {
+    match &items.iter().map(AsRef::as_ref).collect::<Vec<_>>()[..] {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        few => few.concat(),
+    }
 }
 
 #[cfg(test)]

@@ -30,6 +30,22 @@ pub fn escape(text: &str) -> String {
     out
 }
 
+/// Like [`escape`], but lets a word that may be longer than `room` break anywhere, as a last resort.
+pub fn breakable(text: &str, room: usize) -> String {
+    let word = |word: &str| {
+        // LaTeX spells out a letter that it lacks.
+        let length: usize = word.chars().map(|it| if it > 'ž' { 4 } else { 1 }).sum();
+        if length <= room {
+            return escape(word);
+        }
+        let letters: Vec<char> = word.chars().collect();
+        let is_raised = |letter: &char| raised().any(|pair| pair.1 == *letter);
+        let pieces = letters.chunk_by(|_, next| is_raised(next)).map(String::from_iter);
+        pieces.map(|piece| escape(&piece)).collect::<Vec<_>>().join("\\penalty999\\relax ")
+    };
+    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
 fn command(letter: char) -> Option<&'static str> {
     Some(match letter {
         '\\' => r"\textbackslash{}",
@@ -43,6 +59,7 @@ fn command(letter: char) -> Option<&'static str> {
         '×' => r"$\times$",
         '·' => r"$\cdot$",
         '≥' => r"$\geq$",
+        '−' => "$-$",
         '±' => r"$\pm$",
         '₂' => "$_2$",
         '…' => r"\dots{}",
@@ -54,6 +71,19 @@ fn command(letter: char) -> Option<&'static str> {
 /// The Latin letters that the default font encoding has.
 fn is_accented(letter: char) -> bool {
     ('À'..='ž').contains(&letter) && !"ÐÞðþ÷ĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų".contains(letter)
+}
+
+/// Sets `body` at its own size if the line and the page have room for it, and otherwise scaled
+/// down. Without `graphicx`, which PGFPlots loads, and in a file on its own, it is never scaled.
+pub fn shrunk_to_fit(body: &str) -> String {
+    format!(
+        "\\begingroup\\setbox2\\hbox\\bgroup\n{body}\\egroup\n\
+         \\ifdefined\\forewalone\\else\\ifdefined\\resizebox\n\
+         \\ifdim\\wd2>\\linewidth\\sbox2{{\\resizebox{{\\linewidth}}{{!}}{{\\box2}}}}\\fi\n\
+         \\ifdim\\dimexpr\\ht2+\\dp2>.85\\textheight\
+         \\sbox2{{\\resizebox*{{!}}{{.85\\textheight}}{{\\box2}}}}\\fi\n\
+         \\fi\\fi\\ifvmode\\noindent\\fi\\box2\\endgroup%\n"
+    )
 }
 
 /// A file that `pdflatex` compiles as it is, and that `\input` also takes into a document that has loaded `preamble`.

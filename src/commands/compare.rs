@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use forew_report::Thresholds;
+use forew_store::Sweep;
 use miette::IntoDiagnostic;
 
 use crate::exit::Exit;
@@ -14,7 +15,8 @@ pub struct Args {
     a: PathBuf,
     /// The results folder to judge against it
     b: PathBuf,
-    /// Exit with 1 on a changed verdict, a lost instance, or growth in time, steps or states beyond the tolerance
+    /// Exit with 1 on a changed verdict, a lost instance, or growth in time, steps or states
+    /// beyond the tolerance
     #[arg(long)]
     fail_on_regression: bool,
     /// The growth that is no regression yet
@@ -41,9 +43,10 @@ fn share(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: Args) -> miette::Result<Exit> {
-    let [a, b] = [&args.a, &args.b].map(|dir| forew_store::open(dir).into_diagnostic());
+    let [a, b] = [&args.a, &args.b].map(|dir| Sweep::open(dir).into_diagnostic());
+    super::report::share_threads();
     let comparison =
-        forew_report::compare(&a?, &b?, Thresholds::new(args.tolerance, !args.ignore_time))
+        forew_report::compare_sweeps(&a?, &b?, Thresholds::new(args.tolerance, !args.ignore_time))
             .into_diagnostic()?;
     comparison.warnings().iter().for_each(|warning| output::note(&format!("warning: {warning}")));
     output::print(&match args {

@@ -1,6 +1,8 @@
 //! `forew report` and `forew compare` on real sweeps. The statistics, the plots and the programs that open them are
 //! tested in `report/`, on rows whose truth is known.
 
+mod papers;
+
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -20,6 +22,14 @@ impl Desk {
 
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
     }
 
     /// Runs a line of shell with `forew` on the path, and returns its standard output and error.
@@ -77,6 +87,8 @@ fn the_report_is_rebuilt_from_the_journal_also_of_an_unfinished_sweep() {
         "fits.csv",
         "report.html",
         "tables/summary.tex",
+        "reach.csv",
+        "plots/mine.pdf",
     ];
     let plots = ["plots/mine.tex", "plots/ring-rules-time.svg", "plots/ring-rules-states.png"];
     let contents = || {

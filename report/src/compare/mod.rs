@@ -2,14 +2,16 @@
 
 mod text;
 
-use forew_store::{Results, Status};
-use rustc_hash::FxHashMap;
+use forew_store::{Results, Status, Sweep};
 use serde::Serialize;
 
-use crate::Error;
-use crate::data::{Dataset, Measure, Trial, count, mixed_machines, name_of, unanimous};
+use crate::data::{
+    self, Dataset, Measure, Trial, count, how_measured, mixed_machines, name_of, tally, unanimous,
+};
 use crate::findings::ratio;
-use crate::stats::{SLOW_ENOUGH_SECONDS, Speedup};
+use crate::format::Unit;
+use crate::stats::{SLOW_ENOUGH_SECONDS, Speedup, drift};
+use crate::{Error, threads};
 
 /// What counts as a regression.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +24,7 @@ pub struct Thresholds {
 }
 
 impl Thresholds {
+    /// See the fields.
     pub fn new(tolerance: f64, judge_time: bool) -> Self {
         Thresholds { tolerance, judge_time }
     }
@@ -37,12 +40,21 @@ pub struct Comparison {
     changes: Vec<Change>,
     regressions: usize,
     warnings: Vec<String>,
+    /// The relative noise between the two sweeps that each interval allows for.
+    drift: f64,
+    /// How the times were taken.
+    #[serde(skip)]
+    method: &'static str,
 }
 
 /// One procedure on one family, or on all.
 #[derive(Debug, Serialize)]
 struct Group {
     family: Option<String>,
+    task: &'static str,
+    /// The family, with the task where there are several.
+    #[serde(skip)]
+    name: String,
     procedure: String,
     instances: usize,
     solved_a: usize,
@@ -73,52 +85,78 @@ struct Change {
 
 type Pair<'a> = [Trial<'a>; 2];
 
-/// Compares the runs of the same procedure on the same instance.
+/// [`compare_sweeps`] for the part of each sweep that every release knows.
 pub fn compare(a: &Results, b: &Results, thresholds: Thresholds) -> Result<Comparison, Error> {
-    let (before, after) = (Dataset::new(&a.rows), Dataset::new(&b.rows));
-    let later: FxHashMap<_, _> = after.trials().map(|trial| (identity(trial), trial)).collect();
-    let pairs: Vec<Pair> =
-        before.trials().filter_map(|trial| Some([trial, *later.get(&identity(trial))?])).collect();
+    compare_sweeps(&a.clone().into(), &b.clone().into(), thresholds)
+}
+
+/// Compares the runs of the same procedure on the same instance.
+pub fn compare_sweeps(a: &Sweep, b: &Sweep, thresholds: Thresholds) -> Result<Comparison, Error> {
+    let (before, after) = (Dataset::of_runs(&a.runs), Dataset::of_runs(&b.runs));
+    let trials = [&before, &after].map(|data| data.trials().collect::<Vec<_>>());
+    let keys = trials.each_ref().map(|trials| trials.iter().map(identity));
+    let places = threads::with_pool(|| tally::join(keys))?;
+    let pairs: Vec<Pair> = places.iter().map(|&[a, b]| [trials[0][a], trials[1][b]]).collect();
     if pairs.is_empty() {
         return Err(Error::NothingInCommon);
     }
 
-    let mut families: Vec<_> = before.families.iter().map(|family| Some(family.name)).collect();
-    families.extend((families.len() > 1).then_some(None));
-    let mut groups = Vec::new();
-    for (family, procedure) in families
-        .into_iter()
-        .flat_map(|family| before.procedures.iter().map(move |name| (family, *name)))
-    {
-        let belongs = |[trial, _]: &&Pair| {
-            trial.procedure() == procedure
-                && family.is_none_or(|name| *name == *trial.case.instance.family)
-        };
-        groups.extend(Group::new(
-            family,
-            &pairs.iter().filter(belongs).copied().collect::<Vec<_>>(),
-            thresholds,
-        ));
-    }
+    let selections = select(&before, &pairs);
+    let of_families = selections.iter().filter(|(group, _)| !group.family.is_empty());
+    let series: Vec<Vec<f64>> = of_families.map(|(_, pairs)| paces(pairs)).collect();
+    let drift = drift(series.iter().map(Vec::as_slice));
+    let group = |(group, pairs): &(_, Vec<Pair>)| Group::new(group, pairs, drift, thresholds);
+    let groups: Vec<_> = selections.iter().filter_map(group).collect();
     let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| changes(pair, thresholds)).collect();
     changes.sort_by(|a, b| b.regression.cmp(&a.regression).then(b.weight.total_cmp(&a.weight)));
     Ok(Comparison {
         shared: pairs.len(),
-        only_in_a: before.trials().count() - pairs.len(),
-        only_in_b: later.len() - pairs.len(),
+        only_in_a: trials[0].len().saturating_sub(pairs.len()),
+        only_in_b: trials[1].len().saturating_sub(pairs.len()),
         regressions: changes.iter().filter(|change| change.regression).count()
             + groups.iter().filter(|group| group.regression).count(),
         warnings: warnings([a, b], &pairs),
+        method: how_measured(a.runs.iter(), Unit::Seconds).unwrap_or_default(),
+        drift,
         groups,
         changes,
     })
 }
 
-fn identity(trial: Trial<'_>) -> (&str, &str) {
-    (&trial.case.instance.id, trial.procedure())
+fn identity(trial: &Trial) -> String {
+    format!("{} {}", trial.case.instance.id, trial.procedure())
+}
+
+/// The pairs of each procedure on each group of instances. The groups come without their cases.
+fn select<'a>(data: &'a Dataset, pairs: &[Pair<'a>]) -> Vec<(data::Group<'a>, Vec<Pair<'a>>)> {
+    let mut groups = data.groups();
+    groups.retain(|group| data.families.len() > 1 || !group.family.is_empty());
+    let mut selections = Vec::new();
+    for &data::Group { family, task, .. } in &groups {
+        for &procedure in &data.procedures {
+            let belongs = |[trial, _]: &Pair| {
+                trial.procedure() == procedure
+                    && (family.is_empty() || *family == *trial.case.instance.family)
+                    && (task.is_empty() || task == trial.case.task())
+            };
+            let group = data::Group { family, task, cases: Vec::new() };
+            selections.push((group, pairs.iter().copied().filter(belongs).collect()));
+        }
+    }
+    selections
+}
+
+/// The ratios of the time per step, so that a change in the work done is not taken for noise.
+fn paces(pairs: &[Pair]) -> Vec<f64> {
+    let pace = |&pair: &Pair| {
+        let work = solved(pair, Measure::STEPS).map_or(1.0, |[a, b]| a.max(1.0) / b.max(1.0));
+        Some(ratio(pair)?.median / work)
+    };
+    pairs.iter().filter_map(pace).collect()
 }
 
 impl Comparison {
+    /// Whether B is worse than A beyond the thresholds.
     pub fn has_regression(&self) -> bool {
         self.regressions > 0
     }
@@ -129,11 +167,11 @@ impl Comparison {
     }
 }
 
-fn warnings(sweeps: [&Results; 2], pairs: &[Pair]) -> Vec<String> {
+fn warnings(sweeps: [&Sweep; 2], pairs: &[Pair]) -> Vec<String> {
     let unfinished = ["A", "B"]
         .into_iter()
         .zip(sweeps)
-        .filter(|(_, sweep)| (sweep.rows.len() as u64) < sweep.planned);
+        .filter(|(_, sweep)| (sweep.runs.len() as u64) < sweep.planned);
     let mut warnings: Vec<_> =
         unfinished.map(|(name, _)| format!("Sweep {name} is unfinished.")).collect();
     let limits =
@@ -155,15 +193,19 @@ fn solved(pair: Pair, measure: Measure) -> Option<[f64; 2]> {
 }
 
 impl Group {
-    fn new(family: Option<&str>, pairs: &[Pair], thresholds: Thresholds) -> Option<Self> {
+    fn new(
+        group: &data::Group,
+        pairs: &[Pair],
+        drift: f64,
+        thresholds: Thresholds,
+    ) -> Option<Self> {
         let procedure = pairs.first()?[0].procedure().to_owned();
         let speedup_above = |floor: f64| {
             let is_above = |pair: &Pair| {
                 solved(*pair, Measure::SECONDS).is_some_and(|[a, b]| a.max(b) >= floor)
             };
-            Speedup::of(
-                &pairs.iter().copied().filter(is_above).filter_map(ratio).collect::<Vec<_>>(),
-            )
+            let ratios: Vec<_> = pairs.iter().copied().filter(is_above).filter_map(ratio).collect();
+            Some(Speedup::of(&ratios)?.with_drift(drift))
         };
         let growth = |measure| {
             let both = pairs.iter().filter_map(|&pair| solved(pair, measure));
@@ -177,7 +219,9 @@ impl Group {
                 .is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
         };
         Some(Group {
-            family: family.map(str::to_owned),
+            family: Some(group.family.to_owned()).filter(|name| !name.is_empty()),
+            task: pairs[0][0].case.task(),
+            name: group.name(),
             procedure,
             instances: pairs.len(),
             solved_a,

@@ -33,14 +33,15 @@ impl Comparison {
             ">states B/A",
             "",
         ];
-        let mut table = Table::new(
-            "compare",
-            "Geometric means over the instances solved in both sweeps, with 95% intervals.",
-            &headings,
+        let caption = format!(
+            "Geometric means over the instances solved in both sweeps. The 95% intervals allow \
+             for {:.0}% of noise between the sweeps. {}",
+            100.0 * self.drift,
+            self.method
         );
+        let mut table = Table::new("compare", &caption, &headings);
         for group in &self.groups {
-            let mut row =
-                vec![group.family.clone().unwrap_or("all".into()), group.procedure.clone()];
+            let mut row = vec![group.name.clone(), group.procedure.clone()];
             row.extend([group.instances, group.solved_a, group.solved_b].map(grouped));
             row.push(group.speedup.map_or("–".into(), |speedup| speedup.to_string()));
             row.extend(
@@ -48,7 +49,7 @@ impl Comparison {
                     .map(|ratio| ratio.map_or("–".into(), number)),
             );
             row.push(flag(group.regression));
-            table.rows.push(row);
+            table.push(row);
         }
         table
     }
@@ -60,9 +61,11 @@ impl fmt::Display for Comparison {
             [self.shared, self.only_in_a, self.only_in_b].map(grouped);
         writeln!(
             formatter,
-            "Pairs of instance and procedure: {shared} in both sweeps, {only_in_a} only in A, {only_in_b} only in B.\n"
+            "Pairs of instance and procedure: {shared} in both sweeps, {only_in_a} only in A, \
+             {only_in_b} only in B.\n"
         )?;
-        writeln!(formatter, "{}", self.table())?;
+        let table = self.table();
+        writeln!(formatter, "{table}{}\n", table.caption.replace(". ", ".\n"))?;
         for (what, plural) in [
             ("verdict", "verdicts"),
             ("status", "statuses"),
@@ -83,7 +86,7 @@ impl fmt::Display for Comparison {
                 String::new()
             };
             let mut table = Table::new("changes", "", &["instance", "procedure", ">A", ">B", ""]);
-            table.rows.extend(changes[..shown].iter().map(|change| {
+            let rows = changes[..shown].iter().map(|change| {
                 let [a, b] = [&change.a, &change.b]
                     .map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
                 vec![
@@ -93,7 +96,8 @@ impl fmt::Display for Comparison {
                     b,
                     flag(change.regression),
                 ]
-            }));
+            });
+            table.fill(rows, shown);
             writeln!(formatter, "Changed {plural}: {}{rest}.\n{table}", grouped(changes.len()))?;
         }
         match self.regressions {

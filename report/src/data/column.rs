@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use forew_store::{Instance, Measures, Value, Verdict};
 use rustc_hash::FxHashMap;
 
-use super::{DRAW, Trial};
+use super::{DRAW, TASK, Trial};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Column<'a> {
@@ -70,6 +70,7 @@ impl<'a> Column<'a> {
                 .runs()
                 .find_map(|run| omq_key(name, &run.measures))
                 .unwrap_or(Key::Missing),
+            Column::Parameter(TASK) => Key::Text(trial.runs[0].task.name()),
             Column::Parameter(name) => Key::parameter(instance, name),
         }
     }

@@ -2,7 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Column, DRAW, Dataset, Key, Trial, cases, describe, group_by, unanimous};
+use super::{
+    Column, DRAW, Dataset, Key, Measure, Trial, cases, describe, group_by, sample, unanimous,
+};
+use crate::stats::Observed;
 
 /// The panels of a figure, before any are chosen.
 pub struct Facets<'a> {
@@ -156,6 +159,22 @@ impl<'a> Spot<'a> {
             }
         }
         spots
+    }
+
+    /// The medians of a line, for a fit. Sizes that were skipped say nothing.
+    pub fn observe(spots: &[Spot], measure: Measure) -> Vec<Observed> {
+        /// More points than this do not make a fit surer, only slower.
+        const MOST_POINTS: usize = 32;
+        let observe = |spot: &Spot| {
+            let n = spot.x.number().filter(|&n| n >= 0.0)?;
+            Some(Observed { n, median: sample(&spot.trials, measure)?.median() })
+        };
+        let tried = spots.iter().filter(|spot| spot.trials.iter().all(|trial| trial.was_tried()));
+        let (known, stopped): (Vec<_>, Vec<_>) =
+            tried.filter_map(observe).partition(|point| point.median.value().is_some());
+        let mut curve: Vec<_> = spread_over(&known, MOST_POINTS).chain(&stopped).copied().collect();
+        curve.sort_by(|a, b| a.n.total_cmp(&b.n));
+        curve
     }
 }
 

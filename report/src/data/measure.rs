@@ -1,9 +1,9 @@
-//! What a run measures, and what that says about a run that was stopped.
+//! What a measure says about a run that was stopped.
 
-use forew_store::{Measures, Row, Status};
+use forew_store::{Measure as Recorded, Run, Status, Unit as RecordedUnit};
 
 use crate::format::Unit;
-use crate::stats::Bounds;
+use crate::stats::{Bounds, Precision};
 
 #[derive(Clone, Copy)]
 pub struct Measure {
@@ -12,18 +12,7 @@ pub struct Measure {
     /// The name on an axis.
     pub label: &'static str,
     pub unit: Unit,
-    read: fn(&Measures) -> Option<f64>,
-}
-
-macro_rules! measure {
-    ($name:ident, $label:literal, $unit:ident) => {
-        Measure {
-            name: stringify!($name),
-            label: $label,
-            unit: Unit::$unit,
-            read: |measures| measures.$name.map(|value| value as f64),
-        }
-    };
+    recorded: Recorded,
 }
 
 impl PartialEq for Measure {
@@ -33,48 +22,64 @@ impl PartialEq for Measure {
 }
 
 impl Measure {
-    pub const SECONDS: Self = measure!(seconds, "time", Seconds);
-    pub const PREPARE: Self = measure!(prepare_seconds, "preparation", Seconds);
-    pub const SOLVE: Self = measure!(solve_seconds, "solving", Seconds);
-    pub const MEMORY: Self = measure!(peak_bytes, "memory", Bytes);
-    pub const STEPS: Self = measure!(steps, "steps", Count);
-    pub const STATES: Self = measure!(states, "states", Count);
-    pub const PAPER_STATES: Self =
-        measure!(paper_states_log2, "log₂ of the paper's states", Logarithm);
-    pub const PAPER_ALPHABET: Self =
-        measure!(paper_alphabet_log2, "log₂ of the paper's alphabet", Logarithm);
+    pub const SECONDS: Self = Self::of(Recorded::SECONDS);
+    pub const PREPARE: Self = Self::of(Recorded::PREPARE_SECONDS);
+    pub const SOLVE: Self = Self::of(Recorded::SOLVE_SECONDS);
+    pub const MEMORY: Self = Self::of(Recorded::PEAK_BYTES);
+    pub const STEPS: Self = Self::of(Recorded::STEPS);
+    pub const SOLVE_STEPS: Self = Self::of(Recorded::SOLVE_STEPS);
+    pub const STATES: Self = Self::of(Recorded::STATES);
+    pub const PAPER_STATES: Self = Self::of(Recorded::PAPER_STATES_LOG2);
+    pub const PAPER_ALPHABET: Self = Self::of(Recorded::PAPER_ALPHABET_LOG2);
 
-    /// In the order of the columns.
-    pub const ALL: [Self; 13] = [
-        Self::SECONDS,
-        Self::PREPARE,
-        Self::SOLVE,
-        measure!(cpu_seconds, "CPU time", Seconds),
-        Self::MEMORY,
-        Self::STEPS,
-        measure!(goals, "goals", Count),
-        measure!(productions, "productions", Count),
-        measure!(behaviours, "behaviours", Count),
-        Self::STATES,
-        measure!(transitions, "transitions", Count),
-        Self::PAPER_STATES,
-        Self::PAPER_ALPHABET,
+    /// What a run costs. Their medians also get a lower bound and an interval.
+    pub const COSTS: [Self; 5] =
+        [Self::SECONDS, Self::STATES, Self::STEPS, Self::MEMORY, Self::SOLVE_STEPS];
+
+    /// The parts of a procedure's work, which get no curve unless one is asked for.
+    const DETAILS: [Recorded; 7] = [
+        Recorded::PREPARE_SECONDS,
+        Recorded::SOLVE_SECONDS,
+        Recorded::CPU_SECONDS,
+        Recorded::GOALS,
+        Recorded::PRODUCTIONS,
+        Recorded::BEHAVIOURS,
+        Recorded::TRANSITIONS,
     ];
 
-    /// Those that get a curve and a fit for each swept parameter.
-    pub const SCALING: [Self; 4] = [Self::SECONDS, Self::STATES, Self::STEPS, Self::MEMORY];
+    pub const fn of(recorded: Recorded) -> Self {
+        let unit = match recorded.unit {
+            RecordedUnit::Seconds => Unit::Seconds,
+            RecordedUnit::Bytes => Unit::Bytes,
+            RecordedUnit::Count => Unit::Count,
+            RecordedUnit::Logarithm => Unit::Logarithm,
+            _ => Unit::Number,
+        };
+        Measure { name: recorded.name, label: recorded.label, unit, recorded }
+    }
 
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|measure| measure.name == name)
+    /// Whether it is the size of a result, or a tool's own.
+    pub fn is_output(self) -> bool {
+        self.unit != Unit::Logarithm
+            && !Self::COSTS.contains(&self)
+            && !Self::DETAILS.contains(&self.recorded)
+    }
+
+    pub fn precision(self) -> Precision {
+        match self.unit {
+            Unit::Seconds => Precision::TIME,
+            Unit::Bytes | Unit::Number => Precision::MEMORY,
+            _ => Precision::COUNT,
+        }
     }
 
     /// As recorded.
-    pub fn value(self, run: &Row) -> Option<f64> {
-        (self.read)(&run.measures)
+    pub fn value(self, run: &Run) -> Option<f64> {
+        run.value(self.recorded)
     }
 
     /// The limit on this measure that the run had.
-    pub fn limit(self, run: &Row) -> Option<f64> {
+    pub fn limit(self, run: &Run) -> Option<f64> {
         match self {
             _ if self == Self::SECONDS => Some(run.time_limit_seconds),
             _ if self == Self::MEMORY => Some(run.memory_limit_bytes as f64),
@@ -87,8 +92,9 @@ impl Measure {
         if self.unit == Unit::Bytes { Status::Memout } else { Status::Timeout }
     }
 
-    /// What the run would have measured, had it been left to end. `None` where the measure does not apply to it.
-    pub fn bounds(self, run: &Row) -> Option<Bounds> {
+    /// What the run would have measured, had it been left to end. `None` where the measure does
+    /// not apply to it.
+    pub fn bounds(self, run: &Run) -> Option<Bounds> {
         let value = self.value(run).filter(|value| value.is_finite());
         let is_final = run.status == Status::Ok
             || self.unit == Unit::Logarithm
@@ -97,7 +103,9 @@ impl Measure {
             return value.map(Bounds::exact);
         }
         let limit = self.limit(run).filter(|_| run.status == self.limit_status());
-        let was_stopped = matches!(run.status, Status::Timeout | Status::Memout);
-        Some(Bounds::at_least(limit.or(value.filter(|_| was_stopped)).unwrap_or(0.0)))
+        // Nothing says that a tool's own measure only grows while it runs.
+        let would_have_grown =
+            matches!(run.status, Status::Timeout | Status::Memout) && self.unit != Unit::Number;
+        Some(Bounds::at_least(limit.or(value.filter(|_| would_have_grown)).unwrap_or(0.0)))
     }
 }

@@ -3,27 +3,39 @@
 mod column;
 mod facets;
 mod measure;
+mod method;
+mod study;
+pub mod tally;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use forew_store::{Instance, Row, Status, Verdict};
+use forew_store::{CheckLevel, Instance, Run, Status, Verdict};
 use rustc_hash::FxHashMap;
 
 pub use column::{Column, Key, describe, group_by};
 pub use facets::{Facet, Facets, Spot, spread_over};
 pub use measure::Measure;
+pub use method::{how_measured, mixed_machines};
+pub use study::{Part, Study};
 
+use crate::format::joined;
 use crate::stats::{Sample, median};
 
 /// The only parameter whose values are pooled.
 pub const DRAW: &str = "draw";
+/// The parameter that a study gives its instances if any is asked for more than a verdict.
+pub const TASK: &str = "task";
 
+#[derive(Default)]
 pub struct Dataset<'a> {
+    /// The names of the series: procedures and tools.
     pub procedures: Vec<&'a str>,
     /// The parameters of all families, in the order in which they first occur.
     pub parameters: Vec<&'a str>,
     pub families: Vec<Family<'a>>,
+    /// Of several sweeps, those in which each series has runs.
+    sweeps: FxHashMap<&'a str, Vec<usize>>,
 }
 
 pub struct Family<'a> {
@@ -42,26 +54,44 @@ pub struct Case<'a> {
     /// The first instance of its setting. All draws share it, so it is in the cache where their own is not.
     pub setting: &'a Instance,
     /// The name and the repetitions of each of [`Dataset::procedures`].
-    runs: Vec<(&'a Arc<str>, Vec<&'a Row>)>,
+    runs: Vec<(&'a Arc<str>, Vec<&'a Run>)>,
 }
 
 /// The repetitions of one procedure on one instance. Never empty.
 #[derive(Clone, Copy)]
 pub struct Trial<'a> {
     pub case: &'a Case<'a>,
-    pub runs: &'a [&'a Row],
+    pub runs: &'a [&'a Run],
     procedure: &'a Arc<str>,
 }
 
+/// Instances of one task. An empty `family` stands for all, and an empty `task` for the only one.
+pub struct Group<'a> {
+    pub family: &'a str,
+    pub task: &'a str,
+    pub cases: Vec<&'a Case<'a>>,
+}
+
+impl Group<'_> {
+    /// Such as `ring`, `all` or `ring, rewrite`.
+    pub fn name(&self) -> String {
+        joined(&[if self.family.is_empty() { "all" } else { self.family }, self.task], ", ")
+    }
+}
+
 impl<'a> Dataset<'a> {
-    pub fn new(rows: &'a [Row]) -> Self {
+    pub fn new(study: &'a Study) -> Self {
+        Dataset { sweeps: study.sweeps_of_series(), ..Dataset::of_runs(&study.runs) }
+    }
+
+    pub fn of_runs(rows: &'a [Run]) -> Self {
         let (mut procedures, mut no_runs) = (Vec::new(), Vec::new());
         for row in rows {
             if position_or_push(&mut procedures, &row.procedure) == no_runs.len() {
                 no_runs.push((&row.procedure, Vec::new()));
             }
         }
-        let mut data = Dataset { procedures, parameters: Vec::new(), families: Vec::new() };
+        let mut data = Dataset { procedures, ..Dataset::default() };
         let mut family_names = Vec::new();
         let mut settings = FxHashMap::default();
         let mut cases = FxHashMap::<&str, [u32; 3]>::default();
@@ -102,6 +132,32 @@ impl<'a> Dataset<'a> {
         self.cases().flat_map(Case::trials)
     }
 
+    /// The instances that may be counted together: those of each family, and then those of all,
+    /// for each task.
+    pub fn groups(&self) -> Vec<Group<'_>> {
+        let mut tasks = Vec::new();
+        for setting in self.families.iter().flat_map(|family| &family.settings) {
+            position_or_push(&mut tasks, setting.cases[0].task());
+        }
+        let families = self.families.iter().map(|family| (family.name, family.cases().collect()));
+        let all = ("", self.cases().collect::<Vec<_>>());
+        let mut groups = Vec::new();
+        for (family, cases) in families.chain([all]) {
+            for &task in &tasks {
+                let cases = Vec::from_iter(cases.iter().copied().filter(|it| it.task() == task));
+                let task = if tasks.len() > 1 { task } else { "" };
+                groups.extend((!cases.is_empty()).then_some(Group { family, task, cases }));
+            }
+        }
+        groups
+    }
+
+    /// Whether the runs of two procedures come from the same sweeps, in which they alternate.
+    pub fn took_turns(&self, pair: [usize; 2]) -> bool {
+        let [first, second] = pair.map(|index| self.sweeps.get(self.procedures[index]));
+        first == second
+    }
+
     /// Each two procedures once, as indices.
     pub fn pairs(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
         (0..self.procedures.len()).flat_map(|second| (0..second).map(move |first| [first, second]))
@@ -137,6 +193,10 @@ impl<'a> Family<'a> {
 }
 
 impl Case<'_> {
+    pub fn task(&self) -> &'static str {
+        self.runs().next().map_or("", |run| run.task.name())
+    }
+
     pub fn trial(&self, procedure: usize) -> Option<Trial<'_>> {
         let (procedure, runs) = &self.runs[procedure];
         (!runs.is_empty()).then_some(Trial { case: self, runs, procedure })
@@ -146,7 +206,7 @@ impl Case<'_> {
         (0..self.runs.len()).filter_map(|procedure| self.trial(procedure))
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = &Row> {
+    pub fn runs(&self) -> impl Iterator<Item = &Run> {
         self.runs.iter().flat_map(|(_, runs)| runs).copied()
     }
 
@@ -159,13 +219,27 @@ impl Case<'_> {
     pub fn is_contradictory(&self) -> bool {
         let verdicts = || self.runs().filter_map(|run| run.verdict).chain(self.instance.expected);
         (verdicts().next().is_some() && unanimous(verdicts()).is_none())
-            || self.runs().any(|run| run.check.as_deref() == Some("failed"))
+            || self.runs().any(|run| run.check_level() == Some(CheckLevel::Failed))
     }
 }
 
 impl<'a> Trial<'a> {
     pub fn procedure(self) -> &'a str {
         self.procedure
+    }
+
+    /// Whether it was run, and not skipped because smaller sizes had hit a limit.
+    pub fn was_tried(self) -> bool {
+        self.runs.iter().any(|run| run.status != Status::Skipped)
+    }
+
+    /// The mean time, where a run without a verdict counts as twice its time limit.
+    pub fn par2(self) -> f64 {
+        let penalised = |run: &&Run| {
+            let seconds = run.measures.seconds.filter(|_| run.status == Status::Ok);
+            seconds.unwrap_or(2.0 * run.time_limit_seconds)
+        };
+        self.runs.iter().map(penalised).sum::<f64>() / self.runs.len() as f64
     }
 
     /// Whether more than half of the repetitions reached a verdict.
@@ -175,7 +249,7 @@ impl<'a> Trial<'a> {
 
     /// The median of a solved instance, where a repetition without a verdict counts as the greatest.
     pub fn solved(self, measure: Measure) -> Option<f64> {
-        let value = |run: &&Row| {
+        let value = |run: &&Run| {
             measure.value(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY)
         };
         let middle = if let [run] = self.runs {
@@ -189,7 +263,7 @@ impl<'a> Trial<'a> {
     }
 }
 
-pub fn runs<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Row> {
+pub fn runs<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Run> {
     trials.iter().flat_map(|trial| trial.runs).copied()
 }
 
@@ -207,17 +281,6 @@ pub fn cases<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Case<'a>> {
     trials.chunk_by(|a, b| std::ptr::eq(a.case, b.case)).map(|chunk| chunk[0].case)
 }
 
-/// The mean time, where a run without a verdict counts as twice its time limit.
-pub fn par2(trials: &[Trial]) -> f64 {
-    let penalised = |run: &Row| {
-        run.measures
-            .seconds
-            .filter(|_| run.status == Status::Ok)
-            .unwrap_or(2.0 * run.time_limit_seconds)
-    };
-    runs(trials).map(penalised).sum::<f64>() / runs(trials).count() as f64
-}
-
 /// The independent observations of a measure: the repetitions of one instance, or the medians of several.
 pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
     let of_runs =
@@ -229,30 +292,6 @@ pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
             _ => Some(of_runs(trial)?.median()),
         })),
     }
-}
-
-/// A sentence, if the runs' times come from different CPU models, or from different builds where that matters.
-pub fn mixed_machines<'a>(
-    runs: impl Iterator<Item = &'a Row>,
-    builds_matter: bool,
-) -> Option<String> {
-    let (mut models, mut builds) = (Vec::new(), Vec::new());
-    let mut last = std::ptr::null();
-    let machines = runs.filter_map(|run| run.machine.as_deref());
-    for machine in
-        machines.filter(|&machine| !std::ptr::eq(std::mem::replace(&mut last, machine), machine))
-    {
-        position_or_push(&mut models, &machine.cpu_model);
-        if builds_matter {
-            position_or_push(&mut builds, &machine.build);
-        }
-    }
-    let mixed = [("CPU models", models), ("builds", builds)]
-        .into_iter()
-        .filter(|(_, names)| names.len() > 1);
-    let parts: Vec<_> =
-        mixed.map(|(what, names)| format!("{what} ({})", names.join("; "))).collect();
-    (!parts.is_empty()).then(|| format!("mixes {}", parts.join(" and ")))
 }
 
 /// Such as `wheel, arity=2, bounded=true`.

@@ -3,10 +3,10 @@
 use forew_store::Status;
 use forew_words::{counted, grouped};
 
-use super::Scope;
+use super::scope::Scope;
 use crate::data::{Case, Dataset, Measure, Spot, Trial, runs, sample};
 use crate::format::number;
-use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, Ratio, SLOW_ENOUGH_SECONDS, Speedup};
+use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, Ratio, SLOW_ENOUGH_SECONDS, Speedup, drift};
 use crate::tables::{Field, Table};
 
 /// A smaller difference in time is no lead.
@@ -14,13 +14,17 @@ const LEAD: f64 = 1.1;
 /// One point has less evidence than a curve, so its lead must be greater.
 const LEAD_AT_A_POINT: f64 = 1.25;
 
+#[derive(Default)]
 pub struct Duel {
     pub scope: Scope,
     procedures: [String; 2],
-    /// Those that both were run on.
+    /// Those that both were given.
     instances: usize,
     both: usize,
     only: [usize; 2],
+    /// Those of `only` that the other skipped. How many there are depends on the sizes that were
+    /// planned, so they decide nothing.
+    unopposed: [usize; 2],
     /// How many times faster the second is, on the instances that both solved.
     speedup: Option<Speedup>,
     is_above_noise: bool,
@@ -30,6 +34,23 @@ pub struct Duel {
     last: Option<(f64, f64)>,
     /// Who takes the lead, and between which sizes.
     crossings: Vec<(usize, [f64; 2])>,
+}
+
+/// How far one procedure is ahead of another at the largest size that both solve.
+pub struct Gap<'a> {
+    pub ahead: &'a str,
+    pub behind: &'a str,
+    pub size: f64,
+    pub factor: f64,
+    /// The largest size of the one ahead, if that is larger.
+    pub further: Option<f64>,
+}
+
+impl Gap<'_> {
+    /// For ranking. A procedure that goes twice as far counts as ten times as fast.
+    pub fn width(&self) -> f64 {
+        self.factor.log10() + self.further.map_or(0.0, |size| (size / self.size.max(1.0)).log2())
+    }
 }
 
 /// The first's time over the second's, if both solved the instance.
@@ -61,101 +82,81 @@ impl Duel {
         pair: [usize; 2],
         cases: impl Iterator<Item = &'a Case<'a>>,
     ) -> Self {
-        let (mut instances, mut both, mut only, mut is_above_noise, mut ratios) =
-            (0, 0, [0; 2], false, Vec::new());
+        let procedures = pair.map(|index| data.procedures[index].to_owned());
+        let mut duel = Duel { scope, procedures, ..Duel::default() };
+        let mut ratios = Vec::new();
         for case in cases {
-            let [Some(first), Some(second)] = pair.map(|procedure| case.trial(procedure)) else {
-                continue;
-            };
-            instances += 1;
-            match [first, second].map(Trial::is_solved) {
-                [true, true] => both += 1,
-                [false, false] => {}
-                [_, second] => only[usize::from(second)] += 1,
+            if let [Some(first), Some(second)] = pair.map(|procedure| case.trial(procedure)) {
+                duel.count([first, second]);
+                ratios.extend(ratio([first, second]));
             }
-            ratios.extend(ratio([first, second]));
-            is_above_noise |= [first, second]
-                .iter()
-                .any(|trial| trial.solved(Measure::SECONDS) >= Some(NOISE_FLOOR_SECONDS));
         }
-        let (procedures, speedup) =
-            (pair.map(|index| data.procedures[index].to_owned()), Speedup::of(&ratios));
-        Duel {
-            scope,
-            procedures,
-            instances,
-            both,
-            only,
-            speedup,
-            is_above_noise,
-            reach: [None; 2],
-            last: None,
-            crossings: Vec::new(),
+        duel.speedup = Speedup::of(&ratios);
+        if !data.took_turns(pair) {
+            let medians: Vec<f64> = ratios.iter().map(|ratio| ratio.median).collect();
+            duel.speedup = duel.speedup.map(|it| it.with_drift(drift([&medians[..]].into_iter())));
         }
+        duel
+    }
+
+    fn count(&mut self, trials: [Trial; 2]) {
+        self.instances += 1;
+        match trials.map(Trial::is_solved) {
+            [true, true] => self.both += 1,
+            [false, false] => {}
+            [_, second] => {
+                let solver = usize::from(second);
+                self.only[solver] += 1;
+                self.unopposed[solver] += usize::from(!trials[1 - solver].was_tried());
+            }
+        }
+        self.is_above_noise |=
+            trials.iter().any(|trial| trial.solved(Measure::SECONDS) >= Some(NOISE_FLOOR_SECONDS));
     }
 
     /// Adds what the two curves show.
     pub fn along(mut self, lines: [&[Spot]; 2]) -> Self {
-        let times = lines.map(|spots| {
-            let time = |spot: &Spot| {
-                let sample = sample(&spot.trials, Measure::SECONDS)?;
-                Some((
-                    spot.x.number()?,
-                    sample.median(),
-                    sample.median_interval().unwrap_or(sample.median()),
-                ))
-            };
-            spots.iter().filter_map(time).collect::<Vec<(f64, Bounds, Bounds)>>()
-        });
-        self.reach = [0, 1].map(|side| {
-            times[side].iter().rfind(|point| point.1.value().is_some()).map(|point| point.0)
-        });
+        let times = lines.map(|spots| spots.iter().filter_map(Timing::of).collect::<Vec<_>>());
+        let is_known = |timing: &&Timing| timing.median.value().is_some();
+        self.reach = [0, 1].map(|side| times[side].iter().rfind(is_known).map(|it| it.size));
         let mut leads = Vec::new();
         for first in &times[0] {
-            let Ok(place) = times[1].binary_search_by(|second| second.0.total_cmp(&first.0)) else {
+            let Ok(place) = times[1].binary_search_by(|it| it.size.total_cmp(&first.size)) else {
                 continue;
             };
-            let (x, points) = (first.0, [first, &times[1][place]]);
-            if let [Some(first), Some(second)] = points.map(|point| point.1.value()) {
-                self.last = Some((x, first / second));
+            let pair = [first, &times[1][place]];
+            if let [Some(first), Some(second)] = pair.map(|timing| timing.median.value()) {
+                self.last = Some((pair[0].size, first / second));
             }
-            let is_ahead = |side: &usize| {
-                let ((_, median, interval), (_, rival, rival_interval)) =
-                    (points[*side], points[1 - side]);
-                rival.low >= NOISE_FLOOR_SECONDS
-                    && median.high * LEAD_AT_A_POINT < rival.low
-                    && interval.high < rival_interval.low
-            };
-            let side = (0..2).find(is_ahead);
-            let is_wide = side.is_some_and(|side| {
-                let (median, rival) = (points[side].1, points[1 - side].1);
-                rival.low >= SLOW_ENOUGH_SECONDS && median.high * 2.0 < rival.low
-            });
-            leads.push((x, side, is_wide));
+            let side = (0..2).find(|&side| pair[side].is_ahead_of(pair[1 - side]));
+            let is_wide = side.is_some_and(|side| pair[side].is_far_ahead_of(pair[1 - side]));
+            leads.push(Lead { size: first.size, side, is_wide });
         }
-        // One disturbed run must not make a crossing: a lead counts if it is wide, or holds at the next size too.
-        let mut last = None;
-        for (index, &(x, side, is_wide)) in leads.iter().enumerate() {
-            let holds_at = |other: usize| leads.get(other).is_some_and(|lead| lead.1 == side);
-            if let Some(side) =
-                side.filter(|_| is_wide || holds_at(index.wrapping_sub(1)) || holds_at(index + 1))
-            {
-                self.crossings.extend(
-                    last.filter(|&(before, _)| before != side).map(|(_, from)| (side, [from, x])),
-                );
-                last = Some((side, x));
-            }
-        }
+        self.crossings = crossings(&leads);
         self
     }
 
-    /// Whoever solves more, and otherwise whoever is clearly faster.
+    /// Whoever solves more of the instances that both were run on.
+    fn stronger(&self) -> Option<usize> {
+        let [first, second] = [0, 1].map(|side| self.only[side] - self.unopposed[side]);
+        (first != second).then_some(usize::from(second > first))
+    }
+
+    /// The stronger, and otherwise whoever is clearly faster.
     fn winner(&self) -> Option<usize> {
-        if self.only[0] != self.only[1] {
-            return Some(usize::from(self.only[1] > self.only[0]));
-        }
-        let speedup = self.speedup.filter(|_| self.is_above_noise)?;
-        [speedup.inverse(), speedup].iter().position(|speedup| speedup.exceeds(LEAD))
+        self.stronger().or_else(|| {
+            let speedup = self.speedup.filter(|_| self.is_above_noise)?;
+            [speedup.inverse(), speedup].iter().position(|speedup| speedup.exceeds(LEAD))
+        })
+    }
+
+    /// `None` unless it is a curve on which the winner ends up ahead.
+    pub fn gap(&self) -> Option<Gap<'_>> {
+        let (side, (size, ratio)) = (self.winner()?, self.last?);
+        let factor = if side == 1 { ratio } else { 1.0 / ratio };
+        let [ahead, behind] = [side, 1 - side].map(|side| self.procedures[side].as_str());
+        let further = self.reach[side].filter(|&largest| largest > size);
+        (factor >= LEAD_AT_A_POINT).then_some(Gap { ahead, behind, size, factor, further })
     }
 
     pub fn loser(&self) -> Option<&str> {
@@ -164,7 +165,7 @@ impl Duel {
 
     fn reason(&self) -> &'static str {
         match self.winner() {
-            Some(_) if self.only[0] != self.only[1] => "solves more",
+            Some(_) if self.stronger().is_some() => "solves more",
             Some(_) => "faster",
             None if self.both == 0 => "no instance solved by both",
             None if !self.is_above_noise => "too fast to tell",
@@ -212,10 +213,10 @@ impl Duel {
         });
         let alone = self.procedures.iter().zip(self.only).filter(|(_, count)| *count > 0);
         let more: String = alone
-            .map(|(name, count)| format!(" Only {name} solves another {}.", grouped(count)))
+            .map(|(name, count)| format!("; only {name} solves another {}", grouped(count)))
             .collect();
         format!(
-            "{first} and {second} both solve {}{}.{more}",
+            "{first} and {second} both solve {}{}{more}.",
             counted(self.both, "instance", "instances"),
             speed.unwrap_or_default()
         )
@@ -223,12 +224,9 @@ impl Duel {
 
     /// A sentence on where the curves cross, if they do.
     pub fn crossing_sentence(&self) -> Option<String> {
-        let ([first, second], Scope { family, parameter, setting }) =
-            (&self.procedures, &self.scope);
-        Some(format!(
-            "{first} and {second} on {family} along {parameter} ({setting}): {}.",
-            self.crossings()?
-        ))
+        let ([first, second], crossings) = (&self.procedures, self.crossings()?);
+        let (name, parameter) = (self.scope.name(), &self.scope.parameter);
+        Some(format!("{first} and {second} on {name} along {parameter}: {crossings}."))
     }
 
     pub fn fields<'a>() -> Vec<Field<'a, &'a Duel>> {
@@ -251,9 +249,56 @@ impl Duel {
             Of::real("largest_both", |duel| Some(duel.last?.0)),
             Of::real("speedup_at_largest", |duel| Some(duel.last?.1)),
             Of::string("crossings", |duel| duel.crossings()),
+            Of::integer("skipped_by_second", |duel| Some(duel.unopposed[0])),
+            Of::integer("skipped_by_first", |duel| Some(duel.unopposed[1])),
         ]);
         fields
     }
+}
+
+/// The time of one procedure at one size.
+struct Timing {
+    size: f64,
+    median: Bounds,
+    interval: Bounds,
+}
+
+impl Timing {
+    fn of(spot: &Spot) -> Option<Self> {
+        let sample = sample(&spot.trials, Measure::SECONDS)?;
+        let (size, median) = (spot.x.number()?, sample.median());
+        Some(Timing { size, median, interval: sample.median_interval().unwrap_or(median) })
+    }
+
+    fn is_ahead_of(&self, rival: &Timing) -> bool {
+        rival.median.low >= NOISE_FLOOR_SECONDS
+            && self.median.high * LEAD_AT_A_POINT < rival.median.low
+            && self.interval.high < rival.interval.low
+    }
+
+    fn is_far_ahead_of(&self, rival: &Timing) -> bool {
+        rival.median.low >= SLOW_ENOUGH_SECONDS && self.median.high * 2.0 < rival.median.low
+    }
+}
+
+/// Who is ahead at one size.
+struct Lead {
+    size: f64,
+    side: Option<usize>,
+    is_wide: bool,
+}
+
+/// One disturbed run must not make a crossing, so a lead counts only if it is wide, or holds at a
+/// neighbouring size too.
+fn crossings(leads: &[Lead]) -> Vec<(usize, [f64; 2])> {
+    let firm = leads.iter().enumerate().filter_map(|(index, lead)| {
+        let holds_at = |other: usize| leads.get(other).is_some_and(|it| it.side == lead.side);
+        let is_firm = lead.is_wide || holds_at(index.wrapping_sub(1)) || holds_at(index + 1);
+        Some((lead.side.filter(|_| is_firm)?, lead.size))
+    });
+    let firm: Vec<(usize, f64)> = firm.collect();
+    let changes = firm.windows(2).filter(|pair| pair[0].0 != pair[1].0);
+    changes.map(|pair| (pair[1].0, [pair[0].1, pair[1].1])).collect()
 }
 
 pub fn table(duels: &[Duel]) -> Table {
@@ -268,7 +313,8 @@ pub fn table(duels: &[Duel]) -> Table {
         "speed-up",
         "crossings",
     ];
-    let caption = "Who wins where. The speed-up is the geometric mean over the instances that both solved, with its 95% interval.";
+    let caption = "Who wins where, on the instances that both were run on. The speed-up is the \
+                   geometric mean over those that both solved, with its 95% interval.";
     let mut table = Table::new("wins", caption, &headings);
     let row = |duel: &Duel| {
         let mut row = duel.scope.cells();

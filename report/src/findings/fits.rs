@@ -1,21 +1,17 @@
 //! The growth of each curve, in words and as columns.
 
-use forew_store::Status;
-
-use super::Scope;
-use crate::data::{Key, Measure, Spot, count, sample, spread_over};
-use crate::format::{Unit, number};
-use crate::stats::{Growth, Model, NOISE_FLOOR_SECONDS, Observed};
+use super::scope::Scope;
+use crate::data::{Key, Measure, Spot, spread_over};
+use crate::format::{listed, number};
+use crate::stats::{Fit, Growth, Model, Outcome, Precision, Trend};
 use crate::tables::{Field, Table};
-
-/// More points than this do not make a fit surer, only slower.
-const MOST_POINTS: usize = 32;
+use crate::text::Text;
 
 /// One procedure along one parameter.
 pub struct CurveFits {
-    scope: Scope,
-    procedure: String,
-    fits: [Fitted; Measure::SCALING.len()],
+    pub scope: Scope,
+    pub procedure: String,
+    fits: Vec<Fitted>,
 }
 
 pub struct Fitted {
@@ -24,29 +20,35 @@ pub struct Fitted {
     sizes: Vec<f64>,
     censored: usize,
     /// The last median over the first.
-    rise: Option<f64>,
+    pub rise: Option<f64>,
     growth: Growth,
 }
 
+/// A row of `fits.csv`.
+type Line<'a> = (&'a CurveFits, &'a Fitted);
+
 impl CurveFits {
     /// `None` along a parameter that is no size, such as a share.
-    pub fn new(scope: Scope, spots: &[Spot]) -> Option<Self> {
+    pub fn new(scope: Scope, spots: &[Spot], measures: &[Measure]) -> Option<Self> {
         let procedure = spots.first()?.trials[0].procedure().to_owned();
-        let is_size = spots.iter().all(|spot| matches!(spot.x, Key::Integer(1..)));
-        is_size.then(|| CurveFits {
-            scope,
-            procedure,
-            fits: Measure::SCALING.map(|measure| Fitted::new(spots, measure)),
-        })
+        let is_size = spots.iter().all(|spot| matches!(spot.x, Key::Integer(0..)));
+        let fits = measures.iter().map(|&measure| Fitted::new(spots, measure));
+        is_size.then(|| CurveFits { scope, procedure, fits: fits.collect() })
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = (&CurveFits, &Fitted)> {
+    pub fn of(&self, measure: Measure) -> Option<&Fitted> {
+        self.fits.iter().find(|fitted| fitted.measure == measure)
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Line<'_>> {
         self.fits.iter().map(move |fitted| (self, fitted))
     }
 
-    pub fn fields<'a>() -> Vec<Field<'a, (&'a CurveFits, &'a Fitted)>> {
-        type Of<'a> = Field<'a, (&'a CurveFits, &'a Fitted)>;
-        let mut fields = Scope::fields::<(&CurveFits, &Fitted)>(|(curve, _)| &curve.scope);
+    pub fn fields<'a>() -> Vec<Field<'a, Line<'a>>> {
+        type Of<'a> = Field<'a, Line<'a>>;
+        let mut fields = Scope::fields::<Line>(|(curve, _)| &curve.scope);
+        let fit = |line: &Line| line.1.growth.fit;
+        let trend = |line: &Line<'a>| line.1.growth.trend.as_ref();
         fields.extend([
             Of::text("procedure", |(curve, _)| Some(&curve.procedure)),
             Of::text("measure", |(_, fitted)| Some(fitted.measure.name)),
@@ -56,16 +58,19 @@ impl CurveFits {
             Of::real("to", |(_, fitted)| fitted.sizes.last().copied()),
             Of::real("rise", |(_, fitted)| fitted.rise),
             Of::text("outcome", |(_, fitted)| Some(fitted.outcome())),
-            Of::text("growth", |(_, fitted)| {
-                if let Growth::Clear(fit) = &fitted.growth { Some(fit.model.name()) } else { None }
-            }),
-            Of::string("finding", |(_, fitted)| Some(fitted.phrase())),
-            Of::text("closest_model", |(_, fitted)| Some(fitted.growth.closest()?.model.name())),
-            Of::string("formula", |(_, fitted)| Some(fitted.growth.closest()?.formula())),
-            Of::real("scale", |(_, fitted)| Some(fitted.growth.closest()?.scale())),
-            Of::real("k", |(_, fitted)| fitted.growth.closest()?.parameter()),
-            Of::real("offset", |(_, fitted)| Some(fitted.growth.closest()?.offset)),
-            Of::real("error", |(_, fitted)| Some(fitted.growth.closest()?.error)),
+            Of::text("growth", |(_, fitted)| Some(fitted.clear()?.model.name())),
+            Of::string("finding", |(_, fitted)| Some(fitted.finding().to_string())),
+            Of::text("closest_model", |(_, fitted)| Some(fitted.growth.fit?.model.name())),
+            Of::string("formula", move |line| Some(fit(line)?.formula())),
+            Of::real("scale", move |line| Some(fit(line)?.scale())),
+            Of::real("k", move |line| fit(line)?.parameter()),
+            Of::real("offset", move |line| Some(fit(line)?.offset)),
+            Of::real("error", move |line| Some(fit(line)?.error)),
+            Of::real("fitted_from", move |line| Some(fit(line)?.from)),
+            Of::real("prediction_factor", |(_, fitted)| fitted.growth.miss),
+            Of::real("last_ratio", move |line| trend(line)?.ratios.last().copied()),
+            Of::real("local_exponent", move |line| trend(line)?.exponent),
+            Of::string("exponent_is", move |line| Some(trend(line)?.course?.name().into())),
         ]);
         fields
     }
@@ -73,180 +78,145 @@ impl CurveFits {
 
 impl Fitted {
     fn new(spots: &[Spot], measure: Measure) -> Self {
-        let observe = |spot: &Spot| {
-            let sample = sample(&spot.trials, measure)?;
-            let width =
-                sample.median_interval().map(|interval| (interval.high / interval.low).ln());
-            Some(Observed {
-                n: spot.x.number()?,
-                median: sample.median(),
-                noise: width.filter(|width| width.is_finite()).map(|width| width / 4.0),
-            })
+        let curve = Spot::observe(spots, measure);
+        let known = Vec::from_iter(curve.iter().filter(|point| point.median.value().is_some()));
+        let rise = match known[..] {
+            [first, .., last] => Some(last.median.low / first.median.low),
+            _ => None,
         };
-        let tried = spots.iter().filter(|spot| count(&spot.trials, Status::Skipped) == 0);
-        let (known, stopped): (Vec<_>, Vec<_>) =
-            tried.filter_map(observe).partition(|point| point.median.value().is_some());
-        let curve: Vec<_> = spread_over(&known, MOST_POINTS).chain(&stopped).copied().collect();
-        let growth = match measure.unit {
-            Unit::Seconds => Growth::of(&curve, 0.05, NOISE_FLOOR_SECONDS),
-            Unit::Bytes => Growth::of(&curve, 0.03, 0.0),
-            _ => Growth::of(&curve, 0.0, 0.0),
-        };
-        let rise = if let [first, .., last] = &known[..] {
-            Some(last.median.low / first.median.low)
-        } else {
-            None
-        };
-        let (sizes, rise) =
-            (known.iter().map(|point| point.n).collect(), rise.filter(|rise| rise.is_finite()));
-        Fitted { measure, sizes, rise, censored: stopped.len(), growth }
+        Fitted {
+            measure,
+            sizes: known.iter().map(|point| point.n).collect(),
+            censored: curve.len() - known.len(),
+            rise: rise.filter(|rise| rise.is_finite()),
+            growth: Growth::of(&curve, measure.precision()),
+        }
+    }
+
+    fn clear(&self) -> Option<Fit> {
+        self.growth.fit.filter(|_| self.growth.outcome == Outcome::Clear)
     }
 
     fn outcome(&self) -> &'static str {
-        match self.growth {
-            Growth::Clear(_) => "clear",
-            Growth::Ambiguous(_) => "ambiguous",
-            Growth::LevelsOff(..) => "levels-off",
-            Growth::Outgrown(_) => "outgrown",
-            Growth::NoModelFits => "no-model-fits",
-            Growth::TooFewPoints => "too-few-points",
-            Growth::NoiseFloor => "noise-floor",
+        match self.growth.outcome {
+            Outcome::Clear => "clear",
+            Outcome::Ambiguous(_) => "ambiguous",
+            Outcome::AtLeastExponential => "at-least-exponential",
+            Outcome::LevelsOff(_) => "levels-off",
+            Outcome::Outgrown => "outgrown",
+            Outcome::NoModelFits => "no-model-fits",
+            Outcome::TooFewPoints => "too-few-points",
+            Outcome::NoiseFloor => "noise-floor",
         }
     }
 
-    /// Where no model describes the curve, how far it rises still does.
-    fn phrase(&self) -> String {
-        match self.rise.filter(|_| {
-            !matches!(self.growth, Growth::Clear(_) | Growth::LevelsOff(..) | Growth::NoiseFloor)
-        }) {
-            Some(rise) => format!("{}; {}× in all", self.verdict(), number(rise)),
-            None => self.verdict(),
+    /// Such as `grow like 3^n`, if the curve shows anything of the kind.
+    pub fn manner(&self) -> Option<Text> {
+        match self.clear() {
+            Some(fit) if fit.model == Model::Constant => Some("do not grow".into()),
+            Some(fit) => Some(Text::from("grow like ") + Text::formula(&fit.term())),
+            None if self.growth.outcome == Outcome::AtLeastExponential => {
+                Some("grow at least exponentially".into())
+            }
+            None => None,
         }
     }
 
-    fn verdict(&self) -> String {
-        match &self.growth {
-            Growth::Clear(fit) if fit.parameter().is_none() => {
-                format!(
-                    "constant, {} (±{:.0}%)",
-                    self.measure.unit.show(fit.scale()),
-                    100.0 * fit.error
-                )
+    /// In a few words.
+    fn brief(&self) -> Text {
+        let last_ratio = || self.growth.trend.as_ref()?.ratios.last().copied();
+        match (&self.growth.outcome, self.clear()) {
+            (_, Some(fit)) => {
+                Text::joined([fit.model.name().into(), Text::formula(&fit.term())], ", ")
             }
-            Growth::Clear(fit) => {
-                format!("{}, {} (±{:.0}%)", fit.model.name(), fit.term(), 100.0 * fit.error)
-            }
-            Growth::Ambiguous(fits) => {
-                format!(
-                    "the points cannot tell: {}",
-                    fits.iter().map(|fit| fit.model.name()).collect::<Vec<_>>().join(" or ")
-                )
-            }
-            Growth::LevelsOff(from, _) => format!("constant from {} on", number(*from)),
-            Growth::Outgrown(fit) => {
-                format!("looks {}, but a stopped run lies far above that", fit.model.name())
-            }
-            Growth::NoModelFits => "no model fits".into(),
-            Growth::TooFewPoints => "too few points".into(),
-            Growth::NoiseFloor => "at the timer's noise floor".into(),
+            (Outcome::AtLeastExponential, _) => "at least exponential".into(),
+            (Outcome::LevelsOff(from), _) => format!("constant from {} on", number(*from)).into(),
+            (Outcome::NoiseFloor, _) => "too quick to time".into(),
+            _ => match last_ratio() {
+                Some(ratio) => format!("unclear, last ratio {}", number(ratio)).into(),
+                None => "too few sizes".into(),
+            },
         }
+    }
+
+    /// The model and how well it predicts, or else why there is none and what is known.
+    fn finding(&self) -> Text {
+        let Growth { outcome, miss, trend, .. } = &self.growth;
+        let verdict = match (outcome, miss) {
+            (Outcome::Clear, Some(miss)) if *miss == 1.0 => {
+                return self.brief() + "; meets the largest sizes exactly";
+            }
+            (Outcome::Clear, Some(miss)) => {
+                let within = (100.0 * (miss - 1.0)).ceil();
+                return self.brief() + format!("; predicts the largest sizes within {within}%");
+            }
+            (Outcome::Clear | Outcome::LevelsOff(_) | Outcome::NoiseFloor, _) => {
+                return self.brief();
+            }
+            (Outcome::AtLeastExponential, _) => "at least exponential",
+            (Outcome::Ambiguous(models), _) if models.len() > 1 => "several models predict alike",
+            (Outcome::Ambiguous(_), _) => "the sizes are too small to trust a model",
+            (Outcome::Outgrown, _) => "a stopped run lies above the model that fits the others",
+            (Outcome::NoModelFits, _) => "no model predicts the largest sizes",
+            (Outcome::TooFewPoints, _) => "too few sizes to test a model",
+        };
+        Text::joined([verdict.into(), trend.as_ref().map(known).unwrap_or_default().into()], "; ")
     }
 }
 
+fn known(trend: &Trend) -> String {
+    let mut ratios: Vec<_> = trend.ratios.iter().map(|&it| format!("{}×", number(it))).collect();
+    ratios.extend(trend.next_ratio.map(|ratio| format!("at least {}×", number(ratio))));
+    let mut text = format!("from size to size it last grew {}", listed(&ratios));
+    text.extend(trend.exponent.map(|it| format!("; the local exponent is {it:.1}")));
+    text.extend(trend.course.map(|course| format!(" and {}", course.name())));
+    text
+}
+
+fn caption() -> String {
+    format!(
+        "Growth in the size n, over the sizes that were solved. A model is named only if, fitted \
+         without the largest sizes, it predicts them within a factor of {} (times and memory: {}) \
+         and its rivals do not. It proves no bound. The last ratio is the value at the largest \
+         size over that at the size before.",
+        Precision::COUNT.tolerance,
+        Precision::TIME.tolerance
+    )
+}
+
+/// Each curve and measure, in full.
 pub fn table(curves: &[CurveFits]) -> Table {
-    let mut headings = vec!["family", "along", "setting", "procedure", ">sizes"];
-    headings.extend(Measure::SCALING.map(|measure| measure.label));
-    let caption = "Growth over the sizes that were solved, with the typical error of the fit. It says nothing of larger sizes.";
-    let mut table = Table::new("fits", caption, &headings);
-    let row = |curve: &CurveFits| {
-        let sizes = &curve.fits[0].sizes;
-        let range = sizes
-            .first()
-            .zip(sizes.last())
-            .map(|(&from, &to)| format!("{}–{}", number(from), number(to)));
-        let mut row = curve.scope.cells();
-        row.extend([curve.procedure.clone(), range.unwrap_or_default()]);
-        row.extend(curve.fits.iter().map(Fitted::phrase));
-        row
+    let headings = ["family", "along", "setting", "procedure", "measure", ">sizes", "finding"];
+    let mut table = Table::new("fits", &caption(), &headings);
+    let lines = || curves.iter().flat_map(CurveFits::rows).filter(|line| !line.1.sizes.is_empty());
+    let row = |(curve, fitted): Line| {
+        let mut cells = curve.scope.cells();
+        cells.extend([curve.procedure.clone(), fitted.measure.label.into(), range(&fitted.sizes)]);
+        cells.into_iter().map(Text::from).chain([fitted.finding()])
     };
-    table.fill(curves.iter().map(row), curves.len());
+    table.fill(lines().map(row), lines().count());
     table
 }
 
-/// For each family, parameter and procedure, what its settings show of the growth of time and steps.
+/// A row for each curve with two sizes or more, with a few words on each of three measures.
 pub fn digest(curves: &[CurveFits]) -> Table {
-    let caption = "The growth that each family shows, where a procedure solves two sizes or more. A number in brackets \
-                   counts settings.";
-    let mut table = Table::new(
-        "growth",
-        caption,
-        &["family", "along", "procedure", ">up to", "time", "steps", "states"],
-    );
-    for group in curves
-        .chunk_by(|a, b| a.scope.family == b.scope.family && a.scope.parameter == b.scope.parameter)
-    {
-        for procedure in distinct(group.iter().map(|curve| curve.procedure.as_str())) {
-            let own: Vec<_> = group.iter().filter(|curve| curve.procedure == procedure).collect();
-            let sizes = || own.iter().map(|curve| &curve.fits[0].sizes);
-            if sizes().all(|sizes| sizes.len() < 2) {
-                continue;
-            }
-            let mut largest: Vec<f64> = sizes().filter_map(|sizes| sizes.last().copied()).collect();
-            largest.sort_by(f64::total_cmp);
-            let mut row = vec![
-                group[0].scope.family.clone(),
-                group[0].scope.parameter.clone(),
-                procedure.into(),
-            ];
-            row.push(distinct(spread_over(&largest, 2).map(|&size| number(size))).join("–"));
-            row.extend([Measure::SECONDS, Measure::STEPS, Measure::STATES].map(|measure| {
-                tally(
-                    &own.iter()
-                        .flat_map(|curve| &curve.fits)
-                        .filter(|fitted| fitted.measure == measure)
-                        .collect::<Vec<_>>(),
-                )
-            }));
-            table.rows.push(row);
-        }
-    }
+    const MOST_ROWS: usize = 200;
+    const SHOWN: [Measure; 3] = [Measure::SECONDS, Measure::STEPS, Measure::STATES];
+    let mut headings = vec!["family", "along", "setting", "procedure", ">sizes"];
+    headings.extend(SHOWN.map(|measure| measure.label));
+    let mut table = Table::new("growth", &caption(), &headings);
+    let curves = Vec::from_iter(curves.iter().filter(|curve| curve.fits[0].sizes.len() > 1));
+    let row = |curve: &&CurveFits| {
+        let mut cells = curve.scope.cells();
+        cells.extend([curve.procedure.clone(), range(&curve.fits[0].sizes)]);
+        let measured = |measure| curve.of(measure).filter(|fitted| !fitted.sizes.is_empty());
+        let words = SHOWN.map(|measure| measured(measure).map_or("–".into(), Fitted::brief));
+        cells.into_iter().map(Text::from).chain(words)
+    };
+    table.fill(spread_over(&curves, MOST_ROWS).map(row), curves.len());
     table
 }
 
-/// Such as `polynomial, n^1.9 to n^2.1 (3); ambiguous (1)`.
-fn tally(fits: &[&Fitted]) -> String {
-    let kind = |fitted: &Fitted| match &fitted.growth {
-        Growth::Clear(fit) => fit.model.name().to_owned(),
-        Growth::Ambiguous(fits) if fits.iter().all(|fit| fit.model != Model::Polynomial) => {
-            "beyond polynomial".into()
-        }
-        Growth::Ambiguous(_) => "the points cannot tell".into(),
-        Growth::LevelsOff(..) => "levels off".into(),
-        _ => fitted.verdict(),
-    };
-    let parts = distinct(fits.iter().map(|fitted| kind(fitted))).into_iter().map(|name| {
-        let alike: Vec<_> = fits.iter().filter(|fitted| kind(fitted) == name).collect();
-        let mut clear: Vec<_> = alike
-            .iter()
-            .filter_map(
-                |fitted| if let Growth::Clear(fit) = &fitted.growth { Some(fit) } else { None },
-            )
-            .collect();
-        clear.sort_by(|a, b| a.parameter().unwrap_or(0.0).total_cmp(&b.parameter().unwrap_or(0.0)));
-        let terms = distinct(spread_over(&clear, 2).map(|fit| fit.term())).join(" to ");
-        let count =
-            if alike.len() < fits.len() { format!(" ({})", alike.len()) } else { String::new() };
-        crate::format::joined(&[&name, &terms], ", ") + &count
-    });
-    parts.collect::<Vec<_>>().join("; ")
-}
-
-fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut kept = Vec::new();
-    for item in items {
-        if !kept.contains(&item) {
-            kept.push(item);
-        }
-    }
-    kept
+fn range(sizes: &[f64]) -> String {
+    spread_over(sizes, 2).map(|&size| number(size)).collect::<Vec<_>>().join("–")
 }

@@ -1,162 +1,169 @@
-//! What was run, whether the verdicts agree, and the short table.
+//! The short table: what each procedure solves of each family, and its PAR-2.
+//!
+//! PAR-2 covers only the instances that every procedure was run on. Otherwise each size that was
+//! skipped would count as a time-out, and a longer list of sizes would change the ranking.
 
-use std::collections::BTreeSet;
+use forew_words::grouped;
 
-use forew_store::{Results, Row, Status};
-use forew_words::{counted, grouped};
-
-use super::Duel;
-use crate::data::{Case, Dataset, par2};
-use crate::format::Unit;
+use super::duel::Duel;
+use super::reach::{End, Reach};
+use super::scope::Scope;
+use crate::Error;
+use crate::data::{Case, Dataset, Group, Study, how_measured, tally};
+use crate::format::{Unit, joined, shortened};
 use crate::tables::Table;
 
-/// What was run, as headings with their text.
-pub fn extent(results: &Results, data: &Dataset) -> Vec<(&'static str, String)> {
-    let rows = &results.rows;
-    let by_status = Status::ALL
-        .iter()
-        .map(|&status| (status.name(), having(rows, status)))
-        .filter(|(_, count)| *count > 0);
-    let statuses: Vec<_> =
-        by_status.map(|(name, count)| format!("{} {name}", grouped(count))).collect();
-    let families: Vec<_> = data.families.iter().map(|family| family.name).collect();
-    let limits: BTreeSet<_> =
-        rows.iter().map(|run| (run.time_limit_seconds.to_bits(), run.memory_limit_bytes)).collect();
-    let limit = |&(time, memory): &(u64, u64)| {
-        format!(
-            "{} and {}",
-            Unit::Seconds.show(f64::from_bits(time)),
-            Unit::Bytes.show(memory as f64)
-        )
-    };
-    let machines = rows.iter().filter_map(|run| run.machine.as_deref());
-    let machines: BTreeSet<_> =
-        machines.map(|machine| (&machine.cpu_model, &machine.build)).collect();
-    let facts = [
-        ("Instances", format!("{} of {}", grouped(data.cases().count()), families.join(", "))),
-        ("Procedures", data.procedures.join(", ")),
-        ("Runs", format!("{}: {}", grouped(rows.len()), statuses.join(", "))),
-        ("Repetitions", rows.iter().map(|run| run.repetition).max().unwrap_or(0).to_string()),
-        ("Limits", limits.iter().map(limit).collect::<Vec<_>>().join("; ")),
-        (
-            "Machines",
-            machines
-                .iter()
-                .map(|(model, build)| format!("{model}, build {build}"))
-                .collect::<Vec<_>>()
-                .join("; "),
-        ),
-    ];
-    facts.into_iter().filter(|_| !rows.is_empty()).collect()
+pub struct Overview {
+    rows: Vec<Row>,
+    caption: String,
 }
 
-fn having(rows: &[Row], status: Status) -> usize {
-    rows.iter().filter(|run| run.status == status).count()
+struct Row {
+    name: String,
+    scope: Scope,
+    instances: usize,
+    /// For each procedure that has runs here.
+    scores: Vec<Option<Score>>,
+    /// The procedures that lose to none, unless all or none do.
+    best: Vec<usize>,
 }
 
-/// A sentence, and whether it is good news.
-pub fn agreement(data: &Dataset) -> (String, bool) {
-    let deciders = |case: &Case| {
-        case.trials().filter(|trial| trial.runs.iter().any(|run| run.verdict.is_some())).count()
-    };
-    let count = |wanted: &dyn Fn(&Case) -> bool| data.cases().filter(|case| wanted(case)).count();
-    let contradictory: Vec<_> = data
-        .cases()
-        .filter(|case| case.is_contradictory())
-        .map(|case| &*case.instance.id)
-        .collect();
-    if !contradictory.is_empty() {
-        let (first, more) = (
-            contradictory[..contradictory.len().min(5)].join(", "),
-            if contradictory.len() > 5 { ", …" } else { "" },
-        );
-        let instances = counted(contradictory.len(), "instance", "instances");
-        return (
-            format!(
-                "CONTRADICTION: on {instances} a verdict differs from another or the known one, or failed its check: {first}{more}."
-            ),
-            false,
-        );
+#[derive(Clone, Copy)]
+struct Score {
+    given: usize,
+    solved: usize,
+    /// The instances that every procedure was run on.
+    compared: usize,
+    par2: Option<f64>,
+}
+
+impl Overview {
+    pub fn new(study: &Study, data: &Dataset, duels: &[Duel]) -> Result<Self, Error> {
+        let mut groups = data.groups();
+        groups.retain(|group| data.families.len() > 1 || !group.family.is_empty());
+        let rows = groups.iter().map(|group| Row::new(data, group, duels));
+        let caption = "PAR-2 is the mean time, with twice the limit for each run without a \
+                       verdict, on the instances that every procedure was run on.";
+        let method = how_measured(study.runs.iter(), Unit::Seconds).unwrap_or_default();
+        Ok(Overview {
+            rows: rows.collect::<Result<_, _>>()?,
+            caption: joined(&[caption, method], " "),
+        })
     }
-    let sentence = format!(
-        "No contradiction: {} of {} decided, {} by several procedures, {} with a known verdict.",
-        grouped(count(&|case| deciders(case) > 0)),
-        counted(count(&|_| true), "instance", "instances"),
-        grouped(count(&|case| deciders(case) > 1)),
-        grouped(count(&|case| deciders(case) > 0 && case.instance.expected.is_some())),
-    );
-    (sentence, true)
-}
 
-pub fn warnings(results: &Results, data: &Dataset) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if (results.rows.len() as u64) < results.planned {
-        let (done, planned) =
-            (grouped(results.rows.len()), counted(results.planned as usize, "run", "runs"));
-        warnings.push(format!("The sweep is unfinished: this report covers {done} of {planned}."));
-    }
-    if let crashes @ 1.. = having(&results.rows, Status::Crash) {
-        warnings.push(format!(
-            "{} crashed; the column `message` says why.",
-            counted(crashes, "run", "runs")
-        ));
-    }
-    // Where there are curves, each has a warning of its own.
-    let without_curves = data.families.iter().filter(|family| family.swept().is_empty());
-    let mixture = crate::data::mixed_machines(
-        without_curves.flat_map(|family| family.cases()).flat_map(Case::runs),
-        true,
-    );
-    warnings
-        .extend(mixture.map(|mixture| format!("Times are not comparable: the sweep {mixture}.")));
-    warnings
-}
-
-pub fn table(data: &Dataset, duels: &[Duel]) -> Table {
-    let mut headings = vec!["family".to_owned(), ">instances".into()];
-    headings.extend(
-        data.procedures.iter().flat_map(|name| [format!(">{name} solved"), ">PAR-2".into()]),
-    );
-    headings.extend((data.procedures.len() > 1).then(|| "best".into()));
-    let caption = "PAR-2 is the mean time, with twice the limit for each run without a verdict.";
-    let mut table = Table::new("overview", caption, &headings);
-    let mut add = |family: &str, cases: Vec<&Case>| {
-        let mut row =
-            vec![if family.is_empty() { "all" } else { family }.to_owned(), grouped(cases.len())];
-        for procedure in 0..data.procedures.len() {
-            let trials: Vec<_> = cases.iter().filter_map(|case| case.trial(procedure)).collect();
-            let solved = grouped(trials.iter().filter(|trial| trial.is_solved()).count());
-            row.push(if trials.len() < cases.len() {
-                format!("{solved} of {}", grouped(trials.len()))
-            } else {
-                solved
-            });
-            row.push(if trials.is_empty() {
-                "–".into()
-            } else {
-                Unit::Seconds.show(par2(&trials))
-            });
+    /// A row for each family, for the terminal and the page.
+    pub fn wide(&self, data: &Dataset) -> Table {
+        let has_rivals = data.procedures.len() > 1;
+        let has_skips = self.rows.iter().any(|row| row.compared() < row.instances);
+        let mut headings = vec!["family".to_owned(), ">instances".into()];
+        for name in &data.procedures {
+            headings.extend([format!(">{name} solved"), ">PAR-2".into()]);
         }
-        let here = || {
-            duels
-                .iter()
-                .filter(|duel| duel.scope.family == family && duel.scope.parameter.is_empty())
-        };
-        let unbeaten: Vec<_> = data
-            .procedures
-            .iter()
-            .copied()
-            .filter(|name| here().all(|duel| duel.loser() != Some(name)))
-            .collect();
-        row.extend((data.procedures.len() > 1).then(|| match unbeaten.len() {
-            count if count == 0 || count == data.procedures.len() => "no clear winner".into(),
-            _ => unbeaten.join(" or "),
-        }));
-        table.rows.push(row);
-    };
-    data.families.iter().for_each(|family| add(family.name, family.cases().collect()));
-    if data.families.len() > 1 {
-        add("", data.cases().collect());
+        headings.extend(has_skips.then(|| ">run by all".into()));
+        headings.extend(has_rivals.then(|| "best".into()));
+        let mut table = Table::new("overview", &self.caption, &headings);
+        for row in &self.rows {
+            let mut cells = vec![row.name.clone(), grouped(row.instances)];
+            for score in &row.scores {
+                cells.push(score.map_or("–".into(), |score| score.solved(row.instances)));
+                cells.push(score.map_or("–".into(), Score::time));
+            }
+            cells.extend(has_skips.then(|| grouped(row.compared())));
+            let best: Vec<_> = row.best.iter().map(|&index| data.procedures[index]).collect();
+            let best = if best.is_empty() { "no clear winner".into() } else { best.join(" or ") };
+            cells.extend(has_rivals.then_some(best));
+            table.push(cells);
+        }
+        table
     }
-    table
+
+    /// A row for each family and procedure, for one column of a paper.
+    pub fn narrow(&self, data: &Dataset, reaches: &[Reach]) -> Table {
+        const LONGEST_NAME: usize = 18;
+        let caption = format!(
+            "Reach is the largest size solved, as a range where a family has several curves; ≥ \
+             means that no larger size was planned. A star marks the best. {}",
+            self.caption
+        );
+        let headings = ["family", "procedure", ">reach", ">solved", ">PAR-2"];
+        let mut table = Table::new("overview", &caption, &headings);
+        for row in &self.rows {
+            let mut name = shortened(&row.name, LONGEST_NAME);
+            for (index, score) in row.scores.iter().enumerate() {
+                let Some(score) = *score else { continue };
+                let star = if row.best.contains(&index) { " *" } else { "" };
+                table.push([
+                    std::mem::take(&mut name),
+                    shortened(data.procedures[index], LONGEST_NAME) + star,
+                    row.reach(reaches, index),
+                    format!("{}/{}", grouped(score.solved), grouped(score.given)),
+                    score.time(),
+                ]);
+            }
+        }
+        table
+    }
+}
+
+impl Row {
+    fn new(data: &Dataset, group: &Group, duels: &[Duel]) -> Result<Self, Error> {
+        let has_runs = |&index: &usize| group.cases.iter().any(|case| case.trial(index).is_some());
+        let present: Vec<usize> = (0..data.procedures.len()).filter(has_runs).collect();
+        let is_common = |case: &Case| {
+            present.iter().all(|&index| case.trial(index).is_some_and(|trial| trial.was_tried()))
+        };
+        let terms = group.cases.iter().flat_map(|case| {
+            let weight = f64::from(is_common(case));
+            present.iter().filter_map(move |&index| {
+                let trial = case.trial(index)?;
+                Some((index, [1.0, trial.is_solved().into(), weight, weight * trial.par2()]))
+            })
+        });
+        let mut scores = vec![None; data.procedures.len()];
+        for (index, [given, solved, compared, time]) in tally::sums(terms)? {
+            let par2 = (compared > 0.0).then(|| time / compared);
+            let [given, solved, compared] = [given, solved, compared].map(|count| count as usize);
+            scores[index] = Some(Score { given, solved, compared, par2 });
+        }
+
+        let scope = Scope::of(group);
+        let here = duels.iter().filter(|duel| duel.scope == scope);
+        let losers: Vec<_> = here.filter_map(Duel::loser).collect();
+        let mut best = present;
+        best.retain(|&index| !losers.is_empty() && !losers.contains(&data.procedures[index]));
+        Ok(Row { name: group.name(), scope, instances: group.cases.len(), scores, best })
+    }
+
+    fn compared(&self) -> usize {
+        self.scores.iter().flatten().next().map_or(0, |score| score.compared)
+    }
+
+    /// Sizes of different parameters cannot be put in one range.
+    fn reach(&self, reaches: &[Reach], procedure: usize) -> String {
+        let Scope { family, setting: task, .. } = &self.scope;
+        let is_here = |it: &&Reach| it.scope.family == *family && it.scope.setting.contains(task);
+        let curves: Vec<_> = reaches.iter().filter(is_here).collect();
+        let is_one_parameter =
+            curves.iter().all(|it| it.scope.parameter == curves[0].scope.parameter);
+        let mut ends: Vec<End> = curves.iter().filter_map(|reach| reach.ends[procedure]).collect();
+        ends.sort_by_key(|end| (end.largest, !end.is_limited));
+        match ends.first().zip(ends.last()).map(|(least, most)| (least.text(), most.text())) {
+            Some((least, most)) if is_one_parameter && least == most => least,
+            Some((least, most)) if is_one_parameter => format!("{least} to {most}"),
+            _ => "–".into(),
+        }
+    }
+}
+
+impl Score {
+    fn solved(self, instances: usize) -> String {
+        match self.given < instances {
+            true => format!("{} of {}", grouped(self.solved), grouped(self.given)),
+            false => grouped(self.solved),
+        }
+    }
+
+    fn time(self) -> String {
+        self.par2.map_or("–".into(), |seconds| Unit::Seconds.show(seconds))
+    }
 }

@@ -6,8 +6,9 @@ const MAIN = ["procedure", "repetition", "status", "verdict", "seconds", "peak_b
 const command = names.indexOf("command");
 const varies = (column) => new Set(runs.map((run) => run[column]).filter((value) => value !== null)).size > 1;
 const isParameter = (column) => column >= 1 && column <= parameterCount;
+const isOptional = (column) => isParameter(column) || ["task", "sweep"].includes(names[column]);
 const columns = [...names.keys()].filter((column) =>
-  isParameter(column) ? varies(column) : column === 0 || MAIN.includes(names[column]));
+  isOptional(column) ? varies(column) : column === 0 || MAIN.includes(names[column]));
 const isNumeric = names.map((_, column) => runs.some((run) => typeof run[column] === "number"));
 const [filter, count, previous, next, table] =
   ["filter", "count", "previous", "next", "run-table"].map((id) => document.getElementById(id));
@@ -34,7 +35,7 @@ const COMPARISONS = {
 // A word is a comparison with a column, or text that a column of the table, a parameter or the id contains.
 function test(word) {
   const [, name, sign, wanted] = word.match(/^(\w+)(!=|<=|>=|=|<|>)(.*)$/) ?? [];
-  const column = names.indexOf(name);
+  const column = names.findIndex((known) => known.toLowerCase() === name);
   if (column >= 0) return (run) => COMPARISONS[sign](run[column], wanted);
   const searched = [...names.keys()].filter((at) => columns.includes(at) || isParameter(at) || names[at] === "instance");
   return (run) => searched.some((column) => show(run[column]).toLowerCase().includes(word));

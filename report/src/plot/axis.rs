@@ -3,17 +3,23 @@
 use forew_store::PlotScale;
 
 use crate::data::{Column, Key, Measure};
-use crate::format::{Unit, number, scientific, shortened};
+use crate::format::{Unit, number, scientific, shortened, superscript};
+use crate::text::Text;
 
-/// About how many characters of tick labels fit along a panel.
-const CHARACTERS: f64 = 38.0;
+/// The pixels that a character of a tick's label takes across, and that a line of them takes.
+pub const CHARACTER: f64 = 7.4;
+const LINE: f64 = 13.0;
 const LONGEST_NAME: usize = 32;
 
 #[derive(Clone)]
 pub struct AxisSpec {
-    pub label: String,
+    label: String,
+    /// The user's, which takes its place.
+    pub own_label: Option<Text>,
     pub unit: Unit,
     pub scale: Option<PlotScale>,
+    /// Whether the scale was chosen here, and not by the user.
+    is_chosen: bool,
     pub domain: Domain,
 }
 
@@ -27,9 +33,12 @@ pub enum Domain {
     Names(Vec<String>),
 }
 
+#[derive(Clone)]
 pub struct Axis {
-    pub label: String,
+    pub label: Text,
     pub is_log: bool,
+    /// Whether its coordinates are logarithms that the user has not asked for.
+    hides_logarithms: bool,
     pub min: f64,
     pub max: f64,
     pub ticks: Vec<(f64, String)>,
@@ -40,7 +49,8 @@ pub struct Axis {
 
 impl AxisSpec {
     pub fn new(label: &str, unit: Unit, scale: Option<PlotScale>) -> Self {
-        AxisSpec { label: label.to_owned(), unit, scale, domain: Domain::Measure }
+        let (label, domain) = (label.to_owned(), Domain::Measure);
+        AxisSpec { label, own_label: None, unit, scale, is_chosen: false, domain }
     }
 
     pub fn measure(measure: Measure, scale: Option<PlotScale>) -> Self {
@@ -58,6 +68,10 @@ impl AxisSpec {
         }
     }
 
+    pub fn choose_double_log(&mut self) {
+        (self.scale, self.is_chosen) = (Some(PlotScale::DoubleLog), true);
+    }
+
     /// A doubly logarithmic axis is a logarithmic one of binary logarithms.
     pub fn transform(&self, value: f64) -> f64 {
         match self.scale {
@@ -70,14 +84,11 @@ impl AxisSpec {
 }
 
 impl Axis {
+    /// `values` are [transformed](AxisSpec::transform).
     pub fn new(mut spec: AxisSpec, mut values: Vec<f64>) -> Self {
-        if spec.scale == Some(PlotScale::DoubleLog) {
-            spec.label = format!(
-                "log₂ of {}{}",
-                spec.label,
-                if spec.unit == Unit::Seconds { " in µs" } else { "" }
-            );
-            spec.unit = Unit::Logarithm;
+        let is_double_log = spec.scale == Some(PlotScale::DoubleLog);
+        if is_double_log {
+            spec.label += " (log log scale)";
         }
         values.retain(|value| value.is_finite());
         values.sort_unstable_by(f64::total_cmp);
@@ -93,7 +104,8 @@ impl Axis {
         let (min, max) =
             (values.first().copied().unwrap_or(0.0), values.last().copied().unwrap_or(1.0));
         let mut axis = Axis {
-            label: spec.label,
+            label: spec.own_label.take().unwrap_or_else(|| spec.label.as_str().into()),
+            hides_logarithms: is_double_log && spec.is_chosen,
             is_log,
             min,
             max,
@@ -101,44 +113,68 @@ impl Axis {
             names: Vec::new(),
             has_zero,
         };
-        match spec.domain {
-            Domain::Names(names) => {
-                (axis.min, axis.max) = (-0.5, names.len() as f64 - 0.5);
-                axis.ticks = names
-                    .iter()
-                    .enumerate()
-                    .map(|(index, name)| (index as f64, shortened(name, LONGEST_NAME)))
-                    .collect();
-                axis.names = names;
-            }
-            Domain::Parameter => {
-                axis.pad(0.06);
-                let is_few = values.len() <= 16;
-                let ticks = if is_few { values.to_vec() } else { axis.round_values(Unit::Count) };
-                axis.ticks = ticks.into_iter().map(|value| (value, number(value))).collect();
-            }
-            Domain::Measure => {
-                if is_log {
-                    let missing = (10.0 * min / max).sqrt().max(1.0);
-                    (axis.min, axis.max) = (min / missing, max * missing);
-                    axis.pad(0.07);
-                } else if spec.unit == Unit::Percent {
-                    (axis.min, axis.max) = (-4.0, 104.0);
-                } else {
-                    (axis.min, axis.max) =
-                        (0.0, if max > 0.0 { (max * 1.1).min(f64::MAX) } else { 1.0 });
-                }
-                let ticks = axis.round_values(spec.unit);
-                // One notation for the whole axis.
-                let is_large = matches!(spec.unit, Unit::Count | Unit::Logarithm)
-                    && ticks.last() >= Some(&1e5);
-                let show = |value| {
-                    if is_large && value > 10.0 { scientific(value) } else { spec.unit.show(value) }
-                };
-                axis.ticks = ticks.into_iter().map(|value| (value, show(value))).collect();
-            }
+        match std::mem::replace(&mut spec.domain, Domain::Measure) {
+            Domain::Names(names) => axis.mark_names(names),
+            _ if is_double_log && is_log => axis.mark_double_log(&spec),
+            Domain::Parameter => axis.mark_sizes(values),
+            Domain::Measure => axis.mark_measure(spec.unit),
         }
         axis
+    }
+
+    fn mark_names(&mut self, names: Vec<String>) {
+        (self.min, self.max) = (-0.5, names.len() as f64 - 0.5);
+        let tick = |(index, name): (usize, &String)| (index as f64, shortened(name, LONGEST_NAME));
+        self.ticks = names.iter().enumerate().map(tick).collect();
+        self.names = names;
+    }
+
+    fn mark_sizes(&mut self, sizes: &[f64]) {
+        self.pad(0.06);
+        let ticks = if sizes.len() <= 16 { sizes.to_vec() } else { self.round_values(Unit::Count) };
+        self.ticks = ticks.into_iter().map(|value| (value, number(value))).collect();
+    }
+
+    fn mark_measure(&mut self, unit: Unit) {
+        if self.is_log {
+            let missing = (10.0 * self.min / self.max).sqrt().max(1.0);
+            (self.min, self.max) = (self.min / missing, self.max * missing);
+            self.pad(0.07);
+        } else if unit == Unit::Percent {
+            (self.min, self.max) = (-4.0, 104.0);
+        } else {
+            // Only a tool's own measure can be negative.
+            let max = if self.max > 0.0 { (self.max * 1.1).min(f64::MAX) } else { 1.0 };
+            (self.min, self.max) = ((self.min * 1.1).min(0.0), max);
+        }
+        let ticks = self.round_values(unit);
+        // One notation for the whole axis.
+        let is_large = matches!(unit, Unit::Count | Unit::Logarithm | Unit::Number)
+            && ticks.last() >= Some(&1e5);
+        let show =
+            |value| if is_large && value > 10.0 { scientific(value) } else { unit.show(value) };
+        self.ticks = ticks.into_iter().map(|value| (value, show(value))).collect();
+    }
+
+    /// The ticks name the values themselves, and not their logarithms.
+    fn mark_double_log(&mut self, spec: &AxisSpec) {
+        self.pad(0.07);
+        let exponents = (0..30).flat_map(|power| [2u32 << power, 3 << power]);
+        let power = |exponent: u32| match spec.unit {
+            Unit::Bytes => (exponent.into(), spec.unit.show(f64::from(exponent).exp2())),
+            _ => (exponent.into(), format!("2{}", superscript(&exponent.to_string()))),
+        };
+        let time = |power| (spec.transform(10f64.powi(power)), spec.unit.show(10f64.powi(power)));
+        self.ticks = match spec.unit {
+            Unit::Seconds => (-5..8).map(time).collect(),
+            _ => [1].into_iter().chain(exponents).map(power).collect(),
+        };
+        self.ticks.retain(|tick| (self.min..=self.max).contains(&tick.0));
+    }
+
+    /// What the data file lists for a coordinate.
+    pub fn listed(&self, coordinate: f64) -> f64 {
+        if self.hides_logarithms { (coordinate.exp2() * 1e2).round() / 1e2 } else { coordinate }
     }
 
     /// The nearest value that the axis shows.
@@ -153,22 +189,24 @@ impl Axis {
         (value - min) / (max - min)
     }
 
-    /// The ticks whose labels do not touch, on a horizontal axis.
-    pub fn ticks_across(&self) -> Vec<&(f64, String)> {
-        if self.has_upright_ticks() {
-            self.ticks_apart(|_| 0.044)
+    /// The ticks whose labels do not touch, on a horizontal axis of this length.
+    pub fn ticks_across(&self, length: f64) -> Vec<&(f64, String)> {
+        if self.has_upright_ticks(length) {
+            self.ticks_apart(|_| LINE / length)
         } else {
-            self.ticks_apart(breadth)
+            self.ticks_apart(|label| breadth(label) / length)
         }
     }
 
-    /// A name cannot be read off its neighbours, so names that would touch are turned before any is left out.
-    pub fn has_upright_ticks(&self) -> bool {
-        !self.names.is_empty() && self.ticks_apart(breadth).len() < self.ticks.len()
+    /// A name cannot be read off its neighbours, so names that would touch are turned before any
+    /// is left out.
+    pub fn has_upright_ticks(&self, length: f64) -> bool {
+        !self.names.is_empty()
+            && self.ticks_apart(|label| breadth(label) / length).len() < self.ticks.len()
     }
 
-    pub fn ticks_up(&self) -> Vec<&(f64, String)> {
-        self.ticks_apart(|_| 0.062)
+    pub fn ticks_up(&self, length: f64) -> Vec<&(f64, String)> {
+        self.ticks_apart(|_| LINE / length)
     }
 
     fn ticks_apart(&self, extent: impl Fn(&str) -> f64) -> Vec<&(f64, String)> {
@@ -256,9 +294,9 @@ impl Axis {
     }
 }
 
-/// The share of a horizontal axis that a label takes.
+/// The pixels that a label takes on a horizontal axis.
 fn breadth(label: &str) -> f64 {
-    (label.chars().count() as f64 + 0.8) / CHARACTERS
+    (label.chars().count() as f64 + 0.8) * CHARACTER
 }
 
 fn suits_log(spec: &AxisSpec, values: &[f64], positive: &[f64]) -> bool {

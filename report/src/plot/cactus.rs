@@ -54,7 +54,7 @@ pub fn cactus(request: &Request, measure: Measure) -> Option<Figure> {
             );
             let (label, style) = (&series[index].label, series[index].style);
             let mark = Mark::filled(style.glyph, 3.2);
-            sketch.explain(label, style.colour, Some(Dash::Solid), Some(mark));
+            sketch.explain(&**label, style.colour, Some(Dash::Solid), Some(mark));
             let marked = spread_over(&solved, 7).copied().collect();
             panel.layers.push(Layer::new(
                 label,
@@ -69,9 +69,9 @@ pub fn cactus(request: &Request, measure: Measure) -> Option<Figure> {
     }
     sketch.explain("all instances", GREY, Some(Dash::Dotted), None);
     if let Some(limit) = limit {
-        sketch.explain(&limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
+        sketch.explain(limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
     }
     let y_axis =
         AxisSpec::new("instances solved", Unit::Count, request.y_scale.or(Some(PlotScale::Linear)));
-    sketch.finish(request.name, AxisSpec::measure(measure, request.x_scale), y_axis)
+    request.finish(sketch, AxisSpec::measure(measure, request.x_scale), y_axis)
 }

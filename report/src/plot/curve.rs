@@ -5,11 +5,12 @@ use forew_store::{PlotScale, Status};
 use super::axis::{AxisSpec, Domain};
 use super::figure::{Figure, Layer, Panel, Point, Shape, Sketch};
 use super::style::{Dash, GREY, Glyph, Mark, Style};
-use super::{Request, Series, limit_label};
+use super::{Request, Series, Sorted, limit_label, overlay};
 use crate::data::{
     Column, Key, Measure, Spot, Trial, count, is_out_of_memory, runs, sample, spread_over,
 };
 use crate::format::{Unit, joined};
+use crate::stats::outgrows_logarithm;
 
 const MOST_POINTS: usize = 100;
 const EDGE: f64 = f64::INFINITY;
@@ -78,9 +79,9 @@ pub fn paper_size<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure
         &tracks,
         AxisSpec::new("log₂ of states or letters", Unit::Logarithm, Some(scale)),
     )?;
-    figure
-        .sketch
-        .note("The paper's sizes come before the further exponential that deciding costs.");
+    figure.sketch.note(
+        "The paper's sizes are those of its automaton; deciding with it takes exponentially more.",
+    );
     Some(figure)
 }
 
@@ -88,56 +89,131 @@ fn draw<'a>(
     request: &Request<'_, 'a>,
     x: Column<'a>,
     tracks: &[Track],
-    y_axis: AxisSpec,
+    mut y_axis: AxisSpec,
 ) -> Option<Figure> {
     let (mut sketch, series, panels) = request.begin(y_axis.unit);
     let (x_axis, place) = request.x_axis(x);
-    let alphabet = Series {
+    let is_numeric = x_axis.domain == Domain::Parameter;
+    let drawing = Drawing { request, x, is_numeric, place: &place, tracks, series: &series };
+    for sorted in &panels {
+        let panel = drawing.panel(sorted, &mut sketch);
+        sketch.panels.push(panel);
+    }
+    if y_axis.scale.is_none() && y_axis.unit == Unit::Count && is_numeric {
+        let lines = panels.iter().flat_map(|sorted| &sorted.lines);
+        if suits_double_log(lines.map(|line| &line.1[..]), x, tracks[0].measure) {
+            y_axis.choose_double_log();
+        }
+    }
+    sketch.notes.insert(0, caption(&sketch, &request.trials()));
+    request.finish(sketch, x_axis, y_axis)
+}
+
+/// Whether some line outgrows a logarithmic axis, and all have a place on a doubly logarithmic one.
+fn suits_double_log<'r, 'a: 'r>(
+    lines: impl Iterator<Item = &'r [Trial<'a>]>,
+    x: Column<'a>,
+    measure: Measure,
+) -> bool {
+    let points = |trials| {
+        let curve = Spot::observe(&Spot::along(trials, x), measure);
+        let points = curve.into_iter().map(|point| (point.n, point.median.low));
+        points.filter(|point| point.1 > 0.0).collect::<Vec<_>>()
+    };
+    let lines: Vec<_> = lines.map(points).collect();
+    matches!(x, Column::Parameter(_))
+        && lines.iter().any(|points| outgrows_logarithm(points))
+        && lines.iter().flatten().all(|point| point.1 >= 2.0)
+}
+
+/// What the panels of one figure share.
+struct Drawing<'r, 'a> {
+    request: &'r Request<'r, 'a>,
+    x: Column<'a>,
+    is_numeric: bool,
+    /// Where a value of `x` lies on its axis.
+    place: &'r dyn Fn(Key) -> f64,
+    tracks: &'r [Track],
+    series: &'r [Series<'a>],
+}
+
+impl<'a> Drawing<'_, 'a> {
+    fn panel(&self, sorted: &Sorted<'a>, sketch: &mut Sketch) -> Panel {
+        let mut panel = Panel { title: sorted.title.clone(), ..Panel::default() };
+        // The alphabet is the same for all procedures, so it is drawn once, from the line that got
+        // furthest.
+        let reach = |trials: &[Trial]| {
+            runs(trials).filter(|run| run.measures.paper_alphabet_log2.is_some()).count()
+        };
+        let furthest = sorted.lines.iter().max_by_key(|line| reach(&line.1)).map(|line| line.0);
+        for (index, trials) in &sorted.lines {
+            self.add_line(
+                &self.series[*index],
+                trials,
+                furthest == Some(*index),
+                &mut panel,
+                sketch,
+            );
+        }
+        for [below, above] in panel.covered_lines().into_iter().filter(|_| self.tracks.len() == 1) {
+            sketch.note(format!("Where {below} is hidden, it lies under {above}."));
+        }
+        if let Some(spec) = self.request.spec.filter(|_| self.is_numeric) {
+            let points = panel.layers.iter().flat_map(|layer| &layer.points);
+            let sizes = points.map(|point| point.x).filter(|x| x.is_finite()).collect();
+            panel.layers.extend(overlay::reference(spec, sizes, sketch));
+        }
+        panel
+    }
+
+    fn add_line(
+        &self,
+        series: &Series,
+        trials: &[Trial<'a>],
+        has_alphabet: bool,
+        panel: &mut Panel,
+        sketch: &mut Sketch,
+    ) {
+        let mut spots = Spot::along(trials, self.x);
+        let is_line = self.is_numeric
+            && spots.windows(2).all(|pair| pair[0].x != pair[1].x)
+            && &*trials[0].case.instance.family != "file";
+        if is_line && spots.len() > MOST_POINTS {
+            let kept: Vec<Key> = spread_over(&spots, MOST_POINTS).map(|spot| spot.x).collect();
+            spots.retain(|spot| kept.contains(&spot.x));
+            sketch.note(format!("Each curve shows at most {MOST_POINTS} of its points."));
+        }
+        let placed: Vec<_> = spots.iter().map(|it| ((self.place)(it.x), &it.trials[..])).collect();
+        let has_spread = self.tracks.len() == 1 && spots.len() <= MOST_POINTS;
+        // A procedure that never takes a measure, as a tool may not, has no line at all.
+        let applies = |track: &&Track| {
+            runs(trials).any(|run| track.measure.limit(run).or(track.measure.value(run)).is_some())
+        };
+        for &track in self.tracks.iter().filter(applies) {
+            let is_shared = track.measure == Measure::PAPER_ALPHABET
+                && self.tracks.len() > 1
+                && self.request.series == [Column::Procedure];
+            if !is_shared || has_alphabet {
+                let series = if is_shared { &alphabet() } else { series };
+                Line::new(track, &placed, has_spread).add(series, is_line, panel, sketch);
+            }
+            if is_line && self.request.spec.is_some_and(|spec| spec.fit) {
+                let (names, colour) = ([&*series.label, &panel.title], series.style.colour);
+                if let Some(fit) = overlay::fit(&spots, track.measure, names, colour, sketch) {
+                    panel.replace_line(fit);
+                }
+            }
+        }
+    }
+}
+
+fn alphabet() -> Series<'static> {
+    Series {
         keys: Vec::new(),
         label: "letters of the paper's alphabet".into(),
         style: Style { colour: GREY, glyph: Glyph::Down },
         shift: 0.0,
-    };
-    for sorted in panels {
-        let mut panel = Panel { title: sorted.title, ..Panel::default() };
-        // The alphabet is the same for all procedures, so it is drawn once, from the line that got furthest.
-        let reach = |trials: &[Trial]| {
-            runs(trials).filter(|run| run.measures.paper_alphabet_log2.is_some()).count()
-        };
-        let furthest =
-            sorted.lines.iter().max_by_key(|(_, trials)| reach(trials)).map(|line| line.0);
-        for (index, trials) in &sorted.lines {
-            let mut spots = Spot::along(trials, x);
-            let is_line = x_axis.domain == Domain::Parameter
-                && spots.windows(2).all(|pair| pair[0].x != pair[1].x)
-                && &*trials[0].case.instance.family != "file";
-            if is_line && spots.len() > MOST_POINTS {
-                let kept: Vec<Key> = spread_over(&spots, MOST_POINTS).map(|spot| spot.x).collect();
-                spots.retain(|spot| kept.contains(&spot.x));
-                sketch.note(format!("Each curve shows at most {MOST_POINTS} of its points."));
-            }
-            let spots: Vec<_> =
-                spots.iter().map(|spot| (place(spot.x), &spot.trials[..])).collect();
-            for &track in tracks {
-                let is_shared = track.measure == Measure::PAPER_ALPHABET
-                    && tracks.len() > 1
-                    && request.series == [Column::Procedure];
-                if !is_shared || furthest == Some(*index) {
-                    let series = if is_shared { &alphabet } else { &series[*index] };
-                    let has_spread = tracks.len() == 1 && spots.len() <= MOST_POINTS;
-                    Line::new(track, &spots, has_spread).add(
-                        series,
-                        is_line,
-                        &mut panel,
-                        &mut sketch,
-                    );
-                }
-            }
-        }
-        sketch.panels.push(panel);
     }
-    sketch.notes.insert(0, caption(&sketch, &request.trials()));
-    sketch.finish(request.name, x_axis, y_axis)
 }
 
 fn caption(sketch: &Sketch, trials: &[Trial]) -> String {
@@ -246,7 +322,7 @@ impl Line {
             (joined(&[&series.label, self.track.label], ", "), series.style);
         let radius = if is_line { 3.2 } else { 2.4 };
         let mark = Mark { glyph, is_hollow: dash == Dash::Dashed, radius };
-        sketch.explain(&label, colour, is_line.then_some(dash), Some(mark));
+        sketch.explain(&*label, colour, is_line.then_some(dash), Some(mark));
 
         let mut stretches: Vec<(Dash, Vec<Point>)> = Vec::new();
         for pair in self.course.windows(2).filter(|_| is_line) {
@@ -296,7 +372,7 @@ impl Line {
         self.limits.sort_by(f64::total_cmp);
         self.limits.dedup();
         for limit in self.limits {
-            sketch.explain(&limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
+            sketch.explain(limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
             if !panel.layers.iter().any(|layer| {
                 layer.series.is_empty() && layer.points.first().is_some_and(|end| end.y == limit)
             }) {

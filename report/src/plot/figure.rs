@@ -1,13 +1,22 @@
 //! A figure as data, which plotters and PGFPlots draw alike.
 
+use forew_store::PlotWidth;
 use rustc_hash::FxHashSet;
 
-use super::axis::{Axis, AxisSpec};
+use super::axis::{Axis, AxisSpec, CHARACTER};
 use super::style::{Colour, Dash, GREY, Mark};
+use crate::text::Text;
+
+/// The size of a figure in a paper. Its labels are then about 7 points high.
+pub const POINTS_PER_PIXEL: f64 = 0.65;
+/// The roles of the layers that are drawn over the measurements, and give way to them.
+pub const FIT: &str = "fit";
+pub const REFERENCE: &str = "reference";
 
 /// A layer with more marks than this shows one mark for those that cover each other.
 const MANY_MARKS: usize = 300;
 
+#[derive(Clone)]
 pub struct Figure {
     /// The name of its files.
     pub name: String,
@@ -18,7 +27,7 @@ pub struct Figure {
 }
 
 /// A figure before its axes are known.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sketch {
     pub title: String,
     pub panels: Vec<Panel>,
@@ -27,15 +36,17 @@ pub struct Sketch {
     pub notes: Vec<String>,
     /// Whether both axes show the same range at the same length.
     pub is_square: bool,
+    pub width: PlotWidth,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Panel {
     pub title: String,
     pub tiles: Vec<Tile>,
     pub layers: Vec<Layer>,
 }
 
+#[derive(Clone)]
 pub struct Layer {
     pub series: String,
     /// What its points mean, for the data file. Empty for a layer that only guides the eye.
@@ -62,6 +73,7 @@ pub struct Point {
 }
 
 /// A cell of a heat map, one unit wide and high.
+#[derive(Clone)]
 pub struct Tile {
     pub x: f64,
     pub y: f64,
@@ -71,9 +83,9 @@ pub struct Tile {
     pub value: Option<f64>,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Entry {
-    pub label: String,
+    pub label: Text,
     pub colour: Colour,
     pub line: Option<Dash>,
     pub mark: Option<Mark>,
@@ -96,6 +108,10 @@ impl Layer {
         Layer { series: series.to_owned(), role, colour, shape, shift: 0.0, points }
     }
 
+    fn is_overlay(&self) -> bool {
+        [FIT, REFERENCE].contains(&self.role)
+    }
+
     pub fn guide(dash: Dash, from: [f64; 2], to: [f64; 2]) -> Self {
         Layer::new(
             "",
@@ -107,9 +123,43 @@ impl Layer {
     }
 }
 
+impl Panel {
+    /// Ends the solid line of a series where its `fit` starts, since it would hide the fit.
+    pub fn replace_line(&mut self, fit: Layer) {
+        let start = fit.points.first().map_or(f64::INFINITY, |point| point.x);
+        let is_its_line = |layer: &&mut Layer| {
+            layer.series == fit.series && layer.shape == Shape::Line(Dash::Solid)
+        };
+        for line in self.layers.iter_mut().filter(is_its_line) {
+            line.points.retain(|point| point.x <= start);
+        }
+        self.layers.push(fit);
+    }
+
+    /// Each two series whose medians are the same at all the sizes that both have.
+    pub fn covered_lines(&self) -> Vec<[&str; 2]> {
+        let lines = self.layers.iter().filter(|it| it.role == "median" && it.points.len() > 1);
+        let lines: Vec<_> = lines.collect();
+        let coincide = |a: &Layer, b: &Layer| {
+            a.points.iter().zip(&b.points).all(|(a, b)| a.x == b.x && a.y == b.y)
+        };
+        let cover = |(index, below): (usize, &&Layer)| {
+            let above = lines[index + 1..].iter().position(|above| coincide(below, above))?;
+            Some([index, index + 1 + above].map(|at| lines[at].series.as_str()))
+        };
+        lines.iter().enumerate().filter_map(cover).collect()
+    }
+}
+
 impl Sketch {
-    pub fn explain(&mut self, label: &str, colour: Colour, line: Option<Dash>, mark: Option<Mark>) {
-        let entry = Entry { label: label.to_owned(), colour, line, mark };
+    pub fn explain(
+        &mut self,
+        label: impl Into<Text>,
+        colour: Colour,
+        line: Option<Dash>,
+        mark: Option<Mark>,
+    ) {
+        let entry = Entry { label: label.into(), colour, line, mark };
         if !self.legend.contains(&entry) {
             self.legend.push(entry);
         }
@@ -127,23 +177,24 @@ impl Sketch {
         for panel in &mut self.panels {
             panel.layers.retain(|layer| !layer.points.is_empty());
             panel.layers.sort_by_key(|layer| matches!(layer.shape, Shape::Marks(_)));
-            for point in panel.layers.iter_mut().flat_map(|layer| &mut layer.points) {
-                let spread = point.spread.map(|ends| ends.map(|end| y.transform(end)));
-                *point = Point { x: x.transform(point.x), y: y.transform(point.y), spread };
-            }
         }
-        let layers = || self.panels.iter().flat_map(|panel| &panel.layers);
-        let has_data = layers().any(|layer| {
-            !layer.role.is_empty() && layer.points.iter().any(|point| point.y.is_finite())
-        });
-        if !has_data && self.panels.iter().all(|panel| panel.tiles.is_empty()) {
+        let is_data = |layer: &Layer| {
+            !layer.role.is_empty()
+                && !layer.is_overlay()
+                && layer.points.iter().any(|point| point.y.is_finite())
+        };
+        if !self.layers().any(is_data) && self.panels.iter().all(|panel| panel.tiles.is_empty()) {
             return None;
         }
-        let points = || layers().flat_map(|layer| &layer.points);
-        let mut across: Vec<f64> = points().map(|point| point.x).collect();
-        let mut up: Vec<f64> = points()
-            .flat_map(|point| point.spread.into_iter().flatten().chain([point.y]))
-            .collect();
+        self.clip_overlays();
+        for point in self.layers_mut().flat_map(|layer| &mut layer.points) {
+            let spread = point.spread.map(|ends| ends.map(|end| y.transform(end)));
+            *point = Point { x: x.transform(point.x), y: y.transform(point.y), spread };
+        }
+        let points = || self.layers().flat_map(|layer| &layer.points);
+        let mut across: Vec<f64> = self.measured().map(|point| point.x).collect();
+        let mut up: Vec<f64> =
+            points().flat_map(|it| it.spread.into_iter().flatten().chain([it.y])).collect();
         if self.is_square {
             across.append(&mut up);
             up = across.clone();
@@ -152,13 +203,49 @@ impl Sketch {
         if x.has_zero || y.has_zero {
             self.note("Points on the lower or left edge are too small for the logarithmic axis.");
         }
+        self.thin_marks(&x, &y);
+        self.legend.sort_by_key(|entry| entry.colour == GREY);
+        Some(Figure { name: name.to_owned(), sketch: self, x, y })
+    }
+
+    fn layers(&self) -> impl Iterator<Item = &Layer> {
+        self.panels.iter().flat_map(|panel| &panel.layers)
+    }
+
+    fn layers_mut(&mut self) -> impl Iterator<Item = &mut Layer> {
+        self.panels.iter_mut().flat_map(|panel| &mut panel.layers)
+    }
+
+    fn measured(&self) -> impl Iterator<Item = &Point> {
+        self.layers().filter(|layer| !layer.is_overlay()).flat_map(|layer| &layer.points)
+    }
+
+    /// An overlay may stretch the axis only so far, or it would flatten the measurements.
+    fn clip_overlays(&mut self) {
+        const STRETCH: f64 = 30.0;
+        let heights = || self.measured().map(|point| point.y).filter(|y| y.is_finite());
+        let least = heights().fold(f64::INFINITY, f64::min);
+        let greatest = heights().fold(f64::NEG_INFINITY, f64::max);
+        let range = least.min(least / STRETCH)..=greatest.max(greatest * STRETCH);
+        let mut is_lost = false;
+        for layer in self.layers_mut().filter(|layer| layer.is_overlay()) {
+            layer.points.retain(|point| range.contains(&point.y));
+            is_lost |= layer.points.len() < 2;
+        }
+        for panel in &mut self.panels {
+            panel.layers.retain(|layer| !layer.points.is_empty());
+        }
+        if is_lost {
+            self.note("A curve of the legend lies too far from the measurements to be shown.");
+        }
+    }
+
+    fn thin_marks(&mut self, x: &Axis, y: &Axis) {
+        let cell = |point: &Point| [x.share(point.x), y.share(point.y)].map(|it| (it * 80.0) as u8);
         let mut is_thinned = false;
-        for layer in self.panels.iter_mut().flat_map(|panel| &mut panel.layers) {
+        for layer in self.layers_mut() {
             if matches!(layer.shape, Shape::Marks(_)) && layer.points.len() > MANY_MARKS {
                 let (mut taken, before) = (FxHashSet::default(), layer.points.len());
-                let cell = |point: &Point| {
-                    [x.share(point.x), y.share(point.y)].map(|share| (share * 80.0) as u8)
-                };
                 layer.points.retain(|point| taken.insert(cell(point)));
                 is_thinned |= layer.points.len() < before;
             }
@@ -166,23 +253,59 @@ impl Sketch {
         if is_thinned {
             self.note("Marks that would cover each other are shown once.");
         }
-        self.legend.sort_by_key(|entry| entry.colour == GREY);
-        Some(Figure { name: name.to_owned(), sketch: self, x, y })
     }
 }
 
 impl Figure {
+    fn is_for_a_column(&self) -> bool {
+        self.sketch.width == PlotWidth::Column
+    }
+
     pub fn columns(&self) -> usize {
         match self.sketch.panels.len() {
-            4 => 2,
+            panels if panels == 4 || self.is_for_a_column() => panels.min(2),
             panels => panels.min(3),
         }
     }
 
+    /// The pixels to the left of the first panel, and to the right of each.
+    pub fn margins(&self) -> [f64; 2] {
+        const LABEL: f64 = 32.0;
+        let longest = |axis: &Axis| axis.ticks.iter().map(|tick| tick.1.chars().count()).max();
+        let [across, up] = [&self.x, &self.y].map(|it| longest(it).unwrap_or(0) as f64 * CHARACTER);
+        let overhang = if self.x.names.is_empty() { across / 2.0 } else { 0.0 };
+        [(LABEL + up.min(self.room() / 3.0)).ceil(), overhang.clamp(12.0, 28.0).ceil()]
+    }
+
+    /// The pixels across one column or one page: 228 and 468 points.
+    fn room(&self) -> f64 {
+        if self.is_for_a_column() { 350.0 } else { 720.0 }
+    }
+
     /// The width and height of a panel in pixels.
     pub fn panel_size(&self) -> [f64; 2] {
-        let width = if self.columns() == 1 { 400.0 } else { 300.0 };
-        if self.sketch.is_square { [width * 0.85; 2] } else { [width, width * 0.68] }
+        let [left, gap] = self.margins();
+        let widest = if self.sketch.is_square { 340.0 } else { 400.0 };
+        let width = ((self.room() - left) / self.columns() as f64 - gap).min(widest).floor();
+        [width, if self.sketch.is_square { width } else { (width * 0.68).max(150.0).round() }]
+    }
+
+    /// In pixels.
+    pub fn width(&self) -> f64 {
+        let [left, gap] = self.margins();
+        left + self.columns() as f64 * (self.panel_size()[0] + gap)
+    }
+
+    pub fn ticks_across(&self) -> Vec<&(f64, String)> {
+        self.x.ticks_across(self.panel_size()[0])
+    }
+
+    pub fn has_upright_ticks(&self) -> bool {
+        self.x.has_upright_ticks(self.panel_size()[0])
+    }
+
+    pub fn ticks_up(&self) -> Vec<&(f64, String)> {
+        self.y.ticks_up(self.panel_size()[1])
     }
 
     /// The ends of a point's bar, unless its mark would hide it.

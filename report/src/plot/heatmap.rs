@@ -82,10 +82,10 @@ pub fn heat_map<'a>(
         tile.colour = shade(limits.partition_point(|&limit| Some(limit) < tile.value));
     }
     for (label, colour) in keys {
-        sketch.explain(&label, colour, None, Some(Mark::filled(Glyph::Square, 6.0)));
+        sketch.explain(&*label, colour, None, Some(Mark::filled(Glyph::Square, 6.0)));
     }
     sketch.notes.insert(0, format!("Median {} of each setting.", measure.label));
-    sketch.finish(request.name, AxisSpec::names(axes[0], &across), AxisSpec::names(axes[1], &up))
+    request.finish(sketch, AxisSpec::names(axes[0], &across), AxisSpec::names(axes[1], &up))
 }
 
 fn tile([x, y]: [f64; 2], trials: &[Trial], measure: Measure) -> Option<Tile> {

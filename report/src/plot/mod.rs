@@ -5,22 +5,24 @@ mod cactus;
 mod curve;
 mod figure;
 mod heatmap;
+mod overlay;
 mod requests;
 mod scatter;
 mod share;
 pub mod style;
 
-use forew_store::PlotScale;
+use forew_store::{PlotScale, PlotSpec};
 use forew_words::grouped;
 
 pub use axis::Axis;
-pub use figure::{Entry, Figure, Layer, Panel, Point, Shape};
+pub use figure::{Entry, Figure, Layer, POINTS_PER_PIXEL, Panel, Point, Shape};
 pub use requests::{along_parameter, configured, heat_maps, overall};
 
 use crate::data::{
-    Column, Facet, Facets, Key, Measure, Trial, describe, group_by, mixed_machines, runs,
+    Column, Facet, Facets, Key, Measure, Study, Trial, describe, group_by, how_measured, runs,
 };
 use crate::format::{Unit, joined};
+use crate::text::Text;
 use axis::AxisSpec;
 use figure::Sketch;
 use style::{PROCEDURES, Style, VERDICTS};
@@ -30,8 +32,9 @@ use style::{PROCEDURES, Style, VERDICTS};
 struct Request<'r, 'a> {
     name: &'r str,
     title: &'r str,
-    /// Whether the title is the user's, and stays as it is.
-    is_titled: bool,
+    study: &'r Study,
+    /// Of a figure that the config asks for.
+    spec: Option<&'r PlotSpec>,
     facets: &'r Facets<'a>,
     most_panels: usize,
     series: &'r [Column<'a>],
@@ -68,7 +71,7 @@ impl<'r, 'a> Request<'r, 'a> {
     fn begin(&self, unit: Unit) -> (Sketch, Vec<Series<'a>>, Vec<Sorted<'a>>) {
         let fixed = &self.facets.fixed;
         let mut sketch = Sketch { title: self.title.to_owned(), ..Sketch::default() };
-        match self.is_titled {
+        match self.spec.is_some_and(|spec| spec.title.is_some()) {
             _ if fixed.is_empty() => {}
             true => sketch.note(format!("Throughout: {fixed}.")),
             false => sketch.title += &format!(" ({fixed})"),
@@ -81,8 +84,8 @@ impl<'r, 'a> Request<'r, 'a> {
                 grouped(self.facets.facets.len())
             ));
         }
-        if let Some(mixture) = mixed_machines(runs(&trials), true).filter(|_| unit == Unit::Seconds)
-        {
+        sketch.notes.extend(how_measured(runs(&trials), unit).map(String::from));
+        if let Some(mixture) = self.study.mixture(&trials).filter(|_| unit == Unit::Seconds) {
             sketch.note(format!("Warning: this figure {mixture}."));
         }
         let series = self.series_of(&trials, &mut sketch);
@@ -96,6 +99,16 @@ impl<'r, 'a> Request<'r, 'a> {
         };
         let panels = chosen.iter().map(sort).collect();
         (sketch, series, panels)
+    }
+
+    /// `None` where there is nothing to show.
+    fn finish(&self, mut sketch: Sketch, mut x: AxisSpec, mut y: AxisSpec) -> Option<Figure> {
+        if let Some(spec) = self.spec {
+            sketch.width = spec.width.unwrap_or_default();
+            x.own_label = spec.x_label.as_deref().map(Text::label);
+            y.own_label = spec.y_label.as_deref().map(Text::label);
+        }
+        sketch.finish(self.name, x, y)
     }
 
     fn series_of(&self, trials: &[Trial<'a>], sketch: &mut Sketch) -> Vec<Series<'a>> {
@@ -114,15 +127,14 @@ impl<'r, 'a> Request<'r, 'a> {
             [Column::Verdict] => &VERDICTS,
             _ => &[],
         };
-        let own_style = |keys: &[Key]| {
-            styles.iter().find(|(name, _)| keys == [Key::Text(name)]).map(|style| style.1)
-        };
-        let all_have_one = all.iter().all(|keys| own_style(keys).is_some());
-        all.sort_by_key(|keys| own_style(keys));
+        let rank = |keys: &[Key]| styles.iter().position(|(name, _)| keys == [Key::Text(name)]);
+        all.sort_by_key(|keys| rank(keys).unwrap_or(usize::MAX));
+        let own: Vec<_> = all.iter().map(|keys| Some(styles[rank(keys)?].1)).collect();
         let middle = (all.len() as f64 - 1.0) / 2.0;
-        let series = all.into_iter().enumerate().map(|(index, keys)| Series {
+        let styled = all.into_iter().zip(Style::assign(&own)).enumerate();
+        let series = styled.map(|(index, (keys, style))| Series {
             label: describe(self.series.iter().copied().zip(keys.iter().copied())),
-            style: Style::nth(own_style(&keys).filter(|_| all_have_one).unwrap_or(index)),
+            style,
             shift: (index as f64 - middle) * (7.0 / middle.max(1.0)),
             keys,
         });

@@ -36,7 +36,7 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
             let (label, style) = (&series[index].label, series[index].style);
             let radius = if trials.len() > 400 { 1.8 } else { 2.6 };
             if !exact.is_empty() || !censored.is_empty() {
-                sketch.explain(label, style.colour, None, Some(Mark::filled(style.glyph, 3.0)));
+                sketch.explain(&**label, style.colour, None, Some(Mark::filled(style.glyph, 3.0)));
             }
             if !censored.is_empty() {
                 sketch.explain(
@@ -75,7 +75,7 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
         }
     }
     if let Some(limit) = limit {
-        sketch.explain(&limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
+        sketch.explain(limit_label(measure, limit), GREY, Some(Dash::Dashed), None);
     }
     sketch.notes.insert(
         0,
@@ -90,7 +90,7 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
     let scale = request.x_scale.or(request.y_scale);
     let [x, y] = procedures
         .map(|name| AxisSpec::new(&format!("{} of {name}", measure.label), measure.unit, scale));
-    sketch.finish(request.name, x, y)
+    request.finish(sketch, x, y)
 }
 
 /// The value, and whether the instance was solved. One that was not lies at the time limit, or at its lower bound.

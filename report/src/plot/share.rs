@@ -47,7 +47,7 @@ pub fn share<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure> {
                 let (label, colour) = (joined(&[&series.label, role], ", "), series.style.colour);
                 let mark =
                     Mark { glyph: series.style.glyph, is_hollow: dash != Dash::Solid, radius: 3.2 };
-                sketch.explain(&label, colour, is_line.then_some(dash), Some(mark));
+                sketch.explain(&*label, colour, is_line.then_some(dash), Some(mark));
                 panel
                     .layers
                     .extend(is_line.then(|| {
@@ -58,8 +58,8 @@ pub fn share<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure> {
         }
         sketch.panels.push(panel);
     }
-    sketch.finish(
-        request.name,
+    request.finish(
+        sketch,
         x_axis,
         AxisSpec::new("share of instances", Unit::Percent, request.y_scale),
     )

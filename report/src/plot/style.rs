@@ -19,10 +19,9 @@ const COLOURS: [Colour; 7] = [
 ];
 const GLYPHS: [Glyph; 4] = [Glyph::Square, Glyph::Circle, Glyph::Diamond, Glyph::Down];
 
-/// The procedures keep their style from one sweep to the next. No verdict has the colour of a procedure,
-/// so that neither is taken for the other.
-pub const PROCEDURES: [(&str, usize); 4] =
-    [("2ata", 0), ("cost", 1), ("2ata-full", 2), ("auto", 11)];
+/// The procedures keep their style from one sweep to the next.
+pub const PROCEDURES: [(&str, usize); 5] =
+    [("2ata", 0), ("2ata-lazy", 10), ("cost", 1), ("2ata-full", 2), ("auto", 11)];
 pub const VERDICTS: [(&str, usize); 3] =
     [("rewritable", 3), ("not-rewritable", 5), ("undecided", 6)];
 
@@ -85,7 +84,22 @@ impl Style {
     /// The number of styles that differ.
     pub const COUNT: usize = COLOURS.len() * GLYPHS.len();
 
-    pub fn nth(index: usize) -> Self {
+    /// A style for each series: its `own` if it has one, and else the first that is free, if
+    /// possible in a colour that is free too.
+    pub fn assign(own: &[Option<usize>]) -> Vec<Style> {
+        let mut taken: Vec<usize> = own.iter().flatten().copied().collect();
+        let mut next_free = || {
+            let shares_colour =
+                |index: usize| taken.iter().any(|it| it % COLOURS.len() == index % COLOURS.len());
+            let free = (0..Self::COUNT).filter(|index| !taken.contains(index));
+            let index = free.min_by_key(|&index| shares_colour(index)).unwrap_or(0);
+            taken.push(index);
+            index
+        };
+        own.iter().map(|index| Style::nth(index.unwrap_or_else(&mut next_free))).collect()
+    }
+
+    fn nth(index: usize) -> Self {
         Style { colour: COLOURS[index % COLOURS.len()], glyph: GLYPHS[index % GLYPHS.len()] }
     }
 }

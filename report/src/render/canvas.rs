@@ -1,4 +1,4 @@
-//! Draws a figure with plotters, on any of its backends.
+//! Draws a figure with plotters.
 
 use std::io;
 
@@ -7,15 +7,16 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::layout::{Anchor, Label, Layout, SAMPLE};
+use super::layout::{Anchor, Label, Layout, SAMPLE, words};
+use super::text::Span;
 use crate::plot::style::{self, Colour, Dash, GREY, GRID, Glyph, Mark};
 use crate::plot::{Layer, Panel, Shape};
 
 /// Plotters takes whole coordinates, so it draws this many times larger than the figure is shown.
-pub const UNITS_PER_PIXEL: f64 = 3.0;
+const UNITS_PER_PIXEL: f64 = 3.0;
 /// Plotters' size of a font whose em is 1.
-pub const FONT_SIZE_PER_EM: f64 = 1.24;
-pub const FONT_FAMILY: &str = "DejaVu Sans,Verdana,sans-serif";
+const FONT_SIZE_PER_EM: f64 = 1.24;
+const FONT_FAMILY: &str = "DejaVu Sans,Verdana,sans-serif";
 const HAIRLINE: f64 = 0.67;
 
 type Pixel = [f64; 2];
@@ -73,11 +74,11 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
         let figure = self.layout.figure;
         let (x, y) = (&figure.x, &figure.y);
         let at = |across, up| self.layout.locate(corner, across, up);
-        let across = x
+        let across = figure
             .ticks_across()
             .into_iter()
             .map(|tick| ([at(tick.0, y.min), at(tick.0, y.max)], [0.0, 3.0]));
-        let up = y
+        let up = figure
             .ticks_up()
             .into_iter()
             .map(|tick| ([at(x.min, tick.0), at(x.max, tick.0)], [-3.0, 0.0]));
@@ -93,14 +94,8 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
             )?;
         }
         for tile in panel.tiles.iter().filter(|_| figure.tiles_have_room()) {
-            let (text, colour) = (tile.text.clone(), style::text_on(tile.colour));
-            self.text(&Label {
-                text,
-                at: at(tile.x, tile.y),
-                size: 9.5,
-                anchor: Anchor::Middle,
-                colour,
-            })?;
+            let (line, colour) = (words(&tile.text, 9.5), style::text_on(tile.colour));
+            self.text(&Label { line, at: at(tile.x, tile.y), anchor: Anchor::Middle, colour })?;
         }
         for ([start, _], outwards) in ticks {
             self.line(
@@ -208,16 +203,26 @@ impl<Backend: DrawingBackend> Canvas<'_, Backend> {
     }
 
     fn text(&self, label: &Label) -> io::Result<()> {
-        let (side, turn) = match label.anchor {
-            Anchor::Start => (HPos::Left, FontTransform::None),
-            Anchor::Middle => (HPos::Center, FontTransform::None),
-            Anchor::End => (HPos::Right, FontTransform::None),
-            Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
+        let Label { line, at: [x, y], anchor, colour } = label;
+        let (side, share) = match anchor {
+            Anchor::Start => (HPos::Left, 0.0),
+            Anchor::Middle | Anchor::Upright => (HPos::Center, 0.5),
+            Anchor::End => (HPos::Right, 1.0),
         };
-        let font = (FONT_FAMILY, label.size * UNITS_PER_PIXEL * FONT_SIZE_PER_EM)
-            .into_font()
-            .transform(turn);
-        let style = font.color(&rgb(label.colour)).pos(Pos::new(side, VPos::Center));
-        checked(self.area.draw_text(&label.text, &style, point(label.at)))
+        let is_upright = *anchor == Anchor::Upright;
+        // A line in one piece is aligned by the viewer, whose font may differ from ours.
+        let (side, start) =
+            if line.spans.len() == 1 { (side, 0.0) } else { (HPos::Left, -share * line.width) };
+        for Span { text, offset: [along, up], size, is_italic } in &line.spans {
+            let along = start + along;
+            let at = if is_upright { [x - up, y - along] } else { [x + along, y - up] };
+            let font = (FONT_FAMILY, (size * UNITS_PER_PIXEL).round() * FONT_SIZE_PER_EM)
+                .into_font()
+                .style(if *is_italic { FontStyle::Oblique } else { FontStyle::Normal })
+                .transform(if is_upright { FontTransform::Rotate270 } else { FontTransform::None });
+            let style = font.color(&rgb(*colour)).pos(Pos::new(side, VPos::Center));
+            checked(self.area.draw_text(text, &style, point(at)))?;
+        }
+        Ok(())
     }
 }

@@ -14,7 +14,7 @@ pub fn render(figure: &Figure, file: impl Write) -> io::Result<()> {
     let on = |axis: &Axis, value: f64| {
         axis.names
             .get(value as usize)
-            .map_or_else(|| number(Some(value)), |name| inert(name).into())
+            .map_or_else(|| number(Some(axis.listed(value))), |name| inert(name).into())
     };
     for panel in &figure.sketch.panels {
         let mut row = |series: &str, role: &str, [x, y]: [f64; 2], further: [Option<f64>; 3]| {
@@ -32,7 +32,9 @@ pub fn render(figure: &Figure, file: impl Write) -> io::Result<()> {
         }
         for layer in panel.layers.iter().filter(|layer| !layer.role.is_empty()) {
             for point in &layer.points {
-                let [low, high] = point.spread.map_or([None; 2], |ends| ends.map(Some));
+                let [low, high] = point
+                    .spread
+                    .map_or([None; 2], |ends| ends.map(|end| Some(figure.y.listed(end))));
                 row(&layer.series, layer.role, [point.x, point.y], [low, high, None])?;
             }
         }

@@ -1,10 +1,11 @@
 //! Where the parts of a figure go, in pixels. All text is measured first, so that none is cut or lies on the data.
 
-use super::text::{fit, width, wrap};
+use super::text::{Line, width, wrap};
 use crate::plot::style::{Colour, GREY, INK};
 use crate::plot::{Entry, Figure};
+use crate::text::Text;
 
-const MARGIN: f64 = 10.0;
+const MARGIN: f64 = 6.0;
 const TITLE: f64 = 13.0;
 const LABEL: f64 = 12.0;
 const SMALL: f64 = 11.0;
@@ -23,9 +24,8 @@ pub enum Anchor {
 
 /// `at` is halfway up its small letters.
 pub struct Label {
-    pub text: String,
+    pub line: Line,
     pub at: [f64; 2],
-    pub size: f64,
     pub anchor: Anchor,
     pub colour: Colour,
 }
@@ -44,21 +44,12 @@ impl<'a> Layout<'a> {
     pub fn new(figure: &'a Figure) -> Self {
         let (sketch, columns) = (&figure.sketch, figure.columns());
         let [panel_width, panel_height] = figure.panel_size();
-        let widest = |ticks: Vec<&(f64, String)>| {
-            ticks.iter().map(|tick| width(&tick.1, SMALL)).fold(0.0, f64::max)
-        };
-        let left = (MARGIN + LABEL * LINE + 12.0 + widest(figure.y.ticks_up())).ceil();
-        let across = widest(figure.x.ticks_across());
-        let [breadth, depth] = if figure.x.has_upright_ticks() {
-            [0.0, (across - SMALL).max(0.0)]
-        } else {
-            [across, 0.0]
-        };
-        let gap = (breadth / 2.0).max(16.0).ceil();
-        let whole = left + columns as f64 * (panel_width + gap);
+        let [left, gap] = figure.margins();
+        let names = figure.ticks_across().into_iter().filter(|_| figure.has_upright_ticks());
+        let depth = names.map(|tick| width(&tick.1, SMALL) - SMALL).fold(0.0, f64::max);
         let mut layout = Layout {
             figure,
-            size: [whole, MARGIN],
+            size: [figure.width(), MARGIN],
             corners: Vec::new(),
             legend: Vec::new(),
             labels: Vec::new(),
@@ -77,7 +68,7 @@ impl<'a> Layout<'a> {
                         corner[0] + panel_width / 2.0,
                         top - 6.0 - (line as f64 + 0.5) * LABEL * LINE,
                     ];
-                    layout.label(text, at, LABEL, Anchor::Middle);
+                    layout.label(words(&text, LABEL), at, Anchor::Middle);
                 }
                 layout.axes(
                     corner,
@@ -106,78 +97,84 @@ impl<'a> Layout<'a> {
         ]
     }
 
-    fn label(&mut self, text: String, at: [f64; 2], size: f64, anchor: Anchor) {
-        self.labels.push(Label { text, at, size, anchor, colour: INK });
+    fn label(&mut self, line: Line, at: [f64; 2], anchor: Anchor) {
+        self.labels.push(Label { line, at, anchor, colour: INK });
     }
 
     fn paragraph(&mut self, text: &str, size: f64, colour: Colour) {
         for text in wrap(text, size, self.size[0] - 2.0 * MARGIN) {
             let at = [self.size[0] / 2.0, self.size[1] + size * LINE / 2.0];
-            self.labels.push(Label { text, at, size, anchor: Anchor::Middle, colour });
+            self.labels.push(Label {
+                line: words(&text, size),
+                at,
+                anchor: Anchor::Middle,
+                colour,
+            });
             self.size[1] += size * LINE;
         }
     }
 
     /// `depth` is how much further down than one line the labels of the ticks reach.
     fn axes(&mut self, corner: [f64; 2], depth: f64, is_leftmost: bool, is_lowest: bool) {
-        let (Figure { x, y, .. }, [width, height]) = (self.figure, self.figure.panel_size());
-        for (value, text) in x.ticks_across() {
-            let [across, bottom] = self.locate(corner, *value, y.min);
-            let text = fit(text, SMALL, width);
-            let (down, anchor) = match x.has_upright_ticks() {
-                true => (6.0 + super::text::width(&text, SMALL) / 2.0, Anchor::Upright),
+        let figure = self.figure;
+        let (Figure { x, y, .. }, [width, height]) = (figure, figure.panel_size());
+        for (value, text) in figure.ticks_across() {
+            let ([across, bottom], line) = (self.locate(corner, *value, y.min), words(text, SMALL));
+            let (down, anchor) = match figure.has_upright_ticks() {
+                true => (6.0 + line.width / 2.0, Anchor::Upright),
                 false => (12.0, Anchor::Middle),
             };
-            self.label(text, [across, bottom + down], SMALL, anchor);
+            self.label(line, [across, bottom + down], anchor);
         }
         if is_lowest {
-            self.label(
-                fit(&x.label, LABEL, width),
-                [corner[0] + width / 2.0, corner[1] + height + depth + 29.0],
-                LABEL,
-                Anchor::Middle,
-            );
+            let at = [corner[0] + width / 2.0, corner[1] + height + depth + 29.0];
+            self.label(Line::new(&x.label, LABEL, width), at, Anchor::Middle);
         }
         if is_leftmost {
-            for (value, text) in y.ticks_up() {
+            let room = corner[0] - MARGIN - LABEL - 6.0;
+            for (value, text) in figure.ticks_up() {
                 let [left, up] = self.locate(corner, x.min, *value);
-                self.label(fit(text, SMALL, width), [left - 6.0, up], SMALL, Anchor::End);
+                let line = Line::new(&text.as_str().into(), SMALL, room);
+                self.label(line, [left - 6.0, up], Anchor::End);
             }
             let at = [MARGIN + LABEL / 2.0, corner[1] + height / 2.0];
-            self.label(fit(&y.label, LABEL, height + 24.0), at, LABEL, Anchor::Upright);
+            // A long label gets smaller before it loses its middle.
+            let size =
+                if Line::new(&y.label, LABEL, f64::MAX).width > height { 10.0 } else { LABEL };
+            self.label(Line::new(&y.label, size, height + 30.0), at, Anchor::Upright);
         }
     }
 
     /// In centred rows under the panels.
     fn place_legend(&mut self) {
-        const GAP: f64 = 16.0;
+        const GAP: f64 = 14.0;
         let room = self.size[0] - 2.0 * MARGIN;
-        let extent = |text: &String| SAMPLE + width(text, SMALL) + GAP;
-        let mut rows: Vec<Vec<(&Entry, String)>> = Vec::new();
+        let extent = |row: &[(&Entry, Line)]| {
+            row.iter().map(|(_, line)| SAMPLE + line.width + GAP).sum::<f64>()
+        };
+        let mut rows: Vec<Vec<(&Entry, Line)>> = Vec::new();
         for entry in &self.figure.sketch.legend {
-            let text = fit(&entry.label, SMALL, room - SAMPLE);
+            let line = Line::new(&entry.label, SMALL, room - SAMPLE);
             match rows.last_mut() {
-                Some(row)
-                    if row.iter().map(|item| extent(&item.1)).sum::<f64>() + extent(&text)
-                        - GAP
-                        <= room =>
-                {
-                    row.push((entry, text))
-                }
-                _ => rows.push(vec![(entry, text)]),
+                Some(row) if extent(row) + SAMPLE + line.width <= room => row.push((entry, line)),
+                _ => rows.push(vec![(entry, line)]),
             }
         }
         for row in rows {
-            let mut left =
-                (self.size[0] + GAP - row.iter().map(|item| extent(&item.1)).sum::<f64>()) / 2.0;
-            let middle = self.size[1] + 8.0;
-            for (entry, text) in row {
+            let (mut left, middle) =
+                ((self.size[0] + GAP - extent(&row)) / 2.0, self.size[1] + 8.0);
+            for (entry, line) in row {
                 self.legend.push((entry, [left, middle]));
                 let start = left + SAMPLE;
-                left += extent(&text);
-                self.label(text, [start, middle], SMALL, Anchor::Start);
+                left = start + line.width + GAP;
+                self.label(line, [start, middle], Anchor::Start);
             }
             self.size[1] += 17.0;
         }
     }
+}
+
+/// Text that is known to fit.
+pub fn words(text: &str, size: f64) -> Line {
+    Line::new(&Text::from(text), size, f64::MAX)
 }

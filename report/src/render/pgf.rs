@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::canvas::line_width;
 use crate::format::{joined, shortened};
-use crate::latex::{document, escape};
+use crate::latex::{breakable, document, escape, shrunk_to_fit};
 use crate::plot::style::{Colour, Dash, Glyph, Mark, text_on};
-use crate::plot::{Axis, Entry, Figure, Layer, Panel, Point, Shape};
+use crate::plot::{Axis, Entry, Figure, Layer, POINTS_PER_PIXEL as POINTS, Panel, Point, Shape};
 
-/// TeX points per pixel, which makes two panels as wide as a page's text.
-const POINTS: f64 = 0.55;
+/// The characters of one text.
+const LONGEST: usize = 300;
 
 const PREAMBLE: &str =
     "\\usepackage{pgfplots}\\usepgfplotslibrary{groupplots}\\pgfplotsset{compat=1.16}\n";
@@ -20,61 +20,74 @@ const CLOSING: &str =
 \\pdfpagewidth\\wd0 \\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in \\voffset-1in \\shipout\\box0";
 
 pub fn render(figure: &Figure) -> String {
-    let (sketch, columns) = (&figure.sketch, figure.columns());
-    let [width, height] = figure.panel_size().map(|side| (side * POINTS).round());
-    let whole = columns as f64 * (width + 12.0) + 40.0;
-    let title_lines = sketch
-        .panels
-        .iter()
-        .map(|panel| (text(&panel.title).len() as f64 * 4.5 / width).ceil())
-        .fold(0.0, f64::max);
-    let names = figure.x.ticks_across().into_iter().map(|tick| tick.1.chars().count());
-    let upright = names.max().filter(|_| figure.x.has_upright_ticks());
+    let (panels, columns) = (&figure.sketch.panels, figure.columns());
     let mut tex = format!(
-        "\\begin{{tikzpicture}}[font=\\footnotesize, every mark/.style={{solid, line width=0.6pt}}]\n{}\
-         \\begin{{groupplot}}[group style={{group size={columns} by {}, horizontal sep=12pt, vertical sep={}pt, y descriptions at=edge left}},\n\
-         scale only axis, width={width}pt, height={height}pt, clip=false, axis on top={}, grid={}, grid style={{black!10}},\n\
-         tick align=outside, tick pos=left, tick style={{black!60}}, major tick length=2pt, scaled ticks=false, axis line style={{black!60}},\n\
-         tick label style={{font=\\scriptsize}}, title style={{yshift=-4pt, align=flush center, text width={width}pt}},\n\
-         {},\n{}, ylabel={{{}}}]\n",
+        "\\begin{{tikzpicture}}[font=\\footnotesize, every mark/.style={{solid, line width=0.6pt}}]\n\
+         {}\\begin{{groupplot}}[{}]\n",
         palette(figure),
-        sketch.panels.len().div_ceil(columns),
-        26.0 + 10.0 * title_lines + 4.0 * upright.unwrap_or(0) as f64,
-        has_tiles(figure),
-        if has_tiles(figure) { "none" } else { "major" },
-        axis('x', &figure.x, &figure.x.ticks_across())
-            + upright.map_or("", |_| ", xticklabel style={rotate=90, anchor=east}"),
-        axis('y', &figure.y, &figure.y.ticks_up()),
-        text(&figure.y.label),
+        options(figure).join(",\n")
     );
-    for (index, panel) in sketch.panels.iter().enumerate() {
-        let label = if index + columns >= sketch.panels.len() {
-            text(&figure.x.label)
-        } else {
-            String::new()
-        };
+    for (index, panel) in panels.iter().enumerate() {
+        let is_lowest = index + columns >= panels.len();
+        let label = if is_lowest { figure.x.label.latex(LONGEST) } else { String::new() };
         tex += &format!("\\nextgroupplot[title={{{}}}, xlabel={{{label}}}]\n", text(&panel.title));
         tex += &contents(figure, panel);
     }
     tex += "\\end{groupplot}\n";
+    tex += &surroundings(figure);
+    tex += "\\path (current bounding box.south west) +(-1pt,0) \
+            (current bounding box.north east) +(1pt,0);\n\\end{tikzpicture}%\n";
+    document(PREAMBLE, [OPENING, CLOSING], &shrunk_to_fit(&tex))
+}
+
+/// What the panels share.
+fn options(figure: &Figure) -> Vec<String> {
+    let (panels, columns) = (&figure.sketch.panels, figure.columns());
+    let [width, height] = figure.panel_size().map(|side| (side * POINTS).floor());
+    let lines = |panel: &Panel| (panel.title.chars().count() as f64 * 4.5 / width).ceil();
+    let names = figure.ticks_across().into_iter().map(|tick| tick.1.chars().count());
+    let upright = names.max().filter(|_| figure.has_upright_ticks());
+    let across = (figure.margins()[1] * POINTS).floor();
+    let down = 26.0
+        + 10.0 * panels.iter().map(lines).fold(0.0, f64::max)
+        + 4.0 * upright.unwrap_or(0) as f64;
+    let (rows, has_tiles) = (panels.len().div_ceil(columns), has_tiles(figure));
+    let grid = if has_tiles { "none" } else { "major" };
+    vec![
+        format!("group style={{group size={columns} by {rows}, y descriptions at=edge left"),
+        format!("horizontal sep={across}pt, vertical sep={down}pt}}"),
+        format!("scale only axis, width={width}pt, height={height}pt, clip=false"),
+        format!("axis on top={has_tiles}, grid={grid}, grid style={{black!10}}"),
+        "tick align=outside, tick pos=left, tick style={black!60}, major tick length=2pt".into(),
+        "scaled ticks=false, axis line style={black!60}, tick label style={font=\\scriptsize}"
+            .into(),
+        format!(
+            "title style={{yshift=-4pt, align=flush center, text width={width}pt, inner xsep=0pt}}"
+        ),
+        axis('x', &figure.x, &figure.ticks_across())
+            + upright.map_or("", |_| ", xticklabel style={rotate=90, anchor=east}"),
+        axis('y', &figure.y, &figure.ticks_up()),
+        format!("ylabel near ticks, ylabel={{{}}}", figure.y.label.latex(LONGEST)),
+    ]
+}
+
+/// The legend, the notes and the title.
+fn surroundings(figure: &Figure) -> String {
+    let (sketch, width) = (&figure.sketch, (figure.width() * POINTS).floor() - 4.0);
     let legend: Vec<_> = sketch.legend.iter().map(entry).collect();
+    let notes: Vec<_> = sketch.notes.iter().map(|note| text(note)).collect();
     let blocks = [
         ("below", "south", "", legend.join("\\hskip 1em\n")),
-        (
-            "below",
-            "south",
-            ", black!60, font=\\scriptsize",
-            sketch.notes.iter().map(|note| text(note)).collect::<Vec<_>>().join(" "),
-        ),
+        ("below", "south", ", black!60, font=\\scriptsize", notes.join(" ")),
         ("above", "north", ", font=\\small", text(&sketch.title)),
     ];
-    for (side, anchor, style, content) in blocks.iter().filter(|block| !block.3.is_empty()) {
-        tex += &format!(
-            "\\node[{side}, align=flush center, text width={whole}pt{style}] at (current bounding box.{anchor}) {{{content}}};\n"
-        );
-    }
-    tex += "\\path (current bounding box.south west) +(-3pt,0) (current bounding box.north east) +(3pt,0);\n\\end{tikzpicture}%\n";
-    document(PREAMBLE, [OPENING, CLOSING], &tex)
+    let node = |(side, anchor, style, content)| {
+        format!(
+            "\\node[{side}, align=flush center, inner xsep=0pt, text width={width}pt{style}] \
+             at (current bounding box.{anchor}) {{{content}}};\n"
+        )
+    };
+    blocks.into_iter().filter(|block| !block.3.is_empty()).map(node).collect()
 }
 
 fn has_tiles(figure: &Figure) -> bool {
@@ -82,7 +95,7 @@ fn has_tiles(figure: &Figure) -> bool {
 }
 
 fn text(text: &str) -> String {
-    escape(&shortened(text, 300))
+    breakable(&shortened(text, LONGEST), 20)
 }
 
 /// A count in full, anything else with six digits, and an exponent only where that is shorter.
@@ -127,7 +140,7 @@ fn axis(name: char, axis: &Axis, ticks: &[&(f64, String)]) -> String {
         coordinate(axis.min),
         coordinate(axis.max),
         list(&|tick| coordinate(tick.0)),
-        list(&|tick| format!("{{{}}}", text(&tick.1))),
+        list(&|tick| format!("{{{}}}", escape(&tick.1))),
     )
 }
 
@@ -227,7 +240,7 @@ fn plot(figure: &Figure, layer: &Layer) -> String {
     let name = if layer.role.is_empty() {
         String::new()
     } else {
-        format!("% {}: {}\n", text(&layer.series), layer.role)
+        format!("% {}: {}\n", escape(&shortened(&layer.series, LONGEST)), layer.role)
     };
     format!(
         "{name}\\addplot[{}] coordinates {{{}}};\n",
@@ -244,7 +257,7 @@ fn entry(entry: &Entry) -> String {
     let sign = entry
         .mark
         .map(|glyph| format!("\\draw[{ink}] plot[{}] coordinates {{(0,0)}};", mark(glyph)));
-    let label = escape(&shortened(&entry.label, 50));
+    let label = entry.label.latex(44);
     format!(
         "\\mbox{{\\tikz[baseline=-0.6ex]{{{}{}}} {label}}}",
         stroke.unwrap_or_default(),

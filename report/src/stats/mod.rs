@@ -5,11 +5,13 @@ mod model;
 mod polynomial;
 mod sample;
 mod speedup;
+mod trend;
 
-pub use growth::{Growth, Observed};
-pub use model::Model;
+pub use growth::{Growth, Observed, Outcome, Precision};
+pub use model::{Fit, Model};
 pub use sample::{Bounds, Sample, median, wilson};
-pub use speedup::{Ratio, Speedup};
+pub use speedup::{Ratio, Speedup, drift};
+pub use trend::{Trend, outgrows_logarithm};
 
 /// Times below this are mostly fixed costs and cold caches.
 pub const NOISE_FLOOR_SECONDS: f64 = 50e-6;

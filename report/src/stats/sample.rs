@@ -1,7 +1,5 @@
 //! Medians and quantiles of values of which some are only known to exceed a bound.
 
-use hdrhistogram::Histogram;
-
 /// The share of a 95% interval's complement on each side.
 const TAIL: f64 = 0.025;
 
@@ -51,31 +49,11 @@ impl Sample {
         Bounds { low: median(&self.lows), high: median(&self.highs) }
     }
 
-    /// Nearest-rank quantiles, to three significant digits.
+    /// Nearest-rank quantiles.
     pub fn quantiles<const N: usize>(&self, shares: [f64; N]) -> [Bounds; N] {
-        let (least, greatest) = (self.lows[0], self.lows[self.lows.len() - 1]);
-        // A unit relative to the least value keeps the histogram of a narrow sample short.
-        let unit = self.lows.iter().find(|&&low| low > 0.0).map_or(1.0, |low| low / 1024.0);
-        let top = greatest / unit;
-        let is_recordable = least < greatest && top < 1e18;
-        let mut histogram =
-            is_recordable.then(|| Histogram::<u32>::new_with_max(top as u64 + 2, 3).ok()).flatten();
-        if let Some(histogram) = &mut histogram {
-            self.lows
-                .iter()
-                .for_each(|low| histogram.saturating_record((low / unit).round() as u64));
-        }
-        let middle = median(&self.lows);
         shares.map(|share| {
             let rank = ((share * self.lows.len() as f64).ceil() as usize).max(1) - 1;
-            let bounds = Bounds { low: self.lows[rank], high: self.highs[rank] };
-            let (floor, ceiling) = if share < 0.5 { (least, middle) } else { (middle, greatest) };
-            match (&histogram, bounds.value()) {
-                (Some(histogram), Some(_)) => Bounds::exact(
-                    (histogram.value_at_quantile(share) as f64 * unit).clamp(floor, ceiling),
-                ),
-                _ => bounds,
-            }
+            Bounds { low: self.lows[rank], high: self.highs[rank] }
         })
     }
 
@@ -153,11 +131,10 @@ mod tests {
     }
 
     #[test]
-    fn quantiles_have_three_digits_and_stay_censored() {
+    fn quantiles_are_exact_and_stay_censored() {
         let values: Vec<f64> = (1..=80).map(|index| 1e-6 * 1.2f64.powi(index)).collect();
         let [low, high, top] = sample(&values, &[10.0; 20]).quantiles([0.25, 0.75, 0.9]);
-        assert!((low.value().unwrap() / values[24] - 1.0).abs() < 2e-3);
-        assert!((high.value().unwrap() / values[74] - 1.0).abs() < 2e-3);
+        assert_eq!([low, high], [values[24], values[74]].map(Bounds::exact));
         assert_eq!(top, Bounds::at_least(10.0));
         assert_eq!(sample(&[1.0, 1e300], &[]).quantiles([0.75]), [Bounds::exact(1e300)]);
     }

@@ -1,13 +1,14 @@
-//! The geometric mean of paired ratios, with a bootstrap interval.
+//! The geometric mean of paired ratios of times, with its 95% interval.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use std::fmt;
 
-const RESAMPLES: usize = 1000;
-/// A larger sample is resampled at this size, and the interval narrowed by the root of the ratio of sizes.
-const LARGEST_RESAMPLE: usize = 1000;
+use crate::format::number;
+
 /// Fewer instances say too little about their own spread, so that of their repetitions counts too.
 const FEW: usize = 5;
+/// Two sweeps differ by this share at least, however quiet each was.
+const LEAST_DRIFT: f64 = 0.05;
+const NORMAL: f64 = 1.96;
 
 /// One instance's ratio of medians, and the least and greatest ratio of single repetitions.
 #[derive(Clone, Copy)]
@@ -25,26 +26,19 @@ pub struct Speedup {
 }
 
 impl Speedup {
+    /// For runs that took turns in one sweep, so that the state of the machine fell on both alike.
     pub fn of(ratios: &[Ratio]) -> Option<Self> {
-        if ratios.is_empty() {
-            return None;
-        }
+        let count = Some(ratios.len() as f64).filter(|&count| count > 0.0)?;
         let mean = |part: fn(&Ratio) -> f64| {
-            ratios.iter().map(|ratio| part(ratio).ln()).sum::<f64>() / ratios.len() as f64
+            ratios.iter().map(|ratio| part(ratio).ln()).sum::<f64>() / count
         };
         let centre = mean(|ratio| ratio.median);
-        let logs: Vec<f64> = ratios.iter().map(|ratio| ratio.median.ln()).collect();
-        let size = logs.len().min(LARGEST_RESAMPLE);
-        let mut random = ChaCha8Rng::seed_from_u64(0);
-        let resample = |_| {
-            (0..size).map(|_| logs[random.random_range(0..logs.len() as u32) as usize]).sum::<f64>()
+        let squares: f64 = ratios.iter().map(|ratio| (ratio.median.ln() - centre).powi(2)).sum();
+        let radius = match ratios.len() - 1 {
+            0 => 0.0,
+            freedom => student(freedom) * (squares / (freedom as f64 * count)).sqrt(),
         };
-        let mut sums: Vec<f64> = (0..RESAMPLES).map(resample).collect();
-        sums.sort_unstable_by(f64::total_cmp);
-        let narrowing = (size as f64 / logs.len() as f64).sqrt();
-        let end = |rank: usize| centre + (sums[rank] / size as f64 - centre) * narrowing;
-        let (mut low, mut high) =
-            (end(RESAMPLES / 40).min(centre), end(RESAMPLES - 1 - RESAMPLES / 40).max(centre));
+        let (mut low, mut high) = (centre - radius, centre + radius);
         if ratios.len() < FEW {
             low = low.min(mean(|ratio| ratio.least));
             high = high.max(mean(|ratio| ratio.greatest));
@@ -54,6 +48,14 @@ impl Speedup {
             factor: centre.exp(),
             interval: has_spread.then_some([low.exp(), high.exp()]),
         })
+    }
+
+    /// For runs from two sweeps, whose times may all be off by a common [`drift`].
+    pub fn with_drift(self, drift: f64) -> Self {
+        let widened = |end: f64| (end / self.factor).ln().hypot(NORMAL * drift).exp();
+        let ends =
+            |[low, high]: [f64; 2]| [self.factor / widened(low), self.factor * widened(high)];
+        Speedup { interval: self.interval.map(ends), ..self }
     }
 
     /// The same comparison, seen from the other side.
@@ -70,9 +72,28 @@ impl Speedup {
     }
 }
 
-impl std::fmt::Display for Speedup {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        use crate::format::number;
+/// The standard deviation of the logarithm of the factor by which two sweeps differ for no reason.
+///
+/// What slows a machine down lasts for seconds or minutes, and so does not average out over the
+/// instances of a family. Two sweeps cannot measure it, but the same disturbances also make the
+/// ratio jump from one instance to the next, while a real change moves neighbours alike. So the
+/// noise of a single ratio stands in for the drift. Each of `series` holds the ratios of
+/// neighbouring instances.
+pub fn drift<'a>(series: impl Iterator<Item = &'a [f64]>) -> f64 {
+    let jumps = series.flat_map(|ratios| ratios.windows(2)).map(|pair| (pair[1] / pair[0]).ln());
+    let (squares, count) = jumps.fold((0.0, 0), |(sum, count), it| (sum + it * it, count + 1));
+    (squares / (2.0 * f64::from(count.max(1)))).sqrt().hypot(LEAST_DRIFT)
+}
+
+/// The 97.5% quantile of Student's distribution, to within half a per cent.
+fn student(freedom: usize) -> f64 {
+    const SMALL: [f64; 4] = [12.71, 4.30, 3.18, 2.78];
+    let inverse = 1.0 / freedom as f64;
+    SMALL.get(freedom - 1).copied().unwrap_or(NORMAL + inverse * (2.372 + 3.3 * inverse))
+}
+
+impl fmt::Display for Speedup {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}×", number(self.factor))?;
         self.interval
             .map_or(Ok(()), |[low, high]| write!(formatter, " [{}, {}]", number(low), number(high)))
@@ -81,24 +102,36 @@ impl std::fmt::Display for Speedup {
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
     use super::*;
 
     fn ratio(median: f64) -> Ratio {
         Ratio { median, least: median, greatest: median }
     }
 
+    /// Of 2,000 comparisons of equals on 8 instances, the share whose interval holds 1.
+    fn coverage(shared_noise: f64, is_widened: bool) -> f64 {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut normal = || (0..12).map(|_| random.random_range(-0.5..0.5)).sum::<f64>();
+        let holds_one = |_: &u32| {
+            let shared = shared_noise * normal();
+            let medians: Vec<f64> = (0..8).map(|_| (shared + 0.1 * normal()).exp()).collect();
+            let ratios: Vec<_> = medians.iter().copied().map(ratio).collect();
+            let drift = if is_widened { drift([&medians[..]].into_iter()) } else { 0.0 };
+            let [low, high] = Speedup::of(&ratios).unwrap().with_drift(drift).interval.unwrap();
+            low <= 1.0 && 1.0 <= high
+        };
+        (0..2000).filter(holds_one).count() as f64 / 2000.0
+    }
+
     #[test]
-    fn the_interval_has_the_width_that_theory_gives() {
-        for size in [400, 10_000] {
-            let ratios: Vec<_> =
-                (0..size).map(|index| ratio(if index % 2 == 0 { 1.0 } else { 4.0 })).collect();
-            let speedup = Speedup::of(&ratios).unwrap();
-            let [low, high] = speedup.interval.unwrap();
-            let expected = 2.0 * 1.96 * 2f64.ln() / f64::from(size).sqrt();
-            assert!((speedup.factor - 2.0).abs() < 1e-9);
-            assert!(((high / low).ln() / expected - 1.0).abs() < 0.15, "{speedup}");
-            assert_eq!(Speedup::of(&ratios), Some(speedup));
-        }
+    fn the_interval_holds_the_truth_19_times_in_20() {
+        let [within, ignoring, between] =
+            [(0.0, false), (0.1, false), (0.1, true)].map(|(noise, flag)| coverage(noise, flag));
+        assert!((0.935..0.965).contains(&within), "{within}");
+        assert!(ignoring < 0.7 && (0.93..0.985).contains(&between), "{ignoring}, {between}");
     }
 
     #[test]

@@ -5,35 +5,31 @@ use std::fmt;
 use forew_words::grouped;
 
 use crate::format::{printable, shortened};
-use crate::latex::{document, escape};
-
-/// Nobody reads more in print; the CSV files have them all.
-const MOST_ROWS: usize = 2000;
-/// A table with at most this many rows can float, also in a paper with two columns.
-const ONE_PAGE: usize = 20;
-/// The characters that fit across a landscape page in small type.
-const PAGE: usize = 165;
+use crate::text::Text;
 
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct Table {
     /// The name of its file.
     pub name: &'static str,
     pub caption: String,
-    columns: Vec<Heading>,
-    pub rows: Vec<Vec<String>>,
+    pub(super) columns: Vec<Heading>,
+    pub rows: Vec<Vec<Text>>,
 }
 
 #[derive(Clone, Debug, serde::Serialize)]
-struct Heading {
-    text: String,
-    is_numeric: bool,
+pub(super) struct Heading {
+    pub text: Text,
+    pub is_numeric: bool,
 }
 
 impl Table {
+    /// Nobody reads more in print; the CSV files have them all.
+    pub const MOST_ROWS: usize = 2000;
+
     /// A heading that starts with `>` is that of a numeric column.
     pub fn new(name: &'static str, caption: &str, headings: &[impl AsRef<str>]) -> Self {
         let heading = |text: &str| Heading {
-            text: text.trim_start_matches('>').into(),
+            text: text.strip_prefix('>').unwrap_or(text).into(),
             is_numeric: text.starts_with('>'),
         };
         Table {
@@ -44,76 +40,34 @@ impl Table {
         }
     }
 
+    pub fn push(&mut self, row: impl IntoIterator<Item = impl Into<Text>>) {
+        self.rows.push(row.into_iter().map(Into::into).collect());
+    }
+
     /// Takes the first of `total` rows.
-    pub fn fill(&mut self, rows: impl Iterator<Item = Vec<String>>, total: usize) {
-        self.rows.extend(rows.take(MOST_ROWS));
-        if self.rows.len() == MOST_ROWS && total > MOST_ROWS {
-            self.caption +=
-                &format!(" The first {} of {} rows.", grouped(MOST_ROWS), grouped(total));
+    pub fn fill<Cells>(&mut self, rows: impl Iterator<Item = Cells>, total: usize)
+    where
+        Cells: IntoIterator<Item: Into<Text>>,
+    {
+        rows.take(Self::MOST_ROWS).for_each(|row| self.push(row));
+        if self.rows.len() < total {
+            let [shown, total] = [self.rows.len(), total].map(grouped);
+            self.caption += &format!(" The table shows {shown} of {total} rows.");
         }
     }
 
-    fn lines(&self) -> impl Iterator<Item = Vec<&str>> {
-        let headings = self.columns.iter().map(|heading| heading.text.as_str()).collect();
-        std::iter::once(headings)
-            .chain(self.rows.iter().map(|row| row.iter().map(String::as_str).collect()))
+    /// The headings, and then each row.
+    pub(super) fn lines(&self) -> impl Iterator<Item = Vec<&Text>> {
+        let headings = self.columns.iter().map(|heading| &heading.text).collect();
+        std::iter::once(headings).chain(self.rows.iter().map(|row| row.iter().collect()))
     }
 
-    fn widths(&self) -> Vec<usize> {
+    /// The most characters in a cell of each column.
+    pub(super) fn widths(&self) -> Vec<usize> {
         let width = |column: usize| {
-            self.lines().map(|line| line[column].chars().count()).max().unwrap_or(0)
+            self.lines().map(|line| line[column].to_string().chars().count()).max().unwrap_or(0)
         };
         (0..self.columns.len()).map(width).collect()
-    }
-
-    pub fn latex(&self) -> String {
-        // Long text wraps, and shares what the other columns leave of the line.
-        let widths: Vec<_> = self.widths().into_iter().map(|width| width.min(80) + 3).collect();
-        let wraps = |column: usize| !self.columns[column].is_numeric && widths[column] > 24;
-        let sum = |wanted: bool| {
-            (0..widths.len())
-                .filter(|&column| wraps(column) == wanted)
-                .map(|column| widths[column])
-                .sum::<usize>()
-        };
-        let squeeze = (PAGE.saturating_sub(sum(false)).max(40) as f64 / sum(true) as f64).min(1.0);
-        let alignment = self.columns.iter().enumerate().map(|(column, heading)| {
-            match (wraps(column), heading.is_numeric) {
-                (true, _) => {
-                    format!(
-                        ">{{\\raggedright\\arraybackslash}}p{{{:.0}em}}",
-                        widths[column] as f64 * squeeze * 0.48
-                    )
-                }
-                (_, true) => "r".into(),
-                _ => "l".into(),
-            }
-        });
-        let mut lines = self.lines().map(|line| {
-            line.iter().map(|cell| escape(&shortened(cell, 300))).collect::<Vec<_>>().join(" & ")
-                + " \\\\\n"
-        });
-        let headings = lines.next().unwrap_or_default();
-        let (alignment, caption, rows) =
-            (alignment.collect::<String>(), escape(&self.caption), lines.collect::<String>());
-        let head = format!("\\toprule\n{headings}\\midrule\n");
-        let body = if self.rows.len() <= ONE_PAGE {
-            format!(
-                "\\begin{{table}}[htp]\\centering\\footnotesize\n\\caption{{{caption}}}\\smallskip\n\
-                 \\begin{{tabular}}{{{alignment}}}\n{head}{rows}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n"
-            )
-        } else {
-            format!(
-                "% Compile twice: only then do the columns of a long table line up.\n\
-                 {{\\footnotesize\\begin{{longtable}}{{{alignment}}}\n\\caption{{{caption}}} \\\\\n\
-                 {head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\\endfoot\n{rows}\\end{{longtable}}}}\n"
-            )
-        };
-        document(
-            "\\usepackage{array,booktabs,longtable}\n\\usepackage[a4paper,landscape,margin=12mm]{geometry} % only for this page\n",
-            ["", ""],
-            &body,
-        )
     }
 }
 
@@ -124,7 +78,8 @@ impl fmt::Display for Table {
         for line in self.lines() {
             let cells =
                 line.iter().zip(&self.columns).zip(&widths).map(|((cell, heading), &width)| {
-                    let (cell, width) = (shortened(&printable(cell), WIDEST), width.min(WIDEST));
+                    let cell = shortened(&printable(&cell.to_string()), WIDEST);
+                    let width = width.min(WIDEST);
                     if heading.is_numeric {
                         format!("{cell:>width$}")
                     } else {

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use forew_store::{Instance, Value};
 use polars::prelude::*;
 
+use crate::Error;
 use crate::data::{Dataset, Key};
 
 const BATCH: usize = 1 << 15;
@@ -70,6 +71,10 @@ impl<'a, T> Field<'a, T> {
         }
     }
 
+    pub fn flag(name: &str, read: impl Fn(&T) -> Option<bool> + Sync + 'a) -> Self {
+        Field { name: name.into(), reader: Reader::Bool(Box::new(read)) }
+    }
+
     /// The column of a parameter, with the narrowest type that holds all its values.
     pub fn parameter(
         data: &Dataset,
@@ -100,10 +105,7 @@ impl<'a, T> Field<'a, T> {
         } else if keys().all(|key| key.number().is_some()) {
             Field::real(name, move |item| Key::from(&read(item)?).number())
         } else if keys().all(|key| matches!(key, Key::Bool(_))) {
-            Field {
-                name: name.into(),
-                reader: Reader::Bool(Box::new(move |item| Some(read(item)? == Value::Bool(true)))),
-            }
+            Field::flag(name, move |item| Some(read(item)? == Value::Bool(true)))
         } else {
             Field::string(name, move |item| Some(read(item)?.to_string()))
         }
@@ -160,7 +162,7 @@ fn frame<T>(
     )
 }
 
-fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
+pub fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
     std::iter::from_fn(move || {
         Some(items.by_ref().take(BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty())
     })
@@ -171,12 +173,22 @@ pub fn write_csv<T>(
     fields: &[Field<T>],
     items: impl Iterator<Item = T>,
 ) -> io::Result<()> {
+    write_csv_batches(file, fields, batches(items).map(Ok))
+}
+
+pub fn write_csv_batches<T>(
+    file: impl Write,
+    fields: &[Field<T>],
+    batches: impl Iterator<Item = Result<Vec<T>, Error>>,
+) -> io::Result<()> {
     let write = || {
         let mut writer = CsvWriter::new(file).batched(frame(fields, &[], true)?.schema())?;
-        batches(items).try_for_each(|batch| writer.write_batch(&frame(fields, &batch, true)?))?;
-        writer.finish()
+        for batch in batches {
+            writer.write_batch(&frame(fields, &batch?, true)?)?;
+        }
+        Ok(writer.finish()?)
     };
-    write().map_err(io::Error::other)
+    write().map_err(io::Error::other::<Error>)
 }
 
 pub fn write_parquet<T>(

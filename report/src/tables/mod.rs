@@ -2,8 +2,9 @@
 
 mod display;
 mod frame;
+mod latex;
 pub mod runs;
 pub mod summary;
 
 pub use display::Table;
-pub use frame::{Cell, Field, inert, write_csv, write_parquet};
+pub use frame::{Cell, Field, inert, write_csv, write_csv_batches, write_parquet};

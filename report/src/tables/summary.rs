@@ -2,19 +2,27 @@
 
 use forew_store::{Instance, Status, Verdict};
 
+use super::frame::batches;
 use super::{Field, Table};
+use crate::Error;
 use crate::data::{
-    DRAW, Dataset, Measure, Trial, count, is_out_of_memory, name_of, par2, runs, sample,
+    DRAW, Dataset, Measure, Study, Trial, count, how_measured, is_out_of_memory, name_of, sample,
+    tally,
 };
-use crate::format::Unit;
+use crate::format::{Unit, joined};
 use crate::stats::{Bounds, Sample};
 
 const QUANTILES: [(&str, f64); 4] = [("p25", 0.25), ("p75", 0.75), ("p90", 0.9), ("p99", 0.99)];
+/// The columns that count instances. One for each status follows them.
+const COUNTS: [&str; 5] = ["instances", "solved", "rewritable", "not_rewritable", "runs"];
+/// The last is the sum of PAR-2.
+const SUMS: usize = COUNTS.len() + Status::ALL.len() + 1;
 
 pub struct Row<'a> {
     trials: Vec<Trial<'a>>,
-    /// Of each of [`Measure::ALL`].
-    medians: [Option<Median>; Measure::ALL.len()],
+    sums: [f64; SUMS],
+    /// Of each of the study's measures.
+    medians: Vec<Option<Median>>,
     quantiles: Option<[Bounds; QUANTILES.len()]>,
 }
 
@@ -29,35 +37,59 @@ impl Row<'_> {
         self.trials[0].case.instance
     }
 
-    fn solved(&self) -> usize {
-        self.trials.iter().filter(|trial| trial.is_solved()).count()
-    }
-
-    fn median(&self, measure: Measure) -> Option<Median> {
-        self.medians[Measure::ALL.iter().position(|known| *known == measure)?]
+    fn par2(&self) -> f64 {
+        self.sums[SUMS - 1] / self.trials.len() as f64
     }
 }
 
-pub fn rows<'a>(data: &'a Dataset<'a>) -> impl Iterator<Item = Row<'a>> {
+/// What one instance adds to the sums of its setting.
+fn terms(trial: Trial) -> [f64; SUMS] {
+    let has = |verdict| trial.runs.iter().any(|run| run.verdict == Some(verdict));
+    let flags = [true, trial.is_solved(), has(Verdict::Rewritable), has(Verdict::NotRewritable)];
+    let statuses = Status::ALL.map(|status| count(&[trial], status));
+    let counts = flags.map(usize::from).into_iter().chain([trial.runs.len()]).chain(statuses);
+    let mut terms = [trial.par2(); SUMS];
+    terms.iter_mut().zip(counts).for_each(|(term, count)| *term = count as f64);
+    terms
+}
+
+/// The trials of each setting and procedure.
+fn groups<'a>(data: &'a Dataset<'a>) -> impl Iterator<Item = Vec<Trial<'a>>> {
     let settings = data.families.iter().flat_map(|family| &family.settings);
     let groups = settings.flat_map(|setting| {
         (0..data.procedures.len()).map(|procedure| {
             setting.cases.iter().filter_map(|case| case.trial(procedure)).collect::<Vec<_>>()
         })
     });
-    groups.filter(|trials| !trials.is_empty()).map(|trials| {
-        let seconds = sample(&trials, Measure::SECONDS);
-        let median =
-            |sample: Sample| Median { bounds: sample.median(), interval: sample.median_interval() };
-        Row {
-            medians: Measure::ALL.map(|measure| sample(&trials, measure).map(median)),
-            quantiles: seconds.map(|seconds| seconds.quantiles(QUANTILES.map(|(_, share)| share))),
-            trials,
-        }
-    })
+    groups.filter(|trials| !trials.is_empty())
 }
 
-pub fn fields<'a>(data: &Dataset<'a>) -> Vec<Field<'a, Row<'a>>> {
+fn summarise<'a>(groups: Vec<Vec<Trial<'a>>>, measures: &[Measure]) -> Result<Vec<Row<'a>>, Error> {
+    let keyed = groups
+        .iter()
+        .enumerate()
+        .flat_map(|(key, trials)| trials.iter().map(move |&trial| (key, terms(trial))));
+    let sums = tally::sums(keyed)?;
+    let median =
+        |sample: Sample| Median { bounds: sample.median(), interval: sample.median_interval() };
+    let row = |(trials, (_, sums)): (Vec<Trial<'a>>, _)| Row {
+        medians: measures.iter().map(|&measure| sample(&trials, measure).map(median)).collect(),
+        quantiles: sample(&trials, Measure::SECONDS)
+            .map(|seconds| seconds.quantiles(QUANTILES.map(|(_, share)| share))),
+        sums,
+        trials,
+    };
+    Ok(groups.into_iter().zip(sums).map(row).collect())
+}
+
+pub fn rows<'a>(
+    study: &Study,
+    data: &'a Dataset<'a>,
+) -> impl Iterator<Item = Result<Vec<Row<'a>>, Error>> {
+    batches(groups(data)).map(|batch| summarise(batch, &study.measures))
+}
+
+pub fn fields<'a>(study: &Study, data: &Dataset<'a>) -> Vec<Field<'a, Row<'a>>> {
     type Of<'a> = Field<'a, Row<'a>>;
     let mut fields = vec![Of::text("family", |row| Some(&row.instance().family))];
     fields.extend(
@@ -67,32 +99,17 @@ pub fn fields<'a>(data: &Dataset<'a>) -> Vec<Field<'a, Row<'a>>> {
             .map(|name| Of::parameter(data, name, |row| row.instance())),
     );
     fields.push(Of::text("procedure", |row| Some(row.trials[0].procedure())));
-    fields.push(Of::integer("instances", |row| Some(row.trials.len())));
-    fields.push(Of::integer("solved", |row| Some(row.solved())));
-    fields.extend(
-        [("rewritable", Verdict::Rewritable), ("not_rewritable", Verdict::NotRewritable)].map(
-            |(name, verdict)| {
-                let has_it =
-                    move |trial: &&Trial| trial.runs.iter().any(|run| run.verdict == Some(verdict));
-                Of::integer(name, move |row| Some(row.trials.iter().filter(has_it).count()))
-            },
-        ),
-    );
-    fields.push(Of::integer("runs", |row| Some(runs(&row.trials).count())));
-    fields.extend(
-        Status::ALL
-            .iter()
-            .map(|&status| Of::integer(status.name(), move |row| Some(count(&row.trials, status)))),
-    );
-    fields.push(Of::real("par2_seconds", |row| Some(par2(&row.trials))));
-    for (index, measure) in Measure::ALL.into_iter().enumerate() {
+    let counts = COUNTS.into_iter().chain(Status::ALL.map(Status::name)).enumerate();
+    fields.extend(counts.map(|(at, name)| Of::integer(name, move |row| Some(row.sums[at] as i64))));
+    fields.push(Of::real("par2_seconds", |row| Some(row.par2())));
+    for (index, &measure) in study.measures.iter().enumerate() {
         let mut add = |suffix: &str, read: fn(Median) -> Option<f64>| {
             fields.push(Of::real(&format!("median_{}{suffix}", measure.name), move |row| {
                 read(row.medians[index]?)
             }));
         };
         add("", |median| median.bounds.value());
-        if Measure::SCALING.contains(&measure) {
+        if Measure::COSTS.contains(&measure) {
             add("_at_least", |median| median.bounds.lower_bound());
             add("_ci_low", |median| {
                 median
@@ -114,54 +131,49 @@ pub fn fields<'a>(data: &Dataset<'a>) -> Vec<Field<'a, Row<'a>>> {
     fields
 }
 
-pub fn table(data: &Dataset) -> Table {
-    let columns = [
-        "setting",
-        "procedure",
-        ">solved",
-        ">time",
-        ">95% interval",
-        ">PAR-2",
-        ">states",
-        ">steps",
-        ">memory",
-    ];
-    let mut table =
-        Table::new("summary", "Medians for each setting. ≥ marks a lower bound.", &columns);
-    let total =
-        data.families.iter().map(|family| family.settings.len() * data.procedures.len()).sum();
-    let cells = rows(data).map(|row| {
-        let bounds = |measure| {
-            row.median(measure).map(|median| (median.bounds.value(), median.bounds.lower_bound()))
-        };
-        let show = |measure: Measure| match bounds(measure) {
-            Some((Some(value), _)) => measure.unit.show(value),
-            _ if measure == Measure::SECONDS && is_out_of_memory(&row.trials) => {
-                "out of memory".into()
-            }
-            Some((_, Some(low))) => format!("≥ {}", measure.unit.show(low)),
-            _ if count(&row.trials, Status::Skipped) > 0 => "skipped".into(),
-            _ => "–".into(),
-        };
-        let time = |value| Unit::Seconds.show(value);
-        let interval = row
-            .median(Measure::SECONDS)
-            .and_then(|median| median.interval)
-            .filter(|ends| ends.high.is_finite());
-        vec![
+pub fn table(study: &Study, data: &Dataset) -> Result<Table, Error> {
+    const SHOWN: [Measure; 4] =
+        [Measure::SECONDS, Measure::STATES, Measure::STEPS, Measure::MEMORY];
+    let mut columns = vec!["setting", "procedure", ">solved", ">time", ">95% interval", ">PAR-2"];
+    columns.extend([">states", ">steps", ">memory"]);
+    let [time, memory] = [Unit::Seconds, Unit::Bytes]
+        .map(|unit| how_measured(study.runs.iter(), unit).unwrap_or_default());
+    let caption = joined(&["Medians for each setting. ≥ marks a lower bound.", time, memory], " ");
+    let mut table = Table::new("summary", &caption, &columns);
+    let rows = summarise(groups(data).take(Table::MOST_ROWS).collect(), &SHOWN)?;
+    let cells = rows.iter().map(|row| {
+        let [time, states, steps, memory] =
+            [0, 1, 2, 3].map(|index| cell(&row.trials, SHOWN[index], row.medians[index]));
+        let seconds = |value| Unit::Seconds.show(value);
+        let interval = row.medians[0].and_then(|median| median.interval);
+        let interval = interval.filter(|ends| ends.high.is_finite());
+        [
             name_of(row.instance(), false),
             row.trials[0].procedure().to_owned(),
-            format!("{}/{}", row.solved(), row.trials.len()),
-            show(Measure::SECONDS),
-            interval.map_or("–".into(), |interval| {
-                format!("{} – {}", time(interval.low), time(interval.high))
-            }),
-            time(par2(&row.trials)),
-            show(Measure::STATES),
-            show(Measure::STEPS),
-            show(Measure::MEMORY),
+            format!(
+                "{}/{}",
+                row.trials.iter().filter(|it| it.is_solved()).count(),
+                row.trials.len()
+            ),
+            time,
+            interval
+                .map_or("–".into(), |it| format!("{} – {}", seconds(it.low), seconds(it.high))),
+            seconds(row.par2()),
+            states,
+            steps,
+            memory,
         ]
     });
-    table.fill(cells, total);
-    table
+    table.fill(cells, groups(data).count());
+    Ok(table)
+}
+
+fn cell(trials: &[Trial], measure: Measure, median: Option<Median>) -> String {
+    match median.map(|median| (median.bounds.value(), median.bounds.lower_bound())) {
+        Some((Some(value), _)) => measure.unit.show(value),
+        _ if measure == Measure::SECONDS && is_out_of_memory(trials) => "out of memory".into(),
+        Some((_, Some(low))) => format!("≥ {}", measure.unit.show(low)),
+        _ if count(trials, Status::Skipped) > 0 => "skipped".into(),
+        _ => "–".into(),
+    }
 }

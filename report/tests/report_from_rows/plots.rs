@@ -16,10 +16,10 @@ fn every_kind_of_plot_comes_in_every_format() {
             .map(|path| path.file_stem().unwrap().to_owned())
             .collect()
     };
-    for extension in ["png", "tex", "csv"] {
+    for extension in ["png", "pdf", "tex", "csv"] {
         assert_eq!(names(extension), names("svg"));
     }
-    let shuffle = ["time", "states", "steps", "memory", "phases", "paper-size"]
+    let shuffle = ["time", "states", "steps", "memory", "solve-time", "phases", "paper-size"]
         .map(|kind| format!("shuffle-arity-{kind}"));
     let others = [
         "cactus",
@@ -148,8 +148,8 @@ fn an_axis_of_files_names_each_whatever_its_queries_are_called() {
         Report::of(&results(rows.collect(), json!([{"x": "file", "title": "Mine"}])), dir.path());
     let drawing = report.text("plots/plot-1.svg");
     assert!(
-        drawing.contains(">Mine<")
-            && names.iter().all(|name| drawing.contains(&format!(">{name}<"))),
+        drawing.lines().any(|line| line == "Mine")
+            && names.iter().all(|name| drawing.lines().any(|line| line == name)),
         "{drawing}"
     );
 }
@@ -198,6 +198,18 @@ fn mistakes_in_a_plot_are_caught_with_a_remedy() {
             "kind: this kind of plot needs `y`, a procedure: 2ata, cost",
         ),
         (json!({"kind": "cactus", "x": "arity"}), "x: this kind of plot takes no `x`: remove it"),
+        (
+            json!({"x": "arity", "x_label": r"$\input{x}$"}),
+            r"x_label: this label cannot be set: `\input` is not among the commands that it may use",
+        ),
+        (
+            json!({"x": "arity", "reference": "2^y"}),
+            r#"reference: this is no formula: `y` cannot be read; write one in `x`, such as "2 * 3^x""#,
+        ),
+        (
+            json!({"kind": "cactus", "fit": true}),
+            "fit: this kind of plot takes no `fit`: remove it",
+        ),
         (
             json!({"x": "arity", "name": "../x"}),
             "name: a plot's name becomes a file name: use 1 to 80 letters, digits, `-` and `_`",

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-use forew_store::{Instance, Machine, Measures, Results, Row, Status, Value, Verdict};
+use forew_store::{Instance, Machine, Measures, Results, Row, Status, Sweep, Value, Verdict};
 
 pub const LIMIT: f64 = 10.0;
 pub const HOSTILE: &str = "=1+1,\"</script><img src=x onerror=document.title='run'>&$(id)`id`\\input{/x}%#_^~{ [é中\n\u{1b}";
@@ -173,6 +173,10 @@ pub fn mixed() -> Results {
         {"name": "hostile-series", "kind": "cactus", "series": "query", "filters": {"family": "file"}},
         {"name": "hostile-facets", "kind": "scatter", "x": "cost", "y": "2ata", "value": "steps", "facets": "query", "filters": {"family": "file"}},
         {"name": "empty", "x": "arity", "filters": {"arity": 99}},
+        {"name": "column", "x": "arity", "y": "steps", "width": "column", "title": "", "fit": true,
+         "reference": "1000 * 2^x", "x_label": "arity $n$", "y_label": r"$\log_2 |\mathcal{O}|^{2^k}$ \input{x}",
+         "filters": {"family": "shuffle", "bounded": true}},
+        {"name": "column-twins", "x": "arity", "width": "column", "filters": {"family": "shuffle"}},
     ]);
     Results {
         name: HOSTILE.into(),
@@ -203,6 +207,11 @@ pub static MIXED: LazyLock<Report> = LazyLock::new(|| {
 impl Report {
     pub fn of(results: &Results, dir: &Path) -> Self {
         Report { dir: dir.into(), summary: forew_report::write(results, dir).unwrap() }
+    }
+
+    pub fn of_sweeps(sweeps: Vec<(&str, Sweep)>, dir: &Path) -> Self {
+        let sweeps = sweeps.into_iter().map(|(name, sweep)| (name.into(), sweep)).collect();
+        Report { dir: dir.into(), summary: forew_report::write_sweeps(sweeps, dir).unwrap() }
     }
 
     pub fn text(&self, name: &str) -> String {

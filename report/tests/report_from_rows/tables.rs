@@ -14,8 +14,9 @@ fn runs_have_the_promised_columns_and_null_for_what_was_not_measured() {
         MIXED.text("runs.csv").lines().next().unwrap(),
         "family,arity,bounded,rules,draw,existential,file,query,instance,procedure,repetition,omq_class,omq_arity,\
          omq_rules,omq_query_size,status,verdict,expected,seconds,prepare_seconds,solve_seconds,cpu_seconds,peak_bytes,\
-         steps,goals,productions,behaviours,states,transitions,paper_states_log2,paper_alphabet_log2,worker,attempt,\
-         time_limit_seconds,memory_limit_bytes,cpu_model,build,message"
+         steps,goals,productions,behaviours,states,transitions,paper_states_log2,paper_alphabet_log2,\
+         solve_steps,cqs,largest_cq,witness_facts,worker,attempt,\
+         time_limit_seconds,memory_limit_bytes,cpu_model,build,message,task"
     );
     assert_eq!(MIXED.select("runs.csv", &[]).len(), mixed().rows.len());
     assert_eq!(
@@ -80,15 +81,16 @@ fn each_twin_gets_its_own_fit_winner_and_crossing() {
     let fits = MIXED.columns(
         "fits.csv",
         &[("family", "shuffle"), ("measure", "seconds")],
-        &["setting", "procedure", "growth", "k", "points", "censored_points"],
+        &["setting", "procedure", "growth", "closest_model", "k", "points", "censored_points"],
     );
+    // Up to size 11, an exponential predicts the times of `cost` too.
     assert_eq!(
         fits,
         [
-            "bounded=true|2ata|exponential|4|7|2",
-            "bounded=true|cost|polynomial|2|10|0",
-            "bounded=false|2ata|exponential|4|7|2",
-            "bounded=false|cost|polynomial|2|10|0"
+            "bounded=true|2ata|exponential|exponential|4|7|2",
+            "bounded=true|cost||polynomial|2|10|0",
+            "bounded=false|2ata|exponential|exponential|4|7|2",
+            "bounded=false|cost||polynomial|2|10|0"
         ]
     );
     let columns = [

@@ -5,9 +5,10 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::process::Command;
 
+use forew_store::Results;
 use serde_json::json;
 
-use crate::sweeps::{HOSTILE, MIXED, mixed};
+use crate::sweeps::{HOSTILE, MIXED, Report, mixed};
 
 fn output(command: &mut Command) -> String {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
@@ -28,24 +29,61 @@ fn pdflatex(dir: &Path, file: &Path) -> String {
     log
 }
 
+/// Compiles an article of two columns, and returns its log. It stays in cargo's folder for tests,
+/// under this name, to be looked at.
+fn article(name: &str, body: &str) -> String {
+    let dir = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    fs::create_dir_all(&dir).unwrap();
+    let preamble = r"\documentclass[twocolumn]{article}
+\usepackage{array,booktabs,graphicx,longtable,pgfplots}
+\usepgfplotslibrary{groupplots}\pgfplotsset{compat=1.16}";
+    let text = format!("{preamble}\\begin{{document}}\n{body}\\end{{document}}");
+    fs::write(dir.join("paper.tex"), text).unwrap();
+    pdflatex(&dir, Path::new("paper.tex"))
+}
+
+fn figure(kind: &str, content: &str) -> String {
+    format!("\\begin{{{kind}}}\\centering{content}\\caption{{A plot.}}\\end{{{kind}}}\n")
+}
+
 #[test]
 #[ignore = "needs pdflatex with pgfplots"]
-fn latex_compiles_every_file_inside_a_paper_and_both_kinds_alone() {
-    let dir = tempfile::tempdir().unwrap();
-    let files = [MIXED.files("plots", "tex"), MIXED.files("tables", "tex")].concat();
-    let inputs: String =
-        files.iter().map(|file| format!("\\input{{{}}}\\clearpage\n", file.display())).collect();
-    let preamble = r"\documentclass{article}\usepackage{array,booktabs,longtable,pgfplots}\usepgfplotslibrary{groupplots}\pgfplotsset{compat=1.16}";
-    fs::write(
-        dir.path().join("paper.tex"),
-        format!("{preamble}\\begin{{document}}\n{inputs}\\end{{document}}"),
-    )
-    .unwrap();
-    pdflatex(dir.path(), Path::new("paper.tex"));
+fn no_plot_or_table_overflows_an_article_of_two_columns() {
+    let input = |file: &Path| format!("\\input{{{}}}", file.display());
+    let mut body = String::new();
+    for (index, plot) in MIXED.files("plots", "tex").iter().enumerate() {
+        // A plot for the page must also survive in a column.
+        let is_narrow = index % 3 == 0 || plot.to_string_lossy().contains("/column");
+        body += &figure(if is_narrow { "figure" } else { "figure*" }, &input(plot));
+        body += if index % 8 == 7 { "\\clearpage" } else { "" };
+    }
+    for (kind, name) in [("figure", "column"), ("figure*", "shuffle-arity-time")] {
+        let pdf = MIXED.dir.join(format!("plots/{name}.pdf"));
+        body += &figure(kind, &format!("\\includegraphics{{{}}}", pdf.display()));
+    }
+    body.extend(MIXED.files("tables", "tex").iter().map(|table| input(table) + "\\clearpage\n"));
+    let log = article("article", &body);
+    assert!(!log.contains("Overfull") && !log.contains("Float too large"), "{log}");
     assert!(
-        pdflatex(dir.path(), &MIXED.dir.join("plots/shuffle-arity-time.tex")).contains("(1 page")
+        article("overfull", r"\noindent\rule{231pt}{1pt}").contains("Overfull"),
+        "the log would show it"
     );
-    pdflatex(dir.path(), &MIXED.dir.join("tables/overview.tex"));
+}
+
+#[test]
+#[ignore = "needs pdflatex with pgfplots"]
+fn a_plot_for_a_column_fits_unscaled_and_both_kinds_compile_alone() {
+    let dir = tempfile::tempdir().unwrap();
+    for name in ["column", "column-twins"] {
+        // Without `\resizebox`, nothing is scaled.
+        let plot = MIXED.dir.join(format!("plots/{name}.tex"));
+        let content = format!("\\let\\resizebox\\undefined\\input{{{}}}", plot.display());
+        let log = article(name, &figure("figure", &content));
+        assert!(!log.contains("Overfull"), "{log}");
+    }
+    let alone = |name| pdflatex(dir.path(), &MIXED.dir.join(name));
+    assert!(alone("plots/shuffle-arity-time.tex").contains("(1 page"));
+    assert!(alone("tables/overview.tex").contains("(1 page"));
 }
 
 /// Uses the page as a reader would, and leaves what it saw in the document.
@@ -69,56 +107,78 @@ type("onerror");
 all("tr.run")[0].click();
 seen.queries = column("query");
 seen.images = all("img").length;
-seen.cut = all("figure text").filter((text) => {
+seen.cut = all(".gallery text").filter((text) => {
   const [inner, outer] = [text, text.ownerSVGElement].map((element) => element.getBoundingClientRect());
   return inner.left < outer.left || inner.right > outer.right || inner.top < outer.top || inner.bottom > outer.bottom;
 }).map((text) => text.textContent);
 seen.malformed = drawings.filter((svg) => new DOMParser().parseFromString(svg, "image/svg+xml").querySelector("parsererror")).length;
-document.documentElement.textContent = "seen:" + new TextEncoder().encode(JSON.stringify(seen)) + ":seen";
+"##;
+
+/// Runs `script` on the page, and returns what it has left in the variable `seen`.
+fn browse(page: &str, script: &str) -> serde_json::Value {
+    const ENDING: &str = r#"document.documentElement.textContent =
+        "seen:" + new TextEncoder().encode(JSON.stringify(seen)) + ":seen";"#;
+    let dir = tempfile::tempdir().unwrap();
+    let file = dir.path().join("page.html");
+    fs::write(&file, format!("{page}<script>{{{script}\n{ENDING}}}</script>")).unwrap();
+    let mut chromium = Command::new("chromium");
+    chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run"]);
+    chromium.args(["--disable-background-networking", "--disable-component-update"]);
+    chromium.args(["--disable-sync", "--window-size=1400,900", "--dump-dom"]);
+    chromium.args((file.metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
+    chromium.arg(format!("--user-data-dir={}", dir.path().join("profile").display()));
+    let dom = output(chromium.arg(&file));
+    let bytes = dom.split_once("seen:").and_then(|(_, rest)| rest.split_once(":seen")).unwrap().0;
+    let bytes: Vec<u8> =
+        bytes.split(',').map(|byte| byte.parse().expect("the script ended")).collect();
+    serde_json::from_slice(&bytes).unwrap()
+}
+
+/// Shows the page on a laptop and on a phone. A window cannot be as narrow as a frame can.
+const FIRST_SCREEN: &str = r##"
+const seen = [[1366, 700], [390, 780]].map(([width, height]) => {
+  const frame = document.body.appendChild(Object.assign(document.createElement("iframe"), { width, height }));
+  const inner = frame.contentDocument;
+  inner.write(page);
+  inner.close();
+  const boxes = (selector) => [...inner.querySelectorAll(selector)].map((element) => element.getBoundingClientRect());
+  const isInView = (box) => box.width > 0 && box.right <= width && box.bottom <= height;
+  return {
+    sentences: boxes("#answer p").filter(isInView).length,
+    figures: boxes("#best > div > svg").filter(isInView).length,
+    sideways: inner.documentElement.scrollWidth > width,
+  };
+});
 "##;
 
 #[test]
 #[ignore = "needs chromium"]
-fn a_browser_sorts_and_filters_the_runs_and_cuts_no_label() {
+fn the_first_screen_has_three_sentences_and_a_figure() {
     let dir = tempfile::tempdir().unwrap();
+    let mut sweep = Results { name: "plain".into(), plots: Vec::new(), planned: 0, ..mixed() };
+    sweep.rows.retain(|run| &*run.instance.family == "shuffle");
+    let page = json!(Report::of(&sweep, dir.path()).text("report.html"));
+    let script =
+        format!("const page = {};{FIRST_SCREEN}", page.to_string().replace('<', "\\u003c"));
+    let screen = json!({"sentences": 3, "figures": 1, "sideways": false});
+    assert_eq!(
+        browse("<!doctype html><meta charset=utf-8><body>", &script),
+        json!([screen, screen])
+    );
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_browser_sorts_and_filters_the_runs_and_cuts_no_label() {
     let drawings: Vec<_> =
         MIXED.files("plots", "svg").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
-    let page = dir.path().join("page.html");
-    fs::write(
-        &page,
-        format!(
-            "{}<script>{{const drawings = {};{READER}}}</script>",
-            MIXED.text("report.html"),
-            json!(drawings)
-        ),
-    )
-    .unwrap();
-    let mut chromium = Command::new("chromium");
-    chromium.args([
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-    ]);
-    chromium.args([
-        "--disable-component-update",
-        "--disable-sync",
-        "--window-size=1400,900",
-        "--dump-dom",
-    ]);
-    chromium.args((page.metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
-    let dom = output(
-        chromium
-            .arg(format!("--user-data-dir={}", dir.path().join("profile").display()))
-            .arg(&page),
+    let seen = browse(
+        &MIXED.text("report.html"),
+        &format!("const drawings = {};{READER}", json!(drawings)),
     );
-    let bytes = dom.split_once("seen:").and_then(|(_, rest)| rest.split_once(":seen")).unwrap().0;
-    let bytes: Vec<u8> =
-        bytes.split(',').map(|byte| byte.parse().expect("the reader's script ended")).collect();
     let runs = mixed().rows.len();
     assert_eq!(
-        serde_json::from_slice::<serde_json::Value>(&bytes).unwrap(),
+        seen,
         json!({
             "heading": HOSTILE,
             "count": format!("1–50 of {runs} runs"),

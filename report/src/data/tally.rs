@@ -1,0 +1,81 @@
+//! Grouping, aggregating and joining, by Polars.
+//!
+//! Each function makes a frame of its rows and hands the result back as plain values. Medians are
+//! not among them, because those of censored values need more than Polars has.
+
+use polars::prelude::*;
+
+use crate::Error;
+
+const KEY: &str = "key";
+
+impl From<PolarsError> for Error {
+    fn from(error: PolarsError) -> Self {
+        Error::Table(error.to_string())
+    }
+}
+
+/// The number of a group, and some values.
+pub type Keyed<const N: usize> = (usize, [f64; N]);
+
+/// The sums of each group, in the order in which the groups first occur.
+pub fn sums<const N: usize>(rows: impl Iterator<Item = Keyed<N>>) -> Result<Vec<Keyed<N>>, Error> {
+    #[expect(deprecated, reason = "the lazy engine would double the time of a build")]
+    aggregate(rows, |groups| groups.sum())
+}
+
+/// The greatest values of each group, in the order in which the groups first occur.
+pub fn maxima<const N: usize>(
+    rows: impl Iterator<Item = Keyed<N>>,
+) -> Result<Vec<Keyed<N>>, Error> {
+    #[expect(deprecated, reason = "the lazy engine would double the time of a build")]
+    aggregate(rows, |groups| groups.max())
+}
+
+fn aggregate<const N: usize>(
+    rows: impl Iterator<Item = Keyed<N>>,
+    reduce: fn(GroupBy) -> PolarsResult<DataFrame>,
+) -> Result<Vec<Keyed<N>>, Error> {
+    let (mut keys, mut values) = (Vec::new(), [(); N].map(|()| Vec::new()));
+    for (key, row) in rows {
+        keys.push(key as u64);
+        values.iter_mut().zip(row).for_each(|(column, value)| column.push(value));
+    }
+    if keys.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut columns = vec![UInt64Chunked::from_vec(KEY.into(), keys).into_column()];
+    columns.extend(values.into_iter().enumerate().map(|(index, values)| {
+        Float64Chunked::from_vec(index.to_string().into(), values).into_column()
+    }));
+    let groups = reduce(DataFrame::new_infer_height(columns)?.group_by_stable([KEY])?)?;
+
+    let mut rows: Vec<_> = positions(&groups, KEY)?.map(|key| (key, [0.0; N])).collect();
+    for (index, column) in groups.columns()[1..].iter().enumerate() {
+        let values = column.f64()?.into_no_null_iter();
+        rows.iter_mut().zip(values).for_each(|(row, value)| row.1[index] = value);
+    }
+    Ok(rows)
+}
+
+/// The positions in the two lists of each pair of equal keys, in the order of the first list.
+pub fn join(keys: [impl Iterator<Item = String>; 2]) -> Result<Vec<[usize; 2]>, Error> {
+    let frame = |keys, side: &str| {
+        let keys = StringChunked::from_iter_values(KEY.into(), keys);
+        let places = UInt64Chunked::from_vec(side.into(), (0..keys.len() as u64).collect());
+        DataFrame::new_infer_height(vec![keys.into_column(), places.into_column()])
+    };
+    let [left, right] = keys;
+    let joined = frame(left, "left")?.inner_join(&frame(right, "right")?, [KEY], [KEY])?;
+    let pairs = positions(&joined, "left")?.zip(positions(&joined, "right")?);
+    let mut pairs: Vec<[usize; 2]> = pairs.map(Into::into).collect();
+    pairs.sort_unstable();
+    Ok(pairs)
+}
+
+fn positions<'a>(
+    frame: &'a DataFrame,
+    name: &str,
+) -> PolarsResult<impl Iterator<Item = usize> + use<'a>> {
+    Ok(frame.column(name)?.u64()?.into_no_null_iter().map(|position| position as usize))
+}
