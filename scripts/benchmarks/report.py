@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Times `forew report` and `forew compare` on a million made-up runs, and prints a Markdown table.
+"""Times `forew report` and `forew compare` on a million made-up runs, and prints a table.
 
-The results folders are written here, in format 1, with about 1.5 GB of scratch space for one at a time.
-The exit code is 1 if a report needs more than 30 s or 2 GiB.
+The results folders are written here, in format 1, with about 1.5 GB of scratch space for one at a
+time. The exit code is 1 if a report needs more than 30 s or 2 GiB.
 """
 
 import argparse
@@ -99,7 +99,9 @@ def entry(key: str, instance: Instance) -> object:
 
 
 def record(key: str, instance: Instance, procedure: str, dice: random.Random) -> object:
-    work = math.pow(instance.arity * instance.rules * instance.query_size, 1.2 if procedure == "2ata" else 1.0)
+    work = math.pow(
+        instance.arity * instance.rules * instance.query_size, 1.2 if procedure == "2ata" else 1.0
+    )
     seconds = round(min(1e-5 * work * math.exp(dice.uniform(0, 4)), TIME_LIMIT), 9)
     measures = {
         "omq_class": "guarded",
@@ -145,7 +147,9 @@ def write_sweep(folder: Path, layout: Callable[[int], Instance], instances: int)
         for index in range(instances):
             key, instance = f"{index:032x}", layout(index)
             plan.write(line(entry(key, instance)))
-            journal.writelines(line(record(key, instance, procedure, dice)) for procedure in PROCEDURES)
+            journal.writelines(
+                line(record(key, instance, procedure, dice)) for procedure in PROCEDURES
+            )
 
 
 def measure(*command: str | Path) -> tuple[float, float, int]:
@@ -166,7 +170,8 @@ def main() -> int:
     arguments = parser.parse_args()
     forew, instances = arguments.forew.resolve(), arguments.runs // len(PROCEDURES)
 
-    print("| sweep | runs | `report` | its CPU time | its peak memory | `report.html` | `compare` with itself |")
+    print("| sweep | runs | `report` | its CPU time | its peak memory | `report.html` ", end="")
+    print("| `compare` with itself |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     is_within_limits = True
     for layout in (draws, grid, files):
@@ -178,8 +183,12 @@ def main() -> int:
                 rows = sum(1 for _ in table) - 1
             page = (folder / "report.html").stat().st_size
             comparing, _, _ = measure(forew, "compare", folder, folder)
-        is_within_limits &= rows == instances * len(PROCEDURES) and seconds <= MOST_SECONDS and peak <= MOST_BYTES
-        figures = f"{seconds:.1f} s | {cpu_seconds:.1f} s | {peak / 2**30:.2f} GiB | {page / 1e6:.1f} MB"
+        is_within_limits &= (
+            rows == instances * len(PROCEDURES) and seconds <= MOST_SECONDS and peak <= MOST_BYTES
+        )
+        figures = (
+            f"{seconds:.1f} s | {cpu_seconds:.1f} s | {peak / 2**30:.2f} GiB | {page / 1e6:.1f} MB"
+        )
         print(f"| {layout.__doc__} | {rows:,} | {figures} | {comparing:.1f} s |", flush=True)
     return 0 if is_within_limits else 1
 
