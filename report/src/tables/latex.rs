@@ -12,10 +12,10 @@ const COLUMN: usize = 72;
 const PAGE: f64 = 76.0;
 const BETWEEN_CELLS: usize = 2;
 /// The rows of one float, if none wraps, and if they may.
-const PLAIN_ROWS: usize = 48;
+const PLAIN_ROWS: usize = 40;
 const WRAPPED_ROWS: usize = 12;
 /// LaTeX holds back only so many floats.
-const MOST_FLOATS: usize = 8;
+const MOST_FLOATS: usize = 10;
 
 impl Table {
     pub fn latex(&self) -> String {
@@ -36,7 +36,7 @@ impl Table {
                 rows.concat()
             );
             format!(
-                "\\begin{{table}}[htp]\\centering\\footnotesize\\setlength\\tabcolsep{{3.5pt}}\n\
+                "\\begin{{table}}[htp]\\sloppy\\centering\\footnotesize\\setlength\\tabcolsep{{3.5pt}}\n\
                  \\caption{{{caption}}}\\smallskip\n{}\\end{{table}}\n",
                 shrunk_to_fit(&tabular)
             )
