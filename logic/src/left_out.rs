@@ -86,6 +86,27 @@ pub enum Forbidden {
     Difference(Cq),
 }
 
+impl Forbidden {
+    /// The CQs that break it where only the `possible` predicates hold. A Boolean one does so by
+    /// holding, and a binary one by an answer whose terms differ.
+    pub fn violations(&self, possible: impl Fn(Predicate) -> bool) -> Vec<Cq> {
+        let boolean = |body| Cq { answer: Vec::new(), body };
+        let mut cqs = match self {
+            Forbidden::Match(body) => vec![boolean(body.clone())],
+            Forbidden::Difference(cq) => vec![cq.clone()],
+            Forbidden::TwoOf(atoms) => {
+                let atoms: Vec<&Atom> =
+                    atoms.iter().filter(|atom| possible(atom.predicate)).collect();
+                let pairs =
+                    (0..atoms.len()).flat_map(|one| (0..one).map(move |other| [one, other]));
+                pairs.map(|pair| boolean(pair.map(|index| atoms[index].clone()).to_vec())).collect()
+            }
+        };
+        cqs.retain(|cq| cq.body.iter().all(|atom| possible(atom.predicate)));
+        cqs
+    }
+}
+
 /// The statements that were left out of an ontology.
 #[derive(Clone, Debug, Default)]
 pub struct Omissions {

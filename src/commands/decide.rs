@@ -31,9 +31,17 @@ fn decide(task: &mut Task, check: bool) -> Answer {
             Method::NoRecursion => "its rules are not recursive".to_owned(),
             Method::Linear => "its rules are linear".to_owned(),
             Method::Rewriting => "piece rewriting ends".to_owned(),
+            Method::ShortProofs => "its shortest proofs have bounded height".to_owned(),
+            Method::Unfolding => "by unfolding the rules that have no guard".to_owned(),
+            Method::Chains => "by compiling transitivity and chains".to_owned(),
+            Method::Certificate => "by a certificate".to_owned(),
             method => format!("by {}", method.name()),
         };
-        answer.text = format!("{}: {words} ({how})\n", task.title());
+        answer.text = format!("{}: {words} ({how})", task.title());
+        if task.session.can_be_inexact() {
+            answer.state_exactness();
+        }
+        answer.text.push('\n');
         if check {
             Check::of_verdict(task, verdict).add_to_text(task, &mut answer);
         }

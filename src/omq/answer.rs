@@ -1,5 +1,6 @@
 //! One query to work on, and what came of it.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use forew_logic::{Budget, Omq, Query, Stop, dlgp};
@@ -47,14 +48,17 @@ impl<'a> Task<'a> {
                     .unwrap_or_default();
                 let mut answer =
                     Answer::refused(format!("the rule{place} is not frontier-guarded"));
-                answer.refusal =
-                    Some((index, dlgp::not_frontier_guarded(rule, self.query).to_string()));
+                answer.refusal = Some((
+                    index.to_string(),
+                    dlgp::not_frontier_guarded(rule, self.query).to_string(),
+                ));
                 answer
             }
             Err(other) => Answer::refused(other.to_string()),
         };
         answer.set("seconds", self.started.elapsed().as_secs_f64());
         answer.set("steps", self.budget.steps());
+        self.mark_left_out(&mut answer);
         answer
     }
 
@@ -70,6 +74,9 @@ impl<'a> Task<'a> {
         answer.set("productions", outcome.sizes.productions);
         answer.set("prepare_seconds", outcome.prepare.as_secs_f64());
         answer.set("solve_seconds", outcome.solve.map(|time| time.as_secs_f64()));
+        if answer.verdict == Some(Verdict::NotRewritable) {
+            self.examine_witness(&mut answer);
+        }
         answer
     }
 }
@@ -87,8 +94,14 @@ pub struct Answer {
     pub(super) reason: Option<String>,
     /// The limit that ended some of the work.
     pub(super) stop: Option<Stop>,
-    /// The index of a rule that is not frontier-guarded, and the full message, which is shown once per rule.
-    pub(super) refusal: Option<(usize, String)>,
+    /// What it is refused for, and the full message, which is shown once for each such thing.
+    pub(super) refusal: Option<(String, String)>,
+    /// Why the result may not hold for all that the user wrote.
+    pub(super) doubt: Option<String>,
+    /// `text` says whether the result is exact.
+    pub(super) states_exactness: bool,
+    /// The statements that make the query not rewritable, if they were looked for.
+    pub(super) cause: Option<BTreeSet<String>>,
     fields: Vec<(&'static str, Value)>,
 }
 
@@ -104,6 +117,9 @@ impl Answer {
             reason: None,
             stop: None,
             refusal: None,
+            doubt: None,
+            states_exactness: false,
+            cause: None,
             fields,
         }
     }
@@ -115,6 +131,15 @@ impl Answer {
 
     fn refused(reason: String) -> Self {
         Answer::new("refused", Exit::BadInput).because(reason)
+    }
+
+    /// For a query that was refused as it was read.
+    pub(super) fn of_refused(query: &dlgp::Refused) -> Self {
+        let dlgp::Message { location, cause, .. } = &query.message;
+        let place = location.as_ref().map(|location| format!("{location}: ")).unwrap_or_default();
+        let mut answer = Answer::refused(crate::output::one_line(&format!("{place}{cause}")));
+        answer.refusal = Some((place + cause, query.message.to_string()));
+        answer
     }
 
     pub(super) fn stopped(stop: Stop) -> Self {
@@ -133,6 +158,15 @@ impl Answer {
                 .because("another query took all the memory; ask this one alone with `--label`"),
             Lost::Panicked => Answer::new("crash", Exit::Failed)
                 .because("the work failed, which is a bug in forew"),
+        }
+    }
+
+    /// Ends the line of a verdict with whether it is exact, and if not, why.
+    pub fn state_exactness(&mut self) {
+        self.states_exactness = true;
+        match &self.doubt {
+            Some(doubt) => self.text += &format!(", not exact\n  {doubt}"),
+            None => self.text += ", exact",
         }
     }
 
@@ -162,7 +196,7 @@ impl Answer {
         object.set("status", self.status);
         object.set("verdict", self.verdict.map(Verdict::name));
         object.set("procedure", procedure.name());
-        for key in ["seconds", "steps", "states"].iter().chain(own_keys) {
+        for key in ["seconds", "steps", "states", "exact", "left_out"].iter().chain(own_keys) {
             object.set(key, Value::Null);
         }
         for (key, value) in

@@ -5,7 +5,9 @@
 
 mod answer;
 mod batch;
+mod causes;
 pub mod check;
+mod exactness;
 mod input;
 mod limits;
 mod pool;
@@ -15,7 +17,7 @@ pub mod witness;
 use std::num::NonZeroUsize;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use forew_logic::dlgp::{Loaded, Writer};
+use forew_logic::dlgp::{Loaded, Refused, Writer};
 use forew_logic::{Query, Symbols};
 use forew_procedures::Procedure;
 
@@ -42,6 +44,24 @@ pub struct Args {
     json: bool,
 }
 
+/// The flags of a command that only reads.
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Reading {
+    #[command(flatten)]
+    input: input::Input,
+    #[command(flatten)]
+    limits: limits::Limits,
+}
+
+impl Reading {
+    /// Reads the input within the limits, and shows its warnings. It may have no query.
+    pub fn read(self) -> miette::Result<forew_owl::Input> {
+        crate::exit::exit_on_interrupt();
+        self.input.load(self.limits)
+    }
+}
+
 fn procedure_parser() -> impl TypedValueParser<Value = Procedure> {
     PossibleValuesParser::new(Procedure::ALL.iter().map(|procedure| procedure.name()))
         .try_map(|name| Procedure::from_name(&name).ok_or("no such procedure"))
@@ -53,6 +73,7 @@ pub struct Session {
     pub procedure: Procedure,
     pub json: bool,
     atomic: bool,
+    has_ontology: bool,
     limits: limits::Limits,
     threads: usize,
 }
@@ -65,15 +86,45 @@ impl Args {
         crate::exit::exit_on_interrupt();
         let Args { input, procedure, limits, jobs, json } = self;
         let atomic = input.atomic;
-        let loaded = input.load(limits).inspect_err(|error| {
+        let read = input.clone().load(limits).inspect_err(|error| {
             if let Some(ReadingStopped(stop)) = error.downcast_ref().filter(|_| json) {
                 let _ = output::print(&Answer::stopped(*stop).json(None, procedure, &[]));
             }
         })?;
+        let (has_ontology, loaded) = (read.has_ontology(), read.loaded);
+        if loaded.queries.is_empty() {
+            return Err(
+                all_refused(&loaded.refused, json, procedure).unwrap_or_else(|| input.no_query())
+            );
+        }
         let threads =
             jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        Ok(Box::leak(Box::new(Session { loaded, procedure, json, atomic, limits, threads })))
+        Ok(Box::leak(Box::new(Session {
+            loaded,
+            procedure,
+            json,
+            atomic,
+            has_ontology,
+            limits,
+            threads,
+        })))
     }
+}
+
+/// Reports each of `refused`, and returns the last report as the error that ends the command.
+fn all_refused(refused: &[Refused], json: bool, procedure: Procedure) -> Option<miette::Report> {
+    let mut messages: Vec<String> = Vec::new();
+    for query in refused {
+        if json {
+            let _ =
+                output::print(&Answer::of_refused(query).json(Some(&query.label), procedure, &[]));
+        }
+        let message = query.message.to_string();
+        messages.extend((!messages.contains(&message)).then_some(message));
+    }
+    let last = messages.pop()?;
+    messages.iter().for_each(|message| output::note(&format!("error: {message}")));
+    Some(miette::miette!("{last}"))
 }
 
 impl Session {
@@ -81,15 +132,33 @@ impl Session {
         self.loaded.ontology.symbols()
     }
 
-    /// What text calls a query: its label on one line, and under `--atomic` with the user's prefixes.
+    /// What text calls a query: its label on one line, and under `--atomic` its predicate with the
+    /// user's prefixes and the ontology's label.
     pub fn title(&self, query: &Query) -> String {
-        let writer = Writer::new(self.symbols());
-        match query.cqs.first().and_then(|cq| cq.body.first()).filter(|_| self.atomic) {
-            Some(atom) => match query.label.strip_prefix(self.symbols().name(atom.predicate)) {
-                Some(arity) => writer.predicate(atom.predicate) + arity,
-                None => writer.name(&query.label),
-            },
-            None => output::one_line(&query.label),
+        self.title_of(&query.label)
+    }
+
+    fn title_of(&self, label: &str) -> String {
+        if !self.atomic {
+            return output::one_line(label);
         }
+        let (symbols, writer) = (self.symbols(), Writer::new(self.symbols()));
+        let is_predicate = |(name, arity): &(&str, &str)| {
+            arity.parse().is_ok_and(|arity| symbols.find_predicate(name, arity).is_some())
+        };
+        match label.rsplit_once('/').filter(is_predicate) {
+            Some((name, arity)) => format!("{}/{arity}", writer.name(name)),
+            None => writer.labelled(label),
+        }
+    }
+
+    /// Is it worth saying of a verdict that it is exact?
+    pub fn can_be_inexact(&self) -> bool {
+        self.has_ontology || !self.loaded.left_out.statements().is_empty()
+    }
+
+    /// Does the run end with the causes of its "no" verdicts?
+    fn groups_causes(&self) -> bool {
+        self.atomic && self.has_ontology && !self.json
     }
 }

@@ -7,6 +7,7 @@ use forew_procedures::Verdict;
 use forew_words::counted;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::causes::Causes;
 use super::{Answer, Session, limits};
 use crate::exit::Exit;
 use crate::output;
@@ -38,10 +39,14 @@ pub struct Printer {
     /// Those that ended before an earlier one.
     early: BTreeMap<usize, Answer>,
     printed: usize,
+    /// How many of the queries that were refused as they were read are printed.
+    printed_refused: usize,
+    inexact: usize,
+    causes: Causes,
     has_text: bool,
     exit: Exit,
     counts: BTreeMap<&'static str, usize>,
-    refused_rules: HashSet<usize>,
+    explained_refusals: HashSet<String>,
     limits_reached: Vec<&'static str>,
     named_as_slow: HashSet<String>,
     bar: ProgressBar,
@@ -61,10 +66,13 @@ impl Printer {
             layout,
             early: BTreeMap::new(),
             printed: 0,
+            printed_refused: 0,
+            inexact: 0,
+            causes: Causes::default(),
             has_text: false,
             exit: Exit::Done,
             counts: BTreeMap::new(),
-            refused_rules: HashSet::new(),
+            explained_refusals: HashSet::new(),
             limits_reached: Vec::new(),
             named_as_slow: HashSet::new(),
             bar: bar.with_style(style.expect("the template is valid")),
@@ -81,7 +89,8 @@ impl Printer {
         }
         self.bar.clone().suspend(|| {
             while let Some(answer) = self.early.remove(&self.printed) {
-                self.print(answer)?;
+                self.print_refused()?;
+                self.print(&self.session.loaded.queries[self.printed].label, answer)?;
                 self.printed += 1;
             }
             Ok(())
@@ -113,15 +122,36 @@ impl Printer {
         }
     }
 
-    fn print(&mut self, mut answer: Answer) -> miette::Result<()> {
-        let query = &self.session.loaded.queries[self.printed];
+    /// Prints the refused queries that stand before the next one that was worked on.
+    fn print_refused(&mut self) -> miette::Result<()> {
+        let waiting = &self.session.loaded.refused[self.printed_refused..];
+        for query in &waiting[..waiting.partition_point(|query| query.position <= self.printed)] {
+            self.print(&query.label, Answer::of_refused(query))?;
+            self.printed_refused += 1;
+        }
+        Ok(())
+    }
+
+    fn print(&mut self, label: &str, mut answer: Answer) -> miette::Result<()> {
+        let session = self.session;
         self.tally(&answer);
         let mut notes = std::mem::take(&mut answer.notes);
+        if let Some(doubt) = answer.doubt.as_ref().filter(|_| answer.reason.is_none()) {
+            self.inexact += 1;
+            if !answer.states_exactness && !session.json {
+                notes.push(format!("warning: {}: not exact: {doubt}", session.title_of(label)));
+            }
+        }
+        if let Some(cause) = answer.cause.take().filter(|_| session.groups_causes()) {
+            self.causes.add(cause, session.title_of(label));
+        }
         if let Some(reason) = &answer.reason {
             let word = if answer.exit == Exit::Undecided { "undecided" } else { answer.status };
-            let line = format!("{}: {word}: {reason}", self.session.title(query));
-            let in_full =
-                answer.refusal.take().filter(|(rule, _)| self.refused_rules.insert(*rule));
+            let line = format!("{}: {word}: {reason}", session.title_of(label));
+            let in_full = answer
+                .refusal
+                .take()
+                .filter(|(what, _)| self.explained_refusals.insert(what.clone()));
             if self.layout.lists_every_query {
                 answer.text = line + "\n";
             } else if in_full.is_none() {
@@ -130,11 +160,7 @@ impl Printer {
             notes.extend(in_full.map(|(_, message)| format!("error: {message}")));
         }
         if self.session.json {
-            output::print(&answer.json(
-                Some(&query.label),
-                self.session.procedure,
-                self.layout.keys,
-            ))?;
+            output::print(&answer.json(Some(label), self.session.procedure, self.layout.keys))?;
         } else if !answer.text.is_empty() {
             output::print(if self.has_text {
                 self.layout.separator
@@ -163,25 +189,31 @@ impl Printer {
         }
     }
 
-    pub fn finish(self) -> miette::Result<Exit> {
+    pub fn finish(mut self) -> miette::Result<Exit> {
         self.bar.finish_and_clear();
+        self.print_refused()?;
         if !self.limits_reached.is_empty() {
             output::note(&format!(
                 "note: to get further, raise {}",
                 self.limits_reached.join(" and ")
             ));
         }
-        if self.printed > 1 || self.session.atomic {
+        if self.printed + self.printed_refused > 1 || self.session.atomic {
             output::note(&self.summary());
+        }
+        if let Some(causes) = self.causes.text() {
+            output::note(&causes);
         }
         Ok(self.exit)
     }
 
     fn summary(&self) -> String {
-        const KINDS: [(&str, &str); 8] = [
+        const KINDS: [(&str, &str); 10] = [
             ("rewritable", "rewritable"),
             ("not-rewritable", "not rewritable"),
             ("ok", "done"),
+            ("rejected", "rejected"),
+            ("unfinished", "unfinished"),
             ("timeout", "out of time"),
             ("memout", "out of memory"),
             ("skipped", "skipped"),
@@ -193,10 +225,13 @@ impl Printer {
             (count > 0 || (self.layout.gives_verdicts && kind.ends_with("rewritable")))
                 .then(|| format!("{count} {words}"))
         });
-        format!(
-            "{}: {}",
-            counted(self.printed, "query", "queries"),
-            counts.collect::<Vec<_>>().join(", ")
-        )
+        let queries = counted(self.printed + self.printed_refused, "query", "queries");
+        let summary = format!("{queries}: {}", counts.collect::<Vec<_>>().join(", "));
+        match self.inexact {
+            0 => summary,
+            inexact => {
+                format!("{summary}; {} not exact", counted(inexact, "result is", "results are"))
+            }
+        }
     }
 }

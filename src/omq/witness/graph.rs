@@ -59,7 +59,7 @@ impl Shown<'_> {
             let fact = graph.nodes.len();
             let colours = turn.map_or(ONCE, |turn| TURNS[(turn - 1) % TURNS.len()]);
             graph.nodes.push(Node {
-                label: self.writer.predicate(atom.predicate),
+                label: self.writer.labelled(self.ontology.symbols().name(atom.predicate)),
                 is_fact: true,
                 turn,
                 colours,

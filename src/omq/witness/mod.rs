@@ -58,10 +58,14 @@ impl<'a> Shown<'a> {
             .zip(self.witness.turn.iter().map(|turn| turn.map(|turn| turn + 1)))
     }
 
-    /// The user's rules that drive the cycle, with their places.
-    fn rules(&self) -> impl Iterator<Item = (&'a Rule, &'a Location)> {
+    /// The user's statements that drive the cycle, each once, with their places.
+    fn rules(&self) -> Vec<(&'a Location, String)> {
+        let mut statements = Vec::new();
         let rules = self.witness.rules.iter().map(|&index| &self.ontology.rules()[index]);
-        rules.filter_map(|rule| Some((rule, rule.location.as_ref()?)))
+        for found in rules.filter_map(|rule| statement(self.ontology, rule)) {
+            statements.extend((!statements.contains(&found)).then_some(found));
+        }
+        statements
     }
 
     fn answer(&self) -> Vec<String> {
@@ -93,14 +97,20 @@ impl<'a> Shown<'a> {
                 .chain(fact.terms.iter().map(term))
                 .collect()
         };
-        let rule = |(rule, at): (&Rule, &Location)| json!({"file": *at.file, "line": at.line, "rule": self.writer.rule(rule)});
+        let rule = |(at, text): (&Location, String)| json!({"file": *at.file, "line": at.line, "rule": text});
         [
             ("answer", self.witness.database.answer.iter().map(term).collect()),
             ("facts", self.witness.database.body.iter().map(fact).collect()),
             ("turns", self.facts().map(|(_, turn)| turn).collect()),
-            ("rules", self.rules().map(rule).collect()),
+            ("rules", self.rules().into_iter().map(rule).collect()),
         ]
     }
+}
+
+/// What the user wrote for `rule`, and where: the rule itself, or the axiom that it comes from.
+pub(super) fn statement<'a>(ontology: &Ontology, rule: &'a Rule) -> Option<(&'a Location, String)> {
+    let as_dlgp = || Writer::new(ontology.symbols()).rule(rule);
+    Some((rule.location.as_ref()?, rule.origin.as_deref().map_or_else(as_dlgp, str::to_owned)))
 }
 
 fn looks_like_a_literal(name: &str) -> bool {

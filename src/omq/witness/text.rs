@@ -1,5 +1,7 @@
 //! A witness as text, and as a DLGP database.
 
+use std::collections::BTreeSet;
+
 use forew_logic::Atom;
 use forew_words::counted;
 
@@ -31,16 +33,29 @@ impl Shown<'_> {
         if parts.iter().all(|(turn, _)| turn.is_none()) {
             text += "  (it repeats zero times here; see `--turns 1`)\n";
         }
-        let rules: Vec<String> = self
-            .rules()
-            .map(|(rule, at)| format!("  {at}: {}\n", self.writer.rule(rule)))
-            .collect();
+        text += &self.legend();
+        let rules = self.rules();
         if !rules.is_empty() {
-            text += if rules.len() == 1 { "\nThis rule drives" } else { "\nThese rules drive" };
-            text += " the recursion:\n";
-            text.extend(rules);
+            let is_axiom = |&index: &usize| self.ontology.rules()[index].origin.is_some();
+            let noun = if self.witness.rules.iter().any(is_axiom) { "axiom" } else { "rule" };
+            text += &match rules.len() {
+                1 => format!("\nThis {noun} drives the recursion:\n"),
+                _ => format!("\nThese {noun}s drive the recursion:\n"),
+            };
+            text.extend(rules.iter().map(|(at, rule)| format!("  {at}: {rule}\n")));
         }
         text
+    }
+
+    /// The labels of the predicates whose names do not explain themselves.
+    fn legend(&self) -> String {
+        let symbols = self.ontology.symbols();
+        let names: BTreeSet<&str> =
+            self.facts().map(|(fact, _)| symbols.name(fact.predicate)).collect();
+        let labelled = names.into_iter().filter(|name| symbols.telling_label(name).is_some());
+        let lines: String =
+            labelled.map(|name| format!("  {}\n", self.writer.labelled(name))).collect();
+        if lines.is_empty() { lines } else { format!("\nThe names stand for:\n{lines}") }
     }
 
     /// Without the prefixes.
