@@ -1,10 +1,11 @@
 //! Watches the results for what must never go unnoticed: contradictions, failed checks and crashes.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use forew_store::{Record, Status, Verdict};
+use forew_store::{CheckLevel, Entry, Status, Verdict};
 
 use crate::jobs::Jobs;
 
@@ -17,7 +18,9 @@ const MOST_REPORTED: u64 = 100;
 pub struct Findings {
     /// Instances with a verdict that contradicts another or the family's.
     pub contradictions: u64,
+    /// Runs whose evidence is wrong.
     pub failed_checks: u64,
+    /// Runs with the status `crash`.
     pub crashes: u64,
 }
 
@@ -34,13 +37,10 @@ pub(crate) struct Gist {
     check_failed: bool,
 }
 
-impl From<&Record> for Gist {
-    fn from(record: &Record) -> Self {
-        Gist {
-            status: record.status,
-            verdict: record.verdict,
-            check_failed: record.check.as_deref() == Some("failed"),
-        }
+impl From<&Entry> for Gist {
+    fn from(entry: &Entry) -> Self {
+        let check_failed = entry.check_level() == Some(CheckLevel::Failed);
+        Gist { status: entry.record.status, verdict: entry.record.verdict, check_failed }
     }
 }
 
@@ -57,23 +57,37 @@ pub(crate) struct Audit {
     jobs: Arc<Jobs>,
     folder: PathBuf,
     beliefs: Vec<Belief>,
+    /// The kinds and runs that the user has heard of, also in earlier rounds.
+    reported: HashSet<(&'static str, String)>,
     pub findings: Findings,
 }
 
 impl Audit {
     /// `expected` has the known verdict of each instance.
-    pub(crate) fn new(jobs: Arc<Jobs>, dir: &Path, expected: &[Option<Verdict>]) -> Self {
+    pub(crate) fn new(
+        jobs: Arc<Jobs>,
+        dir: &Path,
+        expected: &[Option<Verdict>],
+        earlier: Option<&mut Audit>,
+    ) -> Self {
         let beliefs =
             expected.iter().map(|verdict| verdict.map_or(Belief::None, Belief::Expected)).collect();
-        Audit { jobs, folder: dir.join(Findings::FOLDER), beliefs, findings: Findings::default() }
+        let reported = earlier.map(|it| std::mem::take(&mut it.reported)).unwrap_or_default();
+        Audit {
+            jobs,
+            reported,
+            folder: dir.join(Findings::FOLDER),
+            beliefs,
+            findings: Findings::default(),
+        }
     }
 
     pub(crate) fn see(&mut self, run: u32, gist: Gist, message: Option<&str>) {
         let message = message.unwrap_or("see its row in runs.csv");
-        if gist.status == Status::Crash && within_quota(&mut self.findings.crashes) {
+        if gist.status == Status::Crash && self.is_news("crash", run, |it| &mut it.crashes) {
             tracing::error!("crash of {}: {message}", self.jobs.describe(run));
         }
-        if gist.check_failed && within_quota(&mut self.findings.failed_checks) {
+        if gist.check_failed && self.is_news("check", run, |it| &mut it.failed_checks) {
             tracing::error!(
                 "the check failed for {}: {message}. {}",
                 self.jobs.describe(run),
@@ -93,13 +107,27 @@ impl Audit {
             _ => return,
         };
         *belief = Belief::Contradicted;
-        if within_quota(&mut self.findings.contradictions) {
+        if self.is_news("contradiction", run, |it| &mut it.contradictions) {
             let (which, saved) = (self.jobs.describe(run), self.save(run));
             tracing::error!(
                 "CONTRADICTION: {which} says {}, but {against}. {saved}",
                 verdict.name()
             );
         }
+    }
+
+    /// Counts a finding, and says whether to report it.
+    fn is_news(
+        &mut self,
+        kind: &'static str,
+        run: u32,
+        count: fn(&mut Findings) -> &mut u64,
+    ) -> bool {
+        let count = count(&mut self.findings);
+        *count += 1;
+        let which =
+            || format!("{} {}", self.jobs.describe(run), self.jobs.shape.place(run).repetition);
+        *count <= MOST_REPORTED && self.reported.insert((kind, which()))
     }
 
     /// Saves the OMQ of a run, and says where.
@@ -116,9 +144,4 @@ impl Audit {
             }
         }
     }
-}
-
-fn within_quota(count: &mut u64) -> bool {
-    *count += 1;
-    *count <= MOST_REPORTED
 }

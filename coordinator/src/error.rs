@@ -3,7 +3,9 @@
 use std::io;
 use std::path::PathBuf;
 
+/// `Display` gives the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant's message says what it and its fields are")]
 #[non_exhaustive]
 pub enum Error {
     #[error(transparent)]
@@ -40,4 +42,18 @@ pub enum Error {
     Slurm(String),
     #[error("the workers on Slurm keep ending without joining the sweep. {last_words}\n{cause}")]
     SlurmWorkers { last_words: String, cause: String },
+    #[error(
+        "the workers on Slurm keep ending without a result. {last_words}\nMend that, then run the same command to resume"
+    )]
+    SlurmFruitless { last_words: String },
+    #[error(
+        "`slurm.args` cannot have {0}, since sbatch must return at once with the job's id: remove it"
+    )]
+    SlurmArgument(String),
+    #[error("{0}")]
+    NoRunFits(String),
+    #[error("the filter of --rerun cannot be used: {0}")]
+    Filter(String),
+    #[error(transparent)]
+    Sweep(#[from] forew_sweep::Error),
 }

@@ -10,18 +10,25 @@ pub enum OtherBuilds {
     /// Stop rather than mix the timings of two builds.
     #[default]
     Refuse,
+    /// Keep them beside those of this build.
     Keep,
+    /// Make those runs again.
     Rerun,
 }
 
+/// How a sweep is run.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The results folder.
     pub dir: PathBuf,
+    /// How many workers to start on this machine.
     pub local_workers: usize,
     /// Pins each worker's slots to cores.
     pub pin: bool,
+    /// Where to accept workers, as `HOST` or `HOST:PORT`.
     pub listen: Option<String>,
+    /// What workers dial, in the same form.
     pub advertise: Option<String>,
     /// The number of workers on Slurm, in place of the config's.
     pub slurm: Option<usize>,
@@ -29,8 +36,12 @@ pub struct Options {
     pub worker_timeout: Duration,
     /// How long workers on Slurm wait for a coordinator that they cannot reach.
     pub patience: Duration,
+    /// What to do with results that another build has made.
     pub other_builds: OtherBuilds,
+    /// Whether the runs that crashed are made again.
     pub retry_crashes: bool,
+    /// The results that match this filter are made again, such as `pigeon seconds>1`.
+    pub rerun: Option<String>,
 }
 
 impl Default for Options {
@@ -46,6 +57,7 @@ impl Default for Options {
             patience: Duration::from_secs(300),
             other_builds: OtherBuilds::Refuse,
             retry_crashes: false,
+            rerun: None,
         }
     }
 }

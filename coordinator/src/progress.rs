@@ -8,19 +8,25 @@ use forew_store::Status;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::times::{RunTimes, Times};
 
 /// A live coordinator keeps this file up to date. It means nothing without the folder's lock.
 const FILE: &str = "status.json";
 
+/// How far a sweep has got.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Progress {
+    /// The sweep's name.
     pub name: String,
+    /// Whether a coordinator is running.
     pub live: bool,
+    /// The runs in the plan, which grows with `until: limit`.
     pub planned: u64,
     /// The runs that are on the disk or skipped.
     pub done: u64,
+    /// Those by status.
     pub counts: BTreeMap<Status, u64>,
     /// Those that are connected now.
     pub workers: Vec<WorkerState>,
@@ -30,16 +36,22 @@ pub struct Progress {
     pub seconds_left: Option<f64>,
     /// If every remaining run takes its whole time limit. For a stopped sweep, on one core.
     pub seconds_left_at_most: Option<f64>,
+    /// For a live sweep, of the runs that this coordinator has had.
+    pub run_seconds: Option<RunTimes>,
 }
 
+/// A worker that is connected.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct WorkerState {
     /// Host and process id.
     pub worker: String,
+    /// The name of its processor.
     pub cpu_model: String,
+    /// How many runs it can make at once.
     pub slots: u32,
+    /// How many it is making.
     pub running: u32,
 }
 
@@ -68,6 +80,9 @@ impl Progress {
         for machine in results.rows.iter().filter_map(|row| row.machine.as_ref()) {
             *progress.runs_by_worker.entry(machine.worker.clone()).or_default() += 1;
         }
+        let mut times = Times::new();
+        results.rows.iter().filter_map(|row| row.measures.seconds).for_each(|it| times.add(it));
+        progress.run_seconds = times.quantiles();
         let made = || results.rows.iter().filter(|row| row.status != Status::Skipped);
         if let Some(limit) = made().map(|row| row.time_limit_seconds).reduce(f64::max) {
             let seconds = made().filter_map(|row| match row.status {
@@ -81,6 +96,7 @@ impl Progress {
         Ok(progress)
     }
 
+    /// The runs that are not done.
     pub fn remaining(&self) -> u64 {
         self.planned.saturating_sub(self.done)
     }
@@ -88,6 +104,13 @@ impl Progress {
     pub(crate) fn count(&mut self, status: Status) {
         self.done += 1;
         *self.counts.entry(status).or_default() += 1;
+    }
+
+    /// Takes back a [`Progress::count`].
+    pub(crate) fn discount(&mut self, status: Status) {
+        self.done -= 1;
+        self.counts.entry(status).and_modify(|count| *count -= 1);
+        self.counts.retain(|_, count| *count > 0);
     }
 
     /// A failure costs no result, so it does not stop the sweep.

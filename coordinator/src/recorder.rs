@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use forew_store::{Journal, Record};
+use forew_store::{Entry, Journal};
 use tokio::sync::mpsc;
 
 /// Results wait in memory up to this number. Then a slow disk holds the sweep back.
@@ -11,19 +11,19 @@ const QUEUE: usize = 16_384;
 const PAUSE: Duration = Duration::from_millis(20);
 
 /// Results with their runs.
-pub(crate) type Batch = (Vec<u32>, Vec<Record>);
+pub(crate) type Batch = (Vec<u32>, Vec<Entry>);
 /// Ends after an error, or when the queue is closed and all of it is written.
 pub(crate) type Durable = mpsc::UnboundedReceiver<Result<Batch, forew_store::Error>>;
-pub(crate) type Queue = mpsc::Sender<(u32, Record)>;
+pub(crate) type Queue = mpsc::Sender<(u32, Entry)>;
 
-pub(crate) fn start(mut journal: Journal) -> (Queue, Durable) {
+pub(crate) fn start(mut journal: Journal) -> Result<(Queue, Durable), forew_worker::Error> {
     let (queue, mut waiting) = mpsc::channel(QUEUE);
     let (confirm, durable) = mpsc::unbounded_channel();
-    std::thread::spawn(move || {
+    let started = std::thread::Builder::new().spawn(move || {
         let mut gathered = Vec::new();
         while waiting.blocking_recv_many(&mut gathered, QUEUE) > 0 {
             let batch: Batch = gathered.drain(..).unzip();
-            let committed = journal.commit(&batch.1).map(|()| batch);
+            let committed = journal.append(&batch.1).map(|()| batch);
             let failed = committed.is_err();
             if confirm.send(committed).is_err() || failed {
                 return;
@@ -31,5 +31,5 @@ pub(crate) fn start(mut journal: Journal) -> (Queue, Durable) {
             std::thread::sleep(PAUSE);
         }
     });
-    (queue, durable)
+    started.map(|_| (queue, durable)).map_err(forew_worker::Error::cannot("start a thread"))
 }

@@ -1,5 +1,12 @@
 //! The messages and the gRPC service between coordinator and workers, built from `proto/forew.proto`.
-#![allow(clippy::large_enum_variant)]
+// The generated items have the comments of the `.proto` files, where these have any.
+#![allow(clippy::large_enum_variant, missing_docs)]
+
+#[doc(hidden)]
+pub mod v2;
+
+// The generated code of version 2 names the types of version 1 by this path.
+use crate as v1;
 
 tonic::include_proto!("forew.v1");
 

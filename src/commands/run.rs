@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use forew_coordinator::{Findings, Options, OtherBuilds, Progress};
-use forew_sweep::Config;
 use forew_sweep::units::parse_duration;
+use forew_sweep::{Config, Tool};
 use forew_worker::{Signals, machine};
 use miette::IntoDiagnostic;
 use tracing::Level;
@@ -27,7 +27,7 @@ pub struct Args {
     /// How many workers to start on this machine [default: the cores]
     #[arg(long, value_name = "N")]
     workers: Option<u16>,
-    /// Check the config, and print the number of runs and the worst-case CPU time
+    /// Check the config, and print the number of runs, the worst-case CPU time and the tools
     #[arg(long)]
     dry_run: bool,
     /// Pin each local worker, and each slot on Slurm, to a core of its own
@@ -39,6 +39,9 @@ pub struct Args {
     /// Make the runs that crashed again
     #[arg(long)]
     retry_crashes: bool,
+    /// Make the runs again that match a filter as in the report's table, such as 'pigeon seconds>1'
+    #[arg(long, value_name = "FILTER")]
+    rerun: Option<String>,
 
     /// Accept remote workers on this address [default: loopback; with Slurm, that of the host name]
     #[arg(long, value_name = "HOST[:PORT]", help_heading = "Cluster")]
@@ -77,6 +80,7 @@ impl Args {
         options.worker_timeout = self.worker_timeout.max(SHORTEST_WORKER_TIMEOUT);
         options.patience = self.patience;
         options.retry_crashes = self.retry_crashes;
+        options.rerun = self.rerun;
         options.other_builds = match self.other_builds {
             None => OtherBuilds::Refuse,
             Some(Builds::Keep) => OtherBuilds::Keep,
@@ -89,6 +93,7 @@ impl Args {
 pub fn run(args: Args) -> miette::Result<Exit> {
     log::start(Level::INFO);
     Signals::exit_at_once();
+    forew_worker::capacity::raise_soft_limits();
     let config = Config::load(&args.config).into_diagnostic()?;
     config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     let dry = args.dry_run;
@@ -98,7 +103,7 @@ pub fn run(args: Args) -> miette::Result<Exit> {
 
 fn dry_run(config: &Config, options: &Options) -> miette::Result<Exit> {
     let instances = forew_coordinator::dry_run(config, options).into_diagnostic()?;
-    let (procedures, repetitions) = (config.procedures.len(), config.repetitions as usize);
+    let (procedures, repetitions) = (config.competitors().len(), config.repetitions as usize);
     let runs = instances * procedures * repetitions;
     let seconds = (runs as u128 * config.limits.time.as_nanos()) as f64 / 1e9;
     let in_words = if seconds < 120.0 { String::new() } else { format!(" ({})", rounded(seconds)) };
@@ -106,6 +111,18 @@ fn dry_run(config: &Config, options: &Options) -> miette::Result<Exit> {
         "{runs} runs (instances: {instances}, procedures: {procedures}, repetitions: {repetitions})\n\
          worst-case CPU time: {seconds} s{in_words}, if every run takes its whole time limit\n"
     ))?;
+    if config.is_open_ended() {
+        output::print(
+            "that is for the first sizes; `until: limit` adds more while a procedure keeps up\n",
+        )?;
+    }
+    for Tool { name, program, command, folder, .. } in &config.tools {
+        let (program, arguments, folder) = (program.display(), &command[1..], folder.display());
+        let line = format!(
+            "the tool {name} starts {program} with the arguments {arguments:?} in {folder}"
+        );
+        output::print(&(output::one_line(&line) + "\n"))?;
+    }
     Ok(Exit::Done)
 }
 

@@ -29,6 +29,10 @@ pub fn run(args: Args) -> miette::Result<Exit> {
     Ok(Exit::Done)
 }
 
+fn three_digits(number: f64) -> f64 {
+    format!("{number:.2e}").parse().unwrap_or(number)
+}
+
 fn describe(progress: &Progress) -> Result<String, std::fmt::Error> {
     let state = match (progress.remaining(), progress.live) {
         (0, _) => "finished",
@@ -57,6 +61,13 @@ fn describe(progress: &Progress) -> Result<String, std::fmt::Error> {
                 if progress.live { "" } else { ", on one core" }
             )?,
         }
+    }
+    if let Some(times) = progress.run_seconds {
+        let [median, most, all] = [times.median, times.ninetieth, times.longest].map(three_digits);
+        writeln!(
+            text,
+            "run times  half within {median} s, nine in ten within {most} s, all within {all} s"
+        )?;
     }
     write!(text, "workers    {} connected", progress.workers.len())?;
     match progress.runs_by_worker.len() {

@@ -32,6 +32,9 @@ pub struct Args {
     /// Take no run that could last beyond this time from now [default: what remains of the Slurm job]
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     lifetime: Option<Duration>,
+    /// Also run the programs that the sweep names as tools, which its coordinator chooses
+    #[arg(long)]
+    allow_tools: bool,
     /// Report only errors
     #[arg(long)]
     quiet: bool,
@@ -46,6 +49,7 @@ pub fn run(args: Args) -> miette::Result<Exit> {
     options.pin = args.pin;
     options.patience = args.patience;
     options.lifetime = args.lifetime;
+    options.allow_tools = args.allow_tools;
     match forew_worker::work(&options).into_diagnostic()? {
         Ending::Dismissed(reason) => {
             tracing::info!("this worker ends: {reason}");

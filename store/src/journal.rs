@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::lease::Lease;
 use crate::measure::Further;
-use crate::{CheckLevel, Error, Limits, Machine, Measures, Status, Verdict, lines};
+use crate::{CheckLevel, Error, Limits, Machine, Measure, Measures, Status, Verdict, lines};
 
 pub(crate) const FILE: &str = "journal";
 
@@ -58,6 +58,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// `None` where it was not measured.
+    pub fn value(&self, measure: Measure) -> Option<f64> {
+        measure.read(&self.record.measures, &self.further)
+    }
+
     /// Gives it a value for the measure with this name. One that is not finite is dropped.
     pub fn set(&mut self, measure: &str, value: f64) {
         self.further.set(&mut self.record.measures, measure, value);

@@ -9,7 +9,6 @@ mod lines;
 mod manifest;
 mod measure;
 mod outline;
-#[allow(missing_docs)]
 mod plot_spec;
 mod results;
 mod reuse;

@@ -29,6 +29,9 @@ pub const FIXED_COLUMNS: &[&str] = &[
     "cpu_model",
     "build",
     "message",
+    "command",
+    "sweep",
+    "series",
 ];
 
 /// What a run is asked for. It is part of the instance, whose id differs from task to task.

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use forew_logic::text::decode;
 use forew_procedures::Procedure;
-use forew_store::PlotSpec;
+use forew_store::{Measure, PlotSpec, Sources};
 
 use crate::entry::Entry;
-use crate::{Error, read, yaml};
+use crate::{Competitor, Error, Tool, read, yaml};
 
 /// The most runs in one sweep.
 pub const MOST_RUNS: u64 = 10_000_000;
@@ -19,6 +19,7 @@ pub const MOST_RUNS: u64 = 10_000_000;
 /// The most bytes in a sweep file.
 const MOST_BYTES: u64 = 1 << 20;
 
+/// A sweep file, read and checked.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
@@ -26,17 +27,28 @@ pub struct Config {
     pub name: String,
     /// The file as the user wrote it, decoded.
     pub text: String,
-    /// Not empty, and without repeats.
+    /// forew's own, without repeats. It is empty only where there are tools.
     pub procedures: Vec<Procedure>,
+    /// The items of `procedures` that are programs of the user's.
+    pub tools: Vec<Tool>,
+    /// How often each run is made.
     pub repetitions: u32,
+    /// The seed of the random instances.
     pub seed: u64,
+    /// What one run may use.
     pub limits: Limits,
+    /// A series ends after this many sizes in a row hit a limit.
     pub give_up_after: Option<u32>,
+    /// Whether each verdict is verified.
     pub check: bool,
+    /// `None` where the file has no such block.
     pub slurm: Option<Slurm>,
+    /// The plots that it asks for.
     pub plots: Vec<PlotSpec>,
     /// To be shown to the user. Each names its place.
     pub warnings: Vec<String>,
+    /// The files that it names.
+    pub sources: Sources,
     pub(crate) entries: Arc<[Entry]>,
 }
 
@@ -44,6 +56,7 @@ pub struct Config {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
+    /// Its CPU time.
     pub time: Duration,
     /// In bytes.
     pub memory: u64,
@@ -53,10 +66,15 @@ pub struct Limits {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Slurm {
+    /// How many workers to keep in the queue.
     pub workers: Option<u32>,
+    /// The partition.
     pub partition: Option<String>,
+    /// The account to charge.
     pub account: Option<String>,
+    /// The length of one allocation.
     pub time: Option<Duration>,
+    /// The CPUs of one worker.
     pub cpus: Option<u32>,
     /// In bytes.
     pub memory: Option<u64>,
@@ -79,13 +97,34 @@ pub struct Names {
 }
 
 impl Config {
+    /// The procedures and the tools, in the order of the file.
+    pub fn competitors(&self) -> Vec<Competitor<'_>> {
+        let mut all: Vec<_> = self.procedures.iter().copied().map(Competitor::Procedure).collect();
+        for tool in &self.tools {
+            all.insert(tool.position.min(all.len()), Competitor::Tool(tool));
+        }
+        all
+    }
+
+    /// Has some size `until: limit`?
+    pub fn is_open_ended(&self) -> bool {
+        self.entries.iter().any(|entry| entry.growth.is_some())
+    }
+
+    pub(crate) fn runs_per_instance(&self) -> u64 {
+        (self.procedures.len() + self.tools.len()) as u64 * u64::from(self.repetitions)
+    }
+
     /// What a plot of this sweep can refer to.
     pub fn names(&self) -> Names {
         let mut names = Names {
-            procedures: self.procedures.iter().map(|it| it.name().into()).collect(),
-            measures: forew_store::Measure::NAMES.iter().map(|&name| name.into()).collect(),
+            procedures: self.competitors().iter().map(|it| it.name().into()).collect(),
+            measures: Measure::NAMES.iter().map(|&name| name.into()).collect(),
             ..Names::default()
         };
+        for (name, _) in self.tools.iter().flat_map(|tool| &tool.measures) {
+            names.measures.extend((!names.measures.contains(name)).then(|| name.clone()));
+        }
         for entry in self.entries.iter() {
             let (family, parameters) = entry.names();
             names.families.push(family.into());

@@ -17,6 +17,11 @@ impl Error {
         Error { report: printable(&format!("{}: {}", path.display(), message.as_ref())) }
     }
 
+    /// For a message that names its place itself.
+    pub(crate) fn plain(message: &str) -> Self {
+        Error { report: printable(message) }
+    }
+
     /// Lines and columns count from 1.
     pub(crate) fn at(
         path: &Path,

@@ -10,6 +10,8 @@ pub(crate) struct Key {
 pub(crate) enum Shape {
     Text,
     Texts,
+    /// Texts, of which YAML may read some as whole numbers or flags.
+    Words,
     Flag,
     Integer {
         least: u64,
@@ -17,6 +19,9 @@ pub(crate) enum Shape {
     /// A duration or a size.
     Amount,
     Block(&'static [Key]),
+    Task,
+    /// Texts by any name.
+    Patterns,
     Procedures,
     Entries,
     Plots,
@@ -50,13 +55,17 @@ pub(crate) fn home(name: &str) -> Option<(&'static str, String)> {
 
 const COUNT: Shape = Shape::Integer { least: 1 };
 
+pub(crate) const TASK: Key =
+    key("task", Shape::Task, "What each run is asked for. The default is decide.");
+
 pub(crate) const TOP: &[Key] = &[
     key("name", Shape::Text, "Names the results folder. The default is the name of this file."),
     key(
         "procedures",
         Shape::Procedures,
-        "The procedures to run on each instance. The default is 2ata and cost.",
+        "The procedures and tools to run on each instance. The default is 2ata and cost.",
     ),
+    TASK,
     key("repetitions", COUNT, "How often each run is made. The default is 1."),
     key("seed", Shape::Integer { least: 0 }, "The seed of the random instances. The default is 1."),
     key("limits", Shape::Block(LIMITS), "What one run may use."),
@@ -100,4 +109,36 @@ pub(crate) const FILES: &[Key] = &[
     key("atomic", Shape::Flag, "One query per predicate of the rules."),
     key("label", Shape::Texts, "Keeps only the queries with these labels."),
     key("data", Shape::Texts, "The data schema, such as s/3 a/1."),
+    TASK,
+];
+
+/// Every other key of such an entry is a parameter.
+pub(crate) const TEMPLATE: &[Key] = &[
+    key(
+        "template",
+        Shape::Text,
+        "A Jinja file that writes one OMQ as DLGP, relative to this file.",
+    ),
+    key(
+        "name",
+        Shape::Text,
+        "The column family. The default is the file's name up to its first dot.",
+    ),
+    TASK,
+];
+
+pub(crate) const TOOL: &[Key] = &[
+    key("name", Shape::Text, "The column procedure."),
+    key(
+        "command",
+        Shape::Words,
+        "The program and its arguments. {file} is the OMQ, and {task} the task.",
+    ),
+    key("verdict", Shape::Block(VERDICT), "How to read its output. The default is a line of JSON."),
+    key("measures", Shape::Patterns, "By column, a regular expression whose group is the number."),
+];
+
+pub(crate) const VERDICT: &[Key] = &[
+    key("rewritable", Shape::Text, "A regular expression for the output on a rewritable OMQ."),
+    key("not-rewritable", Shape::Text, "A regular expression for the output on any other."),
 ];

@@ -3,14 +3,22 @@
 mod config;
 mod entry;
 mod error;
+mod input;
 mod keys;
 mod plan;
 mod read;
 mod schema;
+mod sizes;
+mod template;
+mod tool;
 pub mod units;
 mod yaml;
 
 pub use config::{Config, Limits, MOST_RUNS, Names, Slurm};
 pub use error::Error;
-pub use plan::{Input, Plan, Series, Text};
+pub use input::{Input, Text};
+pub use plan::{Plan, Series};
+pub use read::plots::read_plots;
 pub use schema::schema;
+pub use template::render_template;
+pub use tool::{Competitor, Tool};

@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use forew_generators::{Kind, Value};
-use forew_store::Instance;
+use forew_store::{Instance, Task};
 
-use crate::Config;
-use crate::entry::{Entry, Id};
+use crate::entry::{Entry, Id, Instances, for_task};
+use crate::template::Refusal;
+use crate::{Config, Error, Input, MOST_RUNS};
 
 /// The instances in the order of the config. One that several entries name stands where it first does.
 #[derive(Clone, Debug)]
@@ -24,33 +24,6 @@ struct Slot {
     number: u32,
 }
 
-/// DLGP texts, and the options of `forew_logic::dlgp::load` that leave exactly one query of them.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Input {
-    pub texts: Vec<Text>,
-    /// `None` where the texts have only one query.
-    pub label: Option<String>,
-    pub atomic: bool,
-    pub data: Option<String>,
-}
-
-/// The bytes of a file, not yet decoded. All its instances share them.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Text {
-    pub name: Arc<str>,
-    pub bytes: Arc<[u8]>,
-    /// BLAKE3 of the bytes.
-    pub hash: [u8; 32],
-}
-
-impl Text {
-    pub(crate) fn new(name: &str, bytes: Vec<u8>) -> Self {
-        Text { name: name.into(), hash: blake3::hash(&bytes).into(), bytes: bytes.into() }
-    }
-}
-
 /// What `give_up_after` goes by. A cell is one size: the instances that differ in their draw alone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -62,27 +35,22 @@ pub struct Series {
 }
 
 impl Plan {
+    /// The plan of a config. With `until: limit` it has the first few sizes: see [`Plan::extend`].
     pub fn new(config: &Config) -> Plan {
         let most: u64 = config.entries.iter().map(Entry::len).sum();
         let (mut seen, mut slots) =
             (HashSet::with_capacity(most as usize), Vec::with_capacity(most as usize));
         for (entry, position) in config.entries.iter().zip(0..) {
             for number in 0..entry.len() as u32 {
-                let id = match entry {
-                    Entry::Family(product) => product.point(number as usize).id(&[]),
-                    Entry::Files(queries) => {
-                        let (id, with_folder) = (
-                            queries[number as usize].id(),
-                            queries[number as usize].id_with_folder(),
-                        );
-                        // The first copy takes both ids, so that naming it again adds nothing.
-                        if seen.contains(&id) || !seen.insert(with_folder) {
-                            with_folder
-                        } else {
-                            id
-                        }
+                let mut id = entry.id(number as usize);
+                if let Instances::Files(queries) = &entry.instances {
+                    let with_folder =
+                        for_task(queries[number as usize].id_with_folder(), entry.task);
+                    // The first copy takes both ids, so that naming it again adds nothing.
+                    if seen.contains(&id) || !seen.insert(with_folder) {
+                        id = with_folder;
                     }
-                };
+                }
                 if seen.insert(id) {
                     slots.push(Slot { id, entry: position, number });
                 }
@@ -96,6 +64,7 @@ impl Plan {
         self.slots.len()
     }
 
+    /// Has it no instance?
     pub fn is_empty(&self) -> bool {
         self.slots.is_empty()
     }
@@ -105,19 +74,26 @@ impl Plan {
         format!("{:032x}", self.slots[index].id)
     }
 
+    /// What the table says of an instance.
     pub fn instance(&self, index: usize) -> Instance {
-        match self.entry(index) {
-            (Entry::Family(product), number) => product.point(number).instance(self.id(index)),
-            (Entry::Files(queries), number) => queries[number].instance(self.id(index)),
-        }
+        let (entry, number) = self.entry(index);
+        entry.instance(number, self.id(index))
     }
 
     /// The OMQ of an instance. That of a family is generated at each call.
     pub fn omq(&self, index: usize) -> Input {
-        match self.entry(index) {
-            (Entry::Family(product), number) => product.point(number).input(),
-            (Entry::Files(queries), number) => queries[number].input(),
-        }
+        let (entry, number) = self.entry(index);
+        entry.input(number)
+    }
+
+    /// What its runs are asked for.
+    pub fn task(&self, index: usize) -> Task {
+        self.entry(index).0.task
+    }
+
+    /// Is it from an entry with `until: limit`?
+    pub fn is_open_ended(&self, index: usize) -> bool {
+        self.entry(index).0.growth.is_some()
     }
 
     fn entry(&self, index: usize) -> (&Entry, usize) {
@@ -125,37 +101,73 @@ impl Plan {
         (&self.entries[slot.entry as usize], slot.number as usize)
     }
 
+    /// The series along every size.
     pub fn series(&self) -> Series {
-        let mut cells = Vec::with_capacity(self.len());
-        let mut known = HashMap::new();
-        // For each size parameter of each cell: what the cell has in common with its series, its size, and itself.
-        let mut members: Vec<(u64, u64, u8, u32, u32)> = Vec::new();
+        self.series_where(|_| true)
+    }
+
+    /// The series along the sizes that have `until: limit`.
+    pub fn open_ended_series(&self) -> Series {
+        self.series_where(|grows| grows)
+    }
+
+    fn series_where(&self, wanted: impl Fn(bool) -> bool) -> Series {
+        let (mut cells, mut known) = (Vec::with_capacity(self.len()), HashMap::new());
+        let mut members = Vec::new();
         for index in 0..self.len() {
-            let point = match self.entry(index) {
-                (Entry::Family(product), number) => Some(product.point(number)),
-                (Entry::Files(_), _) => None,
-            };
-            let next = known.len() as u32;
-            let key = point.as_ref().map_or(self.slots[index].id, |point| point.id(&["draw"]));
+            let ((entry, number), next) = (self.entry(index), known.len() as u32);
+            let key = entry.setting(number, "").unwrap_or(self.slots[index].id);
             let cell = *known.entry(key).or_insert(next);
             cells.push(cell);
-            let Some(point) = point.filter(|_| cell == next) else { continue };
-            for ((parameter, value), position) in
-                point.family.parameters.iter().zip(&point.values).zip(0..)
-            {
-                if let (Kind::Size { .. }, &Value::Integer(size)) = (parameter.kind, value) {
-                    let rest = point.id(&["draw", parameter.name]);
-                    members.push(((rest >> 64) as u64, rest as u64, position, size as u32, cell));
+            if cell == next {
+                members.extend(entry.sizes(number).into_iter().map(|size| (size, cell)));
+            }
+        }
+        members.sort_unstable_by(|(a, _), (b, _)| (&a.series, a.value).cmp(&(&b.series, b.value)));
+        let series = members
+            .chunk_by(|a, b| a.0.series == b.0.series)
+            .filter(|group| group.len() > 1 && group.iter().any(|(size, _)| wanted(size.grows)))
+            .map(|group| group.iter().map(|&(_, cell)| cell).collect());
+        Series { cells, series: series.collect() }
+    }
+
+    /// The `config` of this plan with further sizes for each `until: limit` that some procedure
+    /// keeps up with, which `keeps_up` says of an instance. `None` where it has all its sizes.
+    ///
+    /// A size that cannot grow although it should is told to `warn`.
+    pub fn extend(
+        &self,
+        config: &Config,
+        keeps_up: impl Fn(usize) -> bool,
+        mut warn: impl FnMut(String),
+    ) -> Result<Option<Config>, Error> {
+        if !config.is_open_ended() {
+            return Ok(None);
+        }
+        let reached: HashSet<Id> =
+            (0..self.len()).filter(|&it| keeps_up(it)).map(|it| self.slots[it].id).collect();
+        let (mut entries, mut has_grown) = (self.entries.to_vec(), false);
+        for entry in &mut entries {
+            let (frontier, Some(growth)) = (entry.frontier(), entry.growth) else { continue };
+            if !frontier.iter().any(|&number| reached.contains(&entry.id(number))) {
+                continue;
+            }
+            match entry.grow() {
+                Ok(()) => has_grown = true,
+                Err(Refusal::Mistake(message)) => return Err(Error::plain(&message)),
+                Err(Refusal::TooLarge(why)) => {
+                    let (family, parameters) = entry.names();
+                    let parameter = parameters[growth.axis];
+                    warn(format!(
+                        "`{parameter}` of {family} ends before every procedure has given up: {why}"
+                    ));
                 }
             }
         }
-        members.sort_unstable();
-        let groups = members
-            .chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2))
-            .filter(|group| group.len() > 1);
-        Series {
-            cells,
-            series: groups.map(|group| group.iter().map(|member| member.4).collect()).collect(),
+        if entries.iter().map(Entry::len).sum::<u64>() * config.runs_per_instance() > MOST_RUNS {
+            warn(format!("`until: limit` ends at the limit of {MOST_RUNS} runs for a sweep"));
+            return Ok(None);
         }
+        Ok(has_grown.then(|| Config { entries: entries.into(), ..config.clone() }))
     }
 }

@@ -2,7 +2,7 @@
 
 use forew_generators::{FAMILIES, Family, Kind, Parameter};
 use forew_procedures::Procedure;
-use forew_store::PlotSpec;
+use forew_store::{PlotSpec, Task};
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
@@ -51,12 +51,17 @@ fn shape(shape: Shape) -> Value {
         Shape::Integer { least } => json!({"type": "integer", "minimum": least}),
         Shape::Amount => json!({"type": ["string", "number"]}),
         Shape::Block(keys) => object(properties(keys), &[]),
+        Shape::Words => some(json!({"type": ["string", "integer", "boolean"]})),
+        Shape::Task => json!({"enum": Task::ALL.iter().map(|it| it.name()).collect::<Vec<_>>()}),
+        Shape::Patterns => json!({"type": "object", "additionalProperties": {"type": "string"}}),
         Shape::Procedures => {
-            some(json!({"enum": Procedure::ALL.iter().map(|it| it.name()).collect::<Vec<_>>()}))
+            let own =
+                json!({"enum": Procedure::ALL.iter().map(|it| it.name()).collect::<Vec<_>>()});
+            some(json!({"anyOf": [own, object(properties(keys::TOOL), &["name", "command"])]}))
         }
         Shape::Entries => {
-            let entries =
-                FAMILIES.iter().map(family).chain([object(properties(keys::FILES), &["files"])]);
+            let files = object(properties(keys::FILES), &["files"]);
+            let entries = FAMILIES.iter().map(family).chain([template(), files]);
             json!({"type": "array", "minItems": 1, "items": {"anyOf": entries.collect::<Vec<_>>()}})
         }
         Shape::Plots => json!({"type": "array", "items": {"$ref": "#/definitions/Plot"}}),
@@ -64,7 +69,7 @@ fn shape(shape: Shape) -> Value {
 }
 
 fn family(family: &Family) -> Value {
-    let mut properties = Map::new();
+    let mut properties = properties(&[keys::TASK]);
     properties.insert("family".into(), described(json!({"const": family.name}), family.about));
     for parameter in family.parameters {
         let (name, schema) = match parameter.name {
@@ -87,8 +92,27 @@ fn values(parameter: &Parameter) -> Value {
         Kind::Draw => shape(Shape::Integer { least: 0 }),
         Kind::Share => json!({"type": "number", "minimum": 0, "maximum": 1}),
     };
-    let mut range = Map::from_iter(["from", "to"].map(|end| (end.into(), number.clone())));
-    range.insert("step".into(), json!({"type": number["type"], "exclusiveMinimum": 0}));
-    range.insert("times".into(), json!({"type": "number", "minimum": 1.01}));
-    some(json!({"anyOf": [number, object(range, &["from", "to"])]}))
+    some(json!({"anyOf": [number, range(&number, matches!(parameter.kind, Kind::Size { .. }))]}))
+}
+
+fn range(number: &Value, may_be_open: bool) -> Value {
+    let mut keys = Map::from_iter(["from", "to"].map(|end| (end.into(), number.clone())));
+    keys.insert("step".into(), json!({"type": number["type"], "exclusiveMinimum": 0}));
+    keys.insert("times".into(), json!({"type": "number", "minimum": 1.01}));
+    if !may_be_open {
+        return object(keys, &["from", "to"]);
+    }
+    let about = "Grows the size until each procedure gives up.";
+    keys.insert("until".into(), described(json!({"const": "limit"}), about));
+    let mut range = object(keys, &["from"]);
+    range["oneOf"] = json!([{"required": ["to"]}, {"required": ["until"]}]);
+    range
+}
+
+fn template() -> Value {
+    let (one, number) =
+        (json!({"type": ["number", "boolean", "string"]}), json!({"type": "number"}));
+    let mut entry = object(properties(keys::TEMPLATE), &["template"]);
+    entry["additionalProperties"] = some(json!({"anyOf": [one, range(&number, true)]}));
+    entry
 }

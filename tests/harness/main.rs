@@ -3,10 +3,13 @@
 mod changes;
 mod faults;
 mod format;
+mod machines;
 mod peer;
+mod questions;
 mod runs;
 mod security;
 mod slurm;
 mod support;
 mod system_faults;
+mod tools;
 mod workers;

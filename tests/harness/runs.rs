@@ -53,15 +53,16 @@ fn limits_hold_and_a_higher_one_repeats_only_the_runs_that_hit_it() {
     assert!(first[1].verdict.is_none() && first[1].measures.peak_bytes < Some(3 << 20));
 
     let mut rows = Vec::new();
-    for (time, seconds, journalled) in [("0.3s", 0.3, 3), ("0.6s", 0.6, 4), ("0.3s", 0.6, 4)] {
+    for (time, seconds, journalled) in [("0.3s", 0.3, 3), ("0.6s", 0.6, 4), ("0.3s", 0.3, 4)] {
         let settings =
             format!("procedures: [2ata]\nrepetitions: 1\nlimits: {{time: {time}, memory: 2GiB}}");
         sweep.configure(&settings, &[QUICK, ENDLESS]);
         rows = sweep.complete("");
         assert_eq!(
-            (&rows[0], rows[1].status, sweep.journalled()),
-            (&first[0], Status::Timeout, journalled)
+            (&rows[0].measures, rows[1].status, sweep.journalled()),
+            (&first[0].measures, Status::Timeout, journalled)
         );
+        assert!(rows.iter().all(|row| row.time_limit_seconds == seconds));
         assert!(
             (seconds - 0.01..seconds + 0.6).contains(&rows[1].measures.cpu_seconds.unwrap()),
             "{:?}",
@@ -116,12 +117,15 @@ fn a_terminal_shows_a_bar() {
         .stdout(Stdio::null())
         .stderr(terminal.slave);
     let mut coordinator = command.spawn().unwrap();
+    drop(command);
     let mut screen = BufReader::new(fs::File::from(terminal.master)).split(b'\r');
     assert!(screen.any(|drawn| {
         let drawn = String::from_utf8(drawn.unwrap()).unwrap();
         assert!(!drawn.contains("2/2 runs"), "no bar was drawn half way");
         drawn.contains('█') && drawn.contains("1/2 runs (1 ok)")
     }));
+    // A terminal that nobody reads blocks its writer.
+    screen.map_while(Result::ok).for_each(drop);
     assert!(coordinator.wait().unwrap().success() && sweep.path("results/test/runs.csv").exists());
 }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use forew_store::{Row, Status};
+use forew_store::{Row, Run, Status};
 use forew_worker::Access;
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
@@ -48,6 +48,15 @@ pub fn succeed(command: &mut Command) -> String {
 
 pub fn statuses(rows: &[Row]) -> Vec<&'static str> {
     rows.iter().map(|row| row.status.name()).collect()
+}
+
+/// Runs a command when the test ends.
+pub struct Undo(pub Command);
+
+impl Drop for Undo {
+    fn drop(&mut self) {
+        let _ = self.0.status();
+    }
 }
 
 pub struct Sweep {
@@ -132,6 +141,10 @@ impl Sweep {
 
     pub fn rows(&self) -> Vec<Row> {
         forew_store::open(self.path("out")).map_or(Vec::new(), |results| results.rows)
+    }
+
+    pub fn runs(&self) -> Vec<Run> {
+        forew_store::Sweep::open(self.path("out")).unwrap().runs
     }
 
     pub fn journalled(&self) -> usize {

@@ -1,18 +1,8 @@
 //! A cut network and a full disk, in namespaces and mounts that the tests make.
 
 use std::fs;
-use std::process::Command;
 
-use crate::support::{ENDLESS, FOREW, QUICK, Sweep, succeed};
-
-/// Runs a command when the test ends.
-struct Undo(Command);
-
-impl Drop for Undo {
-    fn drop(&mut self) {
-        let _ = self.0.status();
-    }
-}
+use crate::support::{ENDLESS, FOREW, QUICK, Sweep, Undo, succeed};
 
 #[test]
 #[ignore = "needs root and iproute2, for network namespaces"]

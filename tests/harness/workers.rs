@@ -26,20 +26,32 @@ fn a_large_file_is_fetched_once_for_all_slots_and_jobs() {
 
 #[test]
 fn status_shows_a_pinned_worker_and_a_second_coordinator_is_refused() {
-    let sweep = Sweep::plain("time: 10min", &[QUICK, ENDLESS]);
+    let sweep = Sweep::plain(
+        "time: 10min",
+        &[QUICK, ENDLESS, "{family: counter, bits: 11, bounded: false}"],
+    );
     let _coordinator = sweep.listen("--workers 0");
     let worker = sweep.worker("--slots 1 --pin");
     let words = [
         format!(":{}  1 of 1 slots busy", worker.pid()),
-        "(running)\nruns       1 of 2 done (1 ok)".into(),
+        "(running)\nruns       1 of 3 done (1 ok)".into(),
     ];
     wait_until(|| {
         let status = sweep.forew("status out").ends_with(0);
-        words.iter().all(|words| status.contains(words)) && status.contains("at most 10 min")
+        words.iter().all(|words| status.contains(words)) && status.contains("at most 20 min")
     });
-    let job = String::from_utf8(about(sweep.timed_job(), "status")).unwrap();
-    let cores = job.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:")).unwrap();
-    assert!(cores.trim().parse::<u32>().is_ok(), "{cores}");
+    let cores_of = |job| {
+        let status = String::from_utf8(about(job, "status")).unwrap();
+        let cores = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"));
+        cores.unwrap().trim().parse::<u32>().unwrap()
+    };
+    let cores = forew_worker::machine::cores();
+    sweep.worker(&format!("--slots {cores} --pin")).ends_saying(2, "other workers on this machine");
+    if cores > 1 {
+        let _second = sweep.worker("--slots 1 --pin");
+        let jobs = sweep.jobs(2);
+        assert_ne!(cores_of(jobs[0]), cores_of(jobs[1]));
+    }
 
     let access = sweep.access();
     sweep.start("").ends_saying(2, "another coordinator is running");

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use forew_proto::coordinator_client::CoordinatorClient;
+use forew_proto::v2;
 use serde::{Deserialize, Serialize};
 use tonic::metadata::AsciiMetadataValue;
 use tonic::service::Interceptor;
@@ -23,6 +24,7 @@ const PING_TIMEOUT: Duration = Duration::from_secs(30);
 pub struct Access {
     /// Host and port.
     pub address: String,
+    /// What every call must show.
     pub token: String,
     /// The sweep's own certificate as PEM: the only one that a worker trusts.
     pub certificate: String,
@@ -33,8 +35,13 @@ pub struct Access {
     pub ended: bool,
 }
 
+/// A connection that shows the token with each call.
 pub type Client = CoordinatorClient<InterceptedService<Channel, Bearer>>;
 
+pub(crate) type OwnClient =
+    v2::coordinator_client::CoordinatorClient<InterceptedService<Channel, Bearer>>;
+
+/// Adds the token to a call.
 #[derive(Clone)]
 pub struct Bearer(AsciiMetadataValue);
 
@@ -46,10 +53,12 @@ impl Interceptor for Bearer {
 }
 
 impl Access {
+    /// The name of the access file in a results folder.
     pub const FILE: &str = "access.json";
     /// The name in every sweep's certificate, which thereby holds at any address.
     pub const SERVER_NAME: &str = "forew";
 
+    /// Reads an access file.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let failed = |cause: String| Error::Access { path: path.into(), cause };
         let bytes = std::fs::read(path).map_err(|error| failed(error.to_string()))?;
@@ -61,7 +70,15 @@ impl Access {
         )
     }
 
+    /// Dials the coordinator, for the service `forew.v1`.
     pub async fn connect(&self) -> Result<Client, Box<dyn std::error::Error + Send + Sync>> {
+        let (channel, bearer) = self.dial().await?;
+        Ok(CoordinatorClient::with_interceptor(channel, bearer))
+    }
+
+    pub(crate) async fn dial(
+        &self,
+    ) -> Result<(Channel, Bearer), Box<dyn std::error::Error + Send + Sync>> {
         let mut bearer: AsciiMetadataValue = format!("Bearer {}", self.token).parse()?;
         bearer.set_sensitive(true);
         let tls = ClientTlsConfig::new()
@@ -75,6 +92,6 @@ impl Access {
             .keep_alive_timeout(PING_TIMEOUT)
             .connect()
             .await?;
-        Ok(CoordinatorClient::with_interceptor(channel, Bearer(bearer)))
+        Ok((channel, Bearer(bearer)))
     }
 }

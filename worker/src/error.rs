@@ -4,7 +4,11 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use tonic::{Code, Status};
+
+/// `Display` gives the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each variant's message says what it and its fields are")]
 #[non_exhaustive]
 pub enum Error {
     #[error("cannot read the access file {}: {cause}. `forew run` writes it as DIR/access.json", path.display())]
@@ -21,8 +25,14 @@ pub enum Error {
         "cannot pin {slots} slots to the {cores} cores that this process may use: ask for fewer, or leave out --pin"
     )]
     TooFewCores { slots: usize, cores: usize },
-    #[error("cannot {action}: {cause}")]
+    #[error("cannot {action}: {cause}{}", hint(cause))]
     System { action: &'static str, cause: io::Error },
+    #[error(
+        "cannot pin {slots} slots, since other workers on this machine leave {free} of the cores free: ask for fewer, or leave out --pin"
+    )]
+    CoresTaken { slots: usize, free: usize },
+    #[error("this worker can make no run, and has handed its runs back: {0}")]
+    Unfit(String),
 }
 
 impl Error {
@@ -32,9 +42,43 @@ impl Error {
     }
 }
 
+/// Names the limit behind an error, to be appended to it.
+pub(crate) fn hint(error: &io::Error) -> &'static str {
+    match error.raw_os_error() {
+        Some(libc::EAGAIN) => "; see the limit on processes, `ulimit -u`",
+        Some(libc::EMFILE) => "; see the limit on open files, `ulimit -n`",
+        Some(libc::ENOMEM) => "; see the limit on memory, `ulimit -v`",
+        _ => "",
+    }
+}
+
+/// Why a stay with the coordinator broke off.
+pub(crate) enum Break {
+    /// Worth another try.
+    Connection(String),
+    Fatal(Error),
+}
+
+impl From<Error> for Break {
+    fn from(error: Error) -> Self {
+        Break::Fatal(error)
+    }
+}
+
+impl From<Status> for Break {
+    fn from(status: Status) -> Self {
+        match status.code() {
+            Code::Unauthenticated | Code::FailedPrecondition => {
+                Error::Refused(status.message().into()).into()
+            }
+            Code::Unimplemented => Error::Refused("it is an older release of forew".into()).into(),
+            _ => Break::Connection(root_cause(&status)),
+        }
+    }
+}
+
 /// The innermost cause, which says more than the "transport error" around it.
 pub(crate) fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
-    root.downcast_ref::<tonic::Status>()
-        .map_or_else(|| root.to_string(), |status| status.message().into())
+    root.downcast_ref::<Status>().map_or_else(|| root.to_string(), |status| status.message().into())
 }

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
-use std::time::{Duration, SystemTime};
 
 use nix::sched::{CpuSet, sched_getaffinity};
 use nix::sys::prctl;
@@ -25,6 +24,7 @@ pub fn build() -> Result<String, Error> {
     Ok(format!("{}+{}", env!("CARGO_PKG_VERSION"), &hasher.finalize().to_hex()[..12]))
 }
 
+/// The name of this machine.
 pub fn host() -> String {
     nix::unistd::gethostname()
         .map_or_else(|_| "localhost".into(), |name| name.to_string_lossy().into())
@@ -44,6 +44,30 @@ pub(crate) fn cpu_model() -> String {
     }
 }
 
+/// The distribution and the kernel, such as `Debian GNU/Linux 12 (bookworm), Linux 6.1.0`.
+pub(crate) fn os() -> String {
+    let read = |path| std::fs::read_to_string(path).unwrap_or_default();
+    let (release, kernel) = (read("/etc/os-release"), read("/proc/sys/kernel/osrelease"));
+    let name = release.lines().find_map(|line| line.strip_prefix("PRETTY_NAME="));
+    let name = name.map(|name| format!("{}, ", name.trim_matches('"'))).unwrap_or_default();
+    format!("{name}Linux {}", kernel.trim())
+}
+
+fn system_count(name: libc::c_int) -> u64 {
+    // SAFETY: `sysconf` has no preconditions.
+    u64::try_from(unsafe { libc::sysconf(name) }).unwrap_or(0)
+}
+
+/// The logical cores of the machine, whether or not this process may use them.
+pub(crate) fn all_cores() -> u32 {
+    system_count(libc::_SC_NPROCESSORS_ONLN) as u32
+}
+
+/// The physical memory of the machine, or 0 if it does not tell.
+pub fn memory_bytes() -> u64 {
+    system_count(libc::_SC_PHYS_PAGES) * system_count(libc::_SC_PAGESIZE)
+}
+
 /// The number of cores to use: within a Slurm job, those that it was given.
 pub fn cores() -> usize {
     let usable = std::thread::available_parallelism().map_or(1, usize::from);
@@ -51,18 +75,18 @@ pub fn cores() -> usize {
     given.unwrap_or(usable).clamp(1, usable)
 }
 
+pub(crate) fn usable_cores() -> Result<Vec<usize>, Error> {
+    let set =
+        sched_getaffinity(Pid::from_raw(0)).map_err(Error::cannot("read its CPU affinity"))?;
+    Ok((0..CpuSet::count()).filter(|&core| set.is_set(core) == Ok(true)).collect())
+}
+
 /// Per slot, the core to `pin` it to: the first ones that this process may run on.
 pub fn cores_for(slots: usize, pin: bool) -> Result<Vec<Option<usize>>, Error> {
     if !pin {
         return Ok(vec![None; slots]);
     }
-    let set =
-        sched_getaffinity(Pid::from_raw(0)).map_err(Error::cannot("read its CPU affinity"))?;
-    let cores: Vec<_> = (0..CpuSet::count())
-        .filter(|&core| set.is_set(core) == Ok(true))
-        .take(slots)
-        .map(Some)
-        .collect();
+    let cores: Vec<_> = usable_cores()?.into_iter().take(slots).map(Some).collect();
     if cores.len() < slots {
         Err(Error::TooFewCores { slots, cores: cores.len() })
     } else {
@@ -95,38 +119,4 @@ pub fn own_command(core: Option<usize>) -> Command {
     // SAFETY: `prepare` only makes system calls.
     unsafe { command.pre_exec(prepare) };
     command
-}
-
-/// What remains of the Slurm job that this process runs in, if that has an end.
-pub(crate) fn allocation_left(job: Option<&str>) -> Option<Duration> {
-    // Slurm sets this since version 23.02.
-    if let Some(end) = std::env::var("SLURM_JOB_END_TIME").ok().and_then(|end| end.parse().ok()) {
-        return Some(
-            Duration::from_secs(end).saturating_sub(SystemTime::UNIX_EPOCH.elapsed().ok()?),
-        );
-    }
-    let output =
-        Command::new("squeue").args(["--noheader", "--format=%L", "--jobs", job?]).output().ok()?;
-    slurm_time(String::from_utf8_lossy(&output.stdout).lines().next()?.trim())
-}
-
-/// Reads `[days-][hours:]minutes:seconds`, as `squeue` prints it.
-fn slurm_time(text: &str) -> Option<Duration> {
-    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
-    let seconds =
-        clock.split(':').try_fold(0, |sum, part| Some(sum * 60 + part.parse::<u64>().ok()?))?;
-    Some(Duration::from_secs(days.parse::<u64>().ok()? * 86_400 + seconds))
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn reads_the_times_of_squeue() {
-        let seconds = |text| super::slurm_time(text).map(|time| time.as_secs());
-        assert_eq!(
-            ["0:07", "59:01", "2:00:03", "1-00:00:05"].map(seconds),
-            [7, 3541, 7203, 86_405].map(Some)
-        );
-        assert_eq!(["UNLIMITED", "NOT_SET", ""].map(seconds), [None; 3]);
-    }
 }

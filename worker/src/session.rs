@@ -2,58 +2,41 @@
 
 use std::time::Duration;
 
-use forew_proto::{
-    FromWorker, Goodbye, Heartbeat, Hello, Job, Report, Task, ToWorker, from_worker, to_worker,
+use forew_proto::v2::{
+    FromWorker, Hello, Job, Order, Outcome, Report, ToWorker, coordinator_client, from_worker,
+    to_worker,
 };
+use forew_proto::{Goodbye, Heartbeat};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
+use tokio::time::MissedTickBehavior;
 use tokio_stream::wrappers::UnboundedReceiverStream;
-use tonic::{Code, Status, Streaming};
+use tonic::Streaming;
 
-use crate::error::root_cause;
+use crate::access::OwnClient;
+use crate::error::{Break, root_cause};
 use crate::slot::Slot;
 use crate::texts::Texts;
-use crate::{Access, Client, Error};
-
-/// Why a stay broke off.
-pub(crate) enum Break {
-    /// Worth another try.
-    Connection(String),
-    Fatal(Error),
-}
-
-impl From<Error> for Break {
-    fn from(error: Error) -> Self {
-        Break::Fatal(error)
-    }
-}
-
-impl From<Status> for Break {
-    fn from(status: Status) -> Self {
-        match status.code() {
-            Code::Unauthenticated | Code::FailedPrecondition => {
-                Error::Refused(status.message().into()).into()
-            }
-            _ => Break::Connection(root_cause(&status)),
-        }
-    }
-}
+use crate::{Access, Error};
 
 pub(crate) struct Session {
-    client: Client,
+    client: OwnClient,
     outbox: mpsc::UnboundedSender<FromWorker>,
     inbox: Streaming<ToWorker>,
     running: JoinSet<Result<(Slot, Report), Break>>,
+    allows_tools: bool,
 }
 
 impl Session {
     pub(crate) async fn open(access: &Access, hello: Hello) -> Result<Self, Break> {
-        let mut client =
-            access.connect().await.map_err(|error| Break::Connection(root_cause(&*error)))?;
+        let (channel, bearer) =
+            access.dial().await.map_err(|error| Break::Connection(root_cause(&*error)))?;
+        let mut client = coordinator_client::CoordinatorClient::with_interceptor(channel, bearer);
         let (outbox, outgoing) = mpsc::unbounded_channel();
+        let allows_tools = hello.allows_tools;
         let _ = outbox.send(from_worker::Message::Hello(hello).into());
         let inbox = client.work(UnboundedReceiverStream::new(outgoing)).await?.into_inner();
-        Ok(Session { client, outbox, inbox, running: JoinSet::new() })
+        Ok(Session { client, outbox, inbox, running: JoinSet::new(), allows_tools })
     }
 
     /// A failure to send shows on the inbox.
@@ -67,27 +50,35 @@ impl Session {
         cores: &[Option<usize>],
         texts: &mut Texts,
     ) -> Result<String, Break> {
-        let mut idle: Vec<Slot> = cores.iter().map(|&core| Slot::new(core)).collect();
+        let mut idle: Vec<Slot> = cores.iter().rev().map(|&core| Slot::new(core)).collect();
         let mut heartbeat = tokio::time::interval(Duration::from_secs(1));
+        // Why the last slot that was given up could not start its job.
+        let mut trouble = None;
         loop {
             tokio::select! {
-                message = self.inbox.message() => match message?.map(|message| message.message) {
-                    Some(Some(to_worker::Message::Welcome(welcome))) => {
-                        let period = Duration::from_secs_f64(welcome.heartbeat_seconds.clamp(0.01, 60.0));
-                        heartbeat = tokio::time::interval(period);
-                        heartbeat.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+                message = self.inbox.message() => {
+                    let ended = || Break::Connection("it ended the connection".into());
+                    match message?.ok_or_else(ended)?.message {
+                        Some(to_worker::Message::Welcome(welcome)) => {
+                            let seconds = welcome.heartbeat_seconds.clamp(0.01, 60.0);
+                            heartbeat = tokio::time::interval(Duration::from_secs_f64(seconds));
+                            heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
+                        }
+                        Some(to_worker::Message::Job(job)) => self.start(idle.pop(), job, texts)?,
+                        Some(to_worker::Message::Dismissal(dismissal)) => {
+                            let unfit = trouble.map(|why| Error::Unfit(why).into());
+                            return unfit.map_or(Ok(dismissal.reason), Err);
+                        }
+                        None => {}
                     }
-                    Some(Some(to_worker::Message::Job(job))) => {
-                        let slot = idle.pop().ok_or(Break::Connection("it sent more jobs than slots".into()))?;
-                        self.start(slot, job, texts);
-                    }
-                    Some(Some(to_worker::Message::Dismissal(dismissal))) => return Ok(dismissal.reason),
-                    Some(None) => {}
-                    None => return Err(Break::Connection("it ended the connection".into())),
-                },
+                }
                 Some(done) = self.running.join_next() => {
                     let (slot, report) = done.map_err(Error::cannot("run a job"))??;
-                    idle.push(slot);
+                    trouble = report.outcome.as_ref().and_then(|outcome| outcome.unfit.clone());
+                    match &trouble {
+                        Some(why) => tracing::warn!("a slot is given up: {why}"),
+                        None => idle.push(slot),
+                    }
                     self.send(from_worker::Message::Report(report));
                 }
                 _ = heartbeat.tick() => self.send(from_worker::Message::Heartbeat(Heartbeat {})),
@@ -95,22 +86,31 @@ impl Session {
         }
     }
 
-    fn start(&mut self, mut slot: Slot, job: Job, texts: &mut Texts) {
-        let large: Vec<_> = job
-            .texts
-            .iter()
-            .filter(|text| text.content.is_none())
-            .map(|text| texts.get(&text.hash))
-            .collect();
-        let mut client = self.client.clone();
+    fn start(&mut self, slot: Option<Slot>, job: Job, texts: &mut Texts) -> Result<(), Break> {
+        let broken = |what: &str| Break::Connection(format!("it sent {what}"));
+        let mut slot = slot.ok_or_else(|| broken("more jobs than slots"))?;
+        let base = job.base.as_ref().ok_or_else(|| broken("an empty job"))?;
+        if job.tool.is_some() && !self.allows_tools {
+            return Err(Error::Unfit("it was sent a tool, and has no --allow-tools".into()).into());
+        }
+        let large = base.texts.iter().filter(|text| text.content.is_none());
+        let large: Vec<_> = large.map(|text| texts.get(&text.hash)).collect();
+        let (run, mut client) = (base.run, self.client.clone());
         self.running.spawn(async move {
-            let (run, mut paths) = (job.run, Vec::new());
-            for text in &large {
-                paths.push(text.path(&mut client).await?);
-            }
-            let outcome = slot.run(&Task { job: Some(job), paths }).await?;
+            let mut paths = Vec::new();
+            let made = async {
+                for text in &large {
+                    paths.push(text.path(&mut client).await?);
+                }
+                Ok(slot.run(&Order { job: Some(job), paths }).await?)
+            };
+            let outcome = match made.await {
+                Err(Break::Fatal(error @ Error::System { .. })) => Outcome::declined(error),
+                other => other?,
+            };
             Ok((slot, Report { run, outcome: Some(outcome) }))
         });
+        Ok(())
     }
 
     /// Hands the jobs back, and waits a moment for the coordinator to take note.

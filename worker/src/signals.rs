@@ -48,6 +48,7 @@ impl Signals {
         handle_with(exit as extern "C" fn(c_int) as libc::sighandler_t);
     }
 
+    /// Waits for the next of them.
     pub async fn stop_requested(&mut self) {
         poll_fn(|context| {
             match self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready()) {

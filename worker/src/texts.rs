@@ -9,8 +9,9 @@ use std::sync::Arc;
 use forew_proto::FetchRequest;
 use tokio::sync::OnceCell;
 
-use crate::session::Break;
-use crate::{Client, Error};
+use crate::Error;
+use crate::access::OwnClient;
+use crate::error::Break;
 
 const KEPT: usize = 32;
 
@@ -40,12 +41,12 @@ impl Texts {
 
 impl Fetched {
     /// Where a slot can read the text. The first caller fetches it, and the others wait.
-    pub(crate) async fn path(&self, client: &mut Client) -> Result<String, Break> {
+    pub(crate) async fn path(&self, client: &mut OwnClient) -> Result<String, Break> {
         let file = self.file.get_or_try_init(|| self.fetch(client)).await?;
         Ok(format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd()))
     }
 
-    async fn fetch(&self, client: &mut Client) -> Result<File, Break> {
+    async fn fetch(&self, client: &mut OwnClient) -> Result<File, Break> {
         let failed = Error::cannot("keep an OMQ in the temporary folder (TMPDIR names another)");
         let mut file = tempfile::tempfile().map_err(&failed)?;
         let mut hasher = blake3::Hasher::new();

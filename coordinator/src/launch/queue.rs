@@ -1,64 +1,112 @@
 //! Slurm's commands, for the jobs of one sweep.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use forew_store::Error;
+use forew_worker::slurm::{self, TIME_FOR_A_CALL};
 use forew_worker::{Access, machine};
 
 const FOLDER: &str = "slurm";
 /// Exists while the sweep may have jobs in the queue.
 const SCRIPT: &str = "worker.sh";
+/// The clusters that may have those, one on each line.
+const CLUSTERS: &str = "clusters";
 const BINARY: &str = "forew";
-const TIME_TO_CANCEL: Duration = Duration::from_secs(10);
+/// What a call still gets when the sweep stops, so that a submission is seldom cut in half.
+const TIME_TO_FINISH: Duration = Duration::from_secs(2);
+const TIME_TO_CANCEL: Duration = Duration::from_secs(8);
+/// The states of `squeue` in which a job will do no more.
+const ENDED: [&str; 12] = [
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "COMPLETING",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "REVOKED",
+    "STAGE_OUT",
+    "TIMEOUT",
+];
 
-/// The jobs are known by their name, which comes from the folder's path. So a resumed sweep finds its own.
+/// When the calls are to end, once that is known.
+pub(super) type Deadline = Arc<OnceLock<Instant>>;
+
+pub(super) fn stop_calls(deadline: &Deadline) {
+    deadline.get_or_init(|| Instant::now() + TIME_TO_FINISH);
+}
+
+/// The jobs are known by their name, which comes from the folder's path. So a resumed sweep finds
+/// its own.
 pub(super) struct Queue {
     folder: PathBuf,
     name: String,
+    /// The empty name is that of the default cluster.
+    clusters: BTreeSet<String>,
+    pub deadline: Deadline,
+}
+
+/// A job's number is unique only within its cluster.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct JobId {
+    pub number: String,
+    cluster: String,
 }
 
 pub(super) struct Listing {
     pub state: String,
+    /// Where it runs or ran, if it has started.
+    pub node: Option<String>,
     /// Why a pending job does not start.
     pub reason: String,
 }
 
-/// Returns what the command printed, or its own words on why it failed.
-fn call(command: &mut Command) -> Result<String, String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    // In a group of its own, Ctrl-C cannot cut a submission in half.
-    let output = command.stdin(Stdio::null()).process_group(0).output();
-    let output =
-        output.map_err(|error| format!("cannot run {program}: {error}. Is Slurm on the PATH?"))?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).into()),
-        false => {
-            Err(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim()))
-        }
+impl Listing {
+    pub(super) fn has_ended(&self) -> bool {
+        ENDED.contains(&self.state.as_str())
     }
 }
 
-/// Cancels the jobs that an earlier coordinator of the sweep in `dir` left, if any.
+/// Cancels the jobs that the sweep in `dir` has left, if any.
 pub(crate) fn cancel_leftovers(dir: &Path) {
-    let queue = Queue::new(dir);
-    if queue.folder.join(SCRIPT).exists() {
-        queue.cancel();
+    let queue = Queue::new(dir, &[]);
+    if queue.may_have_jobs() {
+        queue.deadline.get_or_init(|| Instant::now() + TIME_TO_CANCEL);
+        queue.cancel_all();
     }
 }
 
 impl Queue {
-    pub(super) fn new(dir: &Path) -> Self {
+    /// New jobs will go to one of the `wanted` clusters, or else to the default one.
+    pub(super) fn new(dir: &Path, wanted: &[String]) -> Self {
         let folder = dir.canonicalize().unwrap_or(dir.into()).join(FOLDER);
         let hash = blake3::hash(folder.as_os_str().as_encoded_bytes());
-        Queue { name: format!("forew-{}", &hash.to_hex()[..12]), folder }
+        let saved = fs::read_to_string(folder.join(CLUSTERS)).unwrap_or_default();
+        let mut clusters: BTreeSet<String> =
+            saved.lines().map(Into::into).chain(wanted.to_vec()).collect();
+        clusters.extend(clusters.is_empty().then(String::new));
+        Queue {
+            name: format!("forew-{}", &hash.to_hex()[..12]),
+            folder,
+            clusters,
+            deadline: Deadline::default(),
+        }
     }
 
-    /// Puts the script and a copy of this binary where nodes see them. A new build then cannot disturb the sweep.
+    /// If not, jobs of this name are those of a folder that was deleted.
+    pub(super) fn may_have_jobs(&self) -> bool {
+        self.folder.join(SCRIPT).exists()
+    }
+
+    /// Puts the script and a copy of this binary where nodes see them. A new build then cannot
+    /// disturb the sweep.
     pub(super) fn prepare(&self, worker_arguments: &str) -> Result<(), Error> {
         let (script, binary) = (self.folder.join(SCRIPT), self.folder.join(BINARY));
         fs::create_dir_all(&self.folder).map_err(Error::at(&self.folder))?;
@@ -66,62 +114,93 @@ impl Queue {
         fs::copy(machine::OWN_BINARY, &draft)
             .and_then(|_| fs::rename(&draft, &binary))
             .map_err(Error::at(&binary))?;
-        // `exec` lets Slurm's signals reach the worker. Relative paths keep the user's text out of the script.
+        // `exec` lets Slurm's signals reach the worker. Relative paths keep the user's text out of
+        // the script.
+        let access = Access::FILE;
         let text = format!(
-            "#!/bin/sh\nexec ./{BINARY} worker --access ../{} {worker_arguments}\n",
-            Access::FILE
+            "#!/bin/sh\n\
+             if [ -e {BINARY} ] && [ ! -x {BINARY} ]; then\n    \
+                 echo 'This node may not run programs in the results folder, which is mounted \
+                 noexec. Choose a folder on another file system with --out.'\n    \
+                 exit 126\n\
+             fi\n\
+             exec ./{BINARY} worker --access ../{access} {worker_arguments}\n"
         );
+        self.save_clusters()?;
         fs::write(&script, text).map_err(Error::at(&script))
     }
 
-    /// Returns the job's id.
-    pub(super) fn submit(&self, arguments: &[String]) -> Result<String, String> {
-        let mut command = Command::new("sbatch");
+    fn save_clusters(&self) -> Result<(), Error> {
+        let path = self.folder.join(CLUSTERS);
+        let lines: String = self.clusters.iter().map(|name| format!("{name}\n")).collect();
+        fs::write(&path, lines).map_err(Error::at(&path))
+    }
+
+    fn call(&self, command: &mut Command) -> Result<String, String> {
+        let is_due = || self.deadline.get().is_some_and(|deadline| Instant::now() > *deadline);
+        slurm::call(command, |taken| taken > TIME_FOR_A_CALL || is_due())
+    }
+
+    pub(super) fn submit(&mut self, arguments: &[String]) -> Result<JobId, String> {
+        let mut command = slurm::command("sbatch");
         // Slurm reads `%` as a pattern anywhere in this path.
         let log = format!("--output={}/%j.log", self.folder.to_string_lossy().replace('%', "%%"));
         command.args(["--nodes=1", "--ntasks=1", "--no-requeue", &log]).args(arguments);
         command.args(["--parsable", "--job-name", &self.name, "--chdir"]).arg(&self.folder);
-        let printed = call(command.arg(self.folder.join(SCRIPT)))?;
-        let id = printed.lines().last().and_then(|line| line.trim().split(';').next());
-        let id = id.filter(|id| id.parse::<u64>().is_ok());
-        id.map(Into::into).ok_or_else(|| format!("sbatch printed no job id, but {printed:?}"))
+        let printed = self.call(command.arg(self.folder.join(SCRIPT)))?;
+        // A site's wrapper may print lines of its own.
+        let job = printed.lines().rev().find_map(|line| {
+            let (number, cluster) = line.trim().split_once(';').unwrap_or((line.trim(), ""));
+            number
+                .parse::<u64>()
+                .ok()
+                .map(|_| JobId { number: number.into(), cluster: cluster.into() })
+        });
+        let job = job.ok_or_else(|| format!("sbatch printed no job id, but {printed:?}"))?;
+        if self.clusters.insert(job.cluster.clone()) {
+            self.save_clusters().unwrap_or_else(|error| tracing::warn!("{error}"));
+        }
+        Ok(job)
     }
 
-    fn own_jobs(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
+    fn own_jobs(&self, program: &str, cluster: &str) -> Command {
+        let mut command = slurm::command(program);
+        command.args((!cluster.is_empty()).then(|| format!("--clusters={cluster}")));
         command.args(["--name", &self.name, "--user", &nix::unistd::getuid().to_string()]);
-        // These hold the user's defaults, which could hide jobs or ask questions.
-        for (variable, _) in std::env::vars_os() {
-            if ["SQUEUE_", "SCANCEL_"]
-                .iter()
-                .any(|start| variable.to_string_lossy().starts_with(start))
-            {
-                command.env_remove(variable);
-            }
-        }
         command
     }
 
-    /// The jobs that have not ended, by id.
-    pub(super) fn list(&self) -> Result<BTreeMap<String, Listing>, String> {
-        let printed =
-            call(self.own_jobs("squeue").args(["--all", "--noheader", "--format=%A %T %r"]))?;
-        let job = |line: &str| {
-            let mut fields = line.trim().splitn(3, ' ').map(String::from);
-            Some((
-                fields.next()?,
-                Listing { state: fields.next()?, reason: fields.next().unwrap_or_default() },
-            ))
-        };
-        Ok(printed.lines().filter_map(job).collect())
+    /// The jobs that Slurm knows, which includes those that have ended in the last minutes.
+    pub(super) fn list(&self) -> Result<BTreeMap<JobId, Listing>, String> {
+        let mut jobs = BTreeMap::new();
+        // A job on the default cluster is listed again under that cluster's name, which counts.
+        for cluster in self.clusters.iter().rev() {
+            let mut squeue = self.own_jobs("squeue", cluster);
+            squeue.args(["--all", "--noheader", "--states=all", "--format=%A|%T|%N|%r"]);
+            for line in self.call(&mut squeue)?.lines() {
+                // With `--clusters` there are headings all the same.
+                let [number, state, node, reason] =
+                    line.trim().splitn(4, '|').collect::<Vec<_>>()[..]
+                else {
+                    continue;
+                };
+                if cluster.is_empty() && jobs.keys().any(|job: &JobId| job.number == number) {
+                    continue;
+                }
+                let node = Some(node.into()).filter(|node: &String| !node.is_empty());
+                let listing = Listing { state: state.into(), node, reason: reason.into() };
+                jobs.insert(JobId { number: number.into(), cluster: cluster.clone() }, listing);
+            }
+        }
+        Ok(jobs)
     }
 
     /// The end of a job's log, on one line.
-    pub(super) fn last_words(&self, job: &str) -> String {
-        let path = self.folder.join(format!("{job}.log"));
+    pub(super) fn last_words(&self, job: &JobId) -> String {
+        let path = self.folder.join(format!("{}.log", job.number));
         let Ok(log) = fs::read(&path) else {
             return format!(
-                "It wrote no {}, so the nodes may not share that folder",
+                "It wrote no {}, so the node may not share that folder",
                 path.display()
             );
         };
@@ -130,18 +209,31 @@ impl Queue {
         format!("{} ends: {}", path.display(), words[words.len().saturating_sub(80)..].join(" "))
     }
 
-    pub(super) fn cancel(&self) {
-        if let Err(message) = call(&mut self.own_jobs("scancel")) {
-            return tracing::warn!(
-                "{message}. To end any jobs that are left: scancel --name {}",
+    pub(super) fn cancel(&self, job: &JobId) -> Result<(), String> {
+        self.call(self.own_jobs("scancel", &job.cluster).arg(&job.number)).map(drop)
+    }
+
+    fn cancel_all(&self) {
+        let failures = self.clusters.iter().filter_map(|cluster| {
+            let message = self.call(&mut self.own_jobs("scancel", cluster)).err()?;
+            let place =
+                if cluster.is_empty() { String::new() } else { format!(" --clusters={cluster}") };
+            tracing::warn!(
+                "{message}. To end any jobs that are left: scancel{place} --name {}",
                 self.name
             );
+            Some(())
+        });
+        if failures.count() > 0 {
+            return;
         }
-        let asked = Instant::now();
-        while self.list().is_ok_and(|jobs| !jobs.is_empty()) && asked.elapsed() < TIME_TO_CANCEL {
+        let is_there = |job: &Listing| !job.has_ended() || job.state == "COMPLETING";
+        while self.list().is_ok_and(|jobs| jobs.values().any(is_there))
+            && self.deadline.get().is_some_and(|deadline| Instant::now() < *deadline)
+        {
             std::thread::sleep(Duration::from_millis(300));
         }
-        for name in [SCRIPT, BINARY] {
+        for name in [SCRIPT, BINARY, CLUSTERS] {
             let _ = fs::remove_file(self.folder.join(name));
         }
     }

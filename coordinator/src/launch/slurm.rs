@@ -1,82 +1,71 @@
-//! Keeps pilot workers in Slurm's queue. It has its own thread, because Slurm's commands can take long.
+//! Keeps workers in Slurm's queue. It has its own thread, because Slurm's commands can take long.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::Submission;
-use super::queue::{Listing, Queue};
+use super::news::{Demand, SharedNews, Story};
+use super::pilots::Pilots;
+use super::queue::{Deadline, Queue, stop_calls};
+use super::submission::Submission;
 use crate::Error;
 
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// After a failed call, the pause doubles this often. It stays short, because a place under a limit
+/// on submitted jobs can become free at any time.
+const DOUBLINGS: u32 = 3;
 /// The sweep stops after this many failed calls in a row, unless it still has jobs.
 const FAILED_CALLS: u32 = 5;
-/// Likewise for rounds of workers that ended without joining.
-const FRUITLESS_ROUNDS: u32 = 3;
-
-/// What the driver knows.
-struct News {
-    joined: BTreeSet<String>,
-    runs_left: usize,
-    stopping: bool,
-}
-
-#[derive(Clone)]
-struct SharedNews(Arc<Mutex<News>>);
-
-impl SharedNews {
-    fn get(&self) -> MutexGuard<'_, News> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 pub(crate) struct SlurmWorkers {
     news: SharedNews,
+    deadline: Deadline,
     wake: mpsc::Sender<()>,
     thread: JoinHandle<Result<(), Error>>,
 }
 
 impl SlurmWorkers {
+    /// `likely_cause` says why nodes might not reach the coordinator.
     pub(crate) fn start(
         dir: &Path,
         submission: Submission,
         likely_cause: String,
-        runs_left: usize,
-    ) -> Self {
-        let news = SharedNews(Arc::new(Mutex::new(News {
-            joined: BTreeSet::new(),
-            runs_left,
-            stopping: false,
-        })));
-        let (wake, woken) = mpsc::channel();
-        let mut pilots = Pilots {
-            queue: Queue::new(dir),
-            submission,
-            likely_cause,
-            news: news.clone(),
-            jobs: BTreeMap::new(),
-            fruitless_rounds: 0,
-            warned: false,
-            reasons_told: BTreeSet::new(),
-        };
-        SlurmWorkers { news, wake, thread: std::thread::spawn(move || pilots.keep_up(&woken)) }
+        demand: Demand,
+    ) -> Result<Self, Error> {
+        let (news, queue) = (SharedNews::default(), Queue::new(dir, &submission.clusters));
+        news.get().demand = demand;
+        let ((wake, woken), deadline) = (mpsc::channel(), queue.deadline.clone());
+        let pilots = Pilots::new(queue, submission, likely_cause, news.clone());
+        let thread = std::thread::Builder::new().spawn(move || keep_up(pilots, &woken));
+        let thread = thread.map_err(forew_worker::Error::cannot("start a thread"))?;
+        Ok(SlurmWorkers { news, deadline, wake, thread })
     }
 
-    pub(crate) fn joined(&self, job: &str) {
-        self.news.get().joined.insert(job.into());
+    /// Is this the number of one of the sweep's jobs?
+    pub(crate) fn has(&self, job: &str) -> bool {
+        self.news.get().own_jobs.contains(job)
     }
 
-    /// A worker has left, so the queue is worth a look.
-    pub(crate) fn wake(&self) {
-        let _ = self.wake.send(());
+    pub(crate) fn tell(&self, job: &str, change: impl FnOnce(&mut Story)) {
+        let mut news = self.news.get();
+        let story = news.stories.entry(job.into()).or_default();
+        let had_results = story.has_results;
+        change(story);
+        if !story.is_connected {
+            let _ = self.wake.send(());
+        }
+        news.has_fresh_results |= story.has_results && !had_results;
     }
 
-    pub(crate) fn set_runs_left(&self, runs: usize) {
-        self.news.get().runs_left = runs;
+    pub(crate) fn set_demand(&self, demand: Demand) {
+        let before = std::mem::replace(&mut self.news.get().demand, demand);
+        if (before.waiting == 0 && demand.waiting > 0)
+            || demand.is_winding_down != before.is_winding_down
+        {
+            let _ = self.wake.send(());
+        }
     }
 
     pub(crate) fn has_given_up(&self) -> bool {
@@ -85,115 +74,50 @@ impl SlurmWorkers {
 
     /// Submits no more, and says why it had given up, if it had. The jobs stay.
     pub(crate) fn stop(self) -> Result<(), Error> {
-        self.news.get().stopping = true;
+        stop_calls(&self.deadline);
         drop(self.wake);
         self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 
-struct Pilots {
-    queue: Queue,
-    submission: Submission,
-    /// Why nodes might not reach the coordinator.
-    likely_cause: String,
-    news: SharedNews,
-    /// The jobs in the queue, with the time at which each was first seen running.
-    jobs: BTreeMap<String, Option<Instant>>,
-    fruitless_rounds: u32,
-    warned: bool,
-    /// Some reasons to wait never pass, such as `PartitionTimeLimit`, so the user hears of each once.
-    reasons_told: BTreeSet<String>,
+/// Slurm names such a limit as in `QOSMaxSubmitJobPerUserLimit` or `AssocGrpSubmitJobsLimit`.
+fn is_submit_limit(message: &str) -> bool {
+    message.contains("MaxSubmit") || message.contains("GrpSubmit")
 }
 
-impl Pilots {
-    fn keep_up(&mut self, woken: &mpsc::Receiver<()>) -> Result<(), Error> {
-        self.queue.prepare(&self.submission.worker_arguments)?;
-        let (mut pause, mut failed_calls) = (SHORTEST_PAUSE, 0);
-        loop {
-            let round = match self.queue.list() {
-                Ok(listed) => self.review(listed).map(|()| self.submit())?,
-                Err(message) => Err(message),
-            };
-            failed_calls = if round.is_ok() { 0 } else { failed_calls + 1 };
-            pause = match round {
-                Ok(0) => LONGEST_PAUSE.min(pause.mul_f32(1.3)),
-                Ok(_) => SHORTEST_PAUSE * (1 << self.fruitless_rounds.min(5)),
-                Err(message) if failed_calls >= FAILED_CALLS && self.jobs.is_empty() => {
-                    return Err(Error::Slurm(message));
-                }
-                Err(message) => {
-                    let pause = SHORTEST_PAUSE * (1 << (failed_calls - 1).min(8));
-                    tracing::warn!("{message}. Trying again in {} s", pause.as_secs());
-                    pause
-                }
-            };
-            // Workers that leave together cause one look at the queue, not one each.
-            let started = Instant::now();
-            while let Some(left) = pause.checked_sub(started.elapsed()) {
-                match woken.recv_timeout(left) {
-                    Ok(()) if failed_calls == 0 => pause = SHORTEST_PAUSE,
-                    Ok(()) | Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return Ok(()),
-                }
-            }
-        }
-    }
-
-    /// Takes note of the jobs that have started or ended, and of those that do not join.
-    fn review(&mut self, mut listed: BTreeMap<String, Listing>) -> Result<(), Error> {
-        listed.retain(|_, listing| listing.state != "COMPLETING");
-        let joined = self.news.get().joined.clone();
-        let ended: Vec<String> = self
-            .jobs
-            .extract_if(.., |job, _| !listed.contains_key(job))
-            .map(|(job, _)| job)
-            .collect();
-        for (job, Listing { state, reason }) in listed {
-            if state == "PENDING" && reason != "None" && self.reasons_told.insert(reason.clone()) {
-                tracing::info!("Slurm job {job} is waiting, for the reason {reason}");
-            }
-            let running_since = self.jobs.entry(job).or_default();
-            *running_since =
-                (state == "RUNNING").then(|| running_since.unwrap_or_else(Instant::now));
-        }
-        let cause = &self.likely_cause;
-        let late = |since: &Option<Instant>| {
-            since.is_some_and(|since| since.elapsed() > self.submission.time_to_join)
-        };
-        if let Some((job, _)) =
-            self.jobs.iter().find(|(job, since)| late(since) && !joined.contains(*job))
-            && !std::mem::replace(&mut self.warned, true)
-        {
-            tracing::warn!(
-                "Slurm job {job} is running but has not connected. {cause}. {}",
-                self.queue.last_words(job)
-            );
-        }
-        if ended.iter().any(|job| joined.contains(job)) {
-            self.fruitless_rounds = 0;
-        } else if let Some(job) = ended.last() {
-            self.fruitless_rounds += 1;
-            let last_words = self.queue.last_words(job);
-            if self.fruitless_rounds >= FRUITLESS_ROUNDS
-                && !self.jobs.keys().any(|job| joined.contains(job))
+fn keep_up(mut pilots: Pilots, woken: &mpsc::Receiver<()>) -> Result<(), Error> {
+    pilots.prepare()?;
+    let (mut pause, mut failed_calls) = (SHORTEST_PAUSE, 0);
+    loop {
+        let round = pilots.look()?;
+        failed_calls = if round.is_ok() { 0 } else { failed_calls + 1 };
+        pause = match round {
+            _ if pilots.is_stopping() => return Ok(()),
+            Ok(0) => LONGEST_PAUSE.min(pause.mul_f32(1.3)).min(pilots.time_to_next_submission()),
+            Ok(_) => SHORTEST_PAUSE,
+            Err(message)
+                if failed_calls >= FAILED_CALLS
+                    && !pilots.has_jobs()
+                    && !is_submit_limit(&message) =>
             {
-                return Err(Error::SlurmWorkers { last_words, cause: cause.clone() });
+                return Err(Error::Slurm(message));
             }
-            tracing::warn!("Slurm job {job} ended without joining the sweep. {last_words}");
+            Err(message) => {
+                let pause = SHORTEST_PAUSE * (1 << (failed_calls - 1).min(DOUBLINGS));
+                if failed_calls <= FAILED_CALLS || failed_calls.is_power_of_two() {
+                    tracing::warn!("{message}. Trying again in {} s", pause.as_secs());
+                }
+                pause
+            }
+        };
+        // Workers that leave together cause one look at the queue, not one each.
+        let started = Instant::now();
+        while let Some(left) = pause.checked_sub(started.elapsed()) {
+            match woken.recv_timeout(left) {
+                Ok(()) => pause = SHORTEST_PAUSE,
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            }
         }
-        Ok(())
-    }
-
-    /// Returns the number of new jobs.
-    fn submit(&mut self) -> Result<usize, String> {
-        let wanted =
-            self.submission.workers.min(self.news.get().runs_left.div_ceil(self.submission.slots));
-        let before = self.jobs.len();
-        while self.jobs.len() < wanted && !self.news.get().stopping {
-            let job = self.queue.submit(&self.submission.sbatch_arguments)?;
-            tracing::info!("submitted a worker as Slurm job {job}");
-            self.jobs.insert(job, None);
-        }
-        Ok(self.jobs.len() - before)
     }
 }

@@ -1,5 +1,6 @@
 //! The scheduler under seeded random fault schedules, against a plain statement of the table that must come out.
 
+use forew_store::{GiveUpRule, Shape};
 use rand::seq::IteratorRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -9,12 +10,14 @@ use super::*;
 const SCHEDULES: u64 = 3000;
 const TIMING: Timing =
     Timing { silence: Duration::from_secs(10), longest_job: Duration::from_secs(5) };
+const PLAIN: Offer = Offer { slots: 2, skill: Skill::Tools, allocation: None, is_borrowed: false };
 
 /// A grid of two size parameters with draws. Each run has a fixed status; `Crash` kills every worker that takes it.
 struct Sweep {
     shape: Shape,
     rule: Option<GiveUpRule>,
     statuses: Vec<Status>,
+    needs: Vec<Skill>,
 }
 
 impl Sweep {
@@ -37,7 +40,12 @@ impl Sweep {
             roll if roll <= hard => [Status::Timeout, Status::Memout][roll % 2],
             _ => Status::Ok,
         });
-        Sweep { shape, rule, statuses: statuses.collect() }
+        let statuses = statuses.collect();
+        let by_procedure = [(); 2].map(|()| Skill::ALL[random.random_range(0..3)]);
+        let needs = (0..shape.runs())
+            .map(|run| by_procedure[shape.place(run).procedure as usize])
+            .collect();
+        Sweep { shape, rule, statuses, needs }
     }
 
     /// The table of one worker that goes through the sizes in order.
@@ -73,7 +81,9 @@ impl Sweep {
 }
 
 struct Peer {
-    slots: u32,
+    offer: Offer,
+    /// It declines every run.
+    is_unfit: bool,
     end: Option<Duration>,
     jobs: Vec<u32>,
     frozen: bool,
@@ -92,6 +102,8 @@ struct World<'a> {
     /// Per run, since the last restart: the attempts, and the faults that struck it other than a neighbour's crash.
     attempts: Vec<u32>,
     accidents: Vec<u32>,
+    dismissals: Vec<Dismissal>,
+    has_stalled: bool,
 }
 
 impl<'a> World<'a> {
@@ -99,8 +111,9 @@ impl<'a> World<'a> {
         let runs = sweep.statuses.len();
         let mut table = vec![None; runs];
         journal.iter().for_each(|&(run, status)| table[run as usize] = Some(status));
-        let scheduler =
-            Scheduler::new(sweep.shape, sweep.rule.clone(), |run| table[run as usize], TIMING);
+        let backlog = Backlog::new(sweep.shape, sweep.rule.clone(), table, sweep.needs.clone());
+        let table = (0..runs as u32).map(|run| backlog.status(run)).collect();
+        let scheduler = Scheduler::new(backlog, false, TIMING);
         let (attempts, accidents, peers) = (vec![0; runs], vec![0; runs], BTreeMap::new());
         let mut world = World {
             sweep,
@@ -112,6 +125,8 @@ impl<'a> World<'a> {
             table,
             attempts,
             accidents,
+            dismissals: Vec::new(),
+            has_stalled: false,
         };
         world.act();
         world
@@ -137,7 +152,8 @@ impl<'a> World<'a> {
                         !self.peers.values().any(|peer| peer.listed && peer.jobs.contains(&run))
                     );
                     let peer = self.peers.get_mut(&worker).unwrap();
-                    assert!(peer.listed && peer.jobs.len() < peer.slots as usize);
+                    assert!(peer.listed && peer.jobs.len() < peer.offer.slots as usize);
+                    assert!(self.sweep.needs[run as usize] <= peer.offer.skill);
                     assert!(peer.end.is_none_or(|end| self.now + TIMING.longest_job <= end));
                     peer.jobs.push(run);
                     self.attempts[run as usize] += 1;
@@ -149,36 +165,53 @@ impl<'a> World<'a> {
                     let accidents = self.accidents[run as usize];
                     let guilty = self.sweep.statuses[run as usize] == Status::Crash;
                     assert!(guilty || accidents > 0, "run {run} was blamed for its neighbours");
-                    assert!(attempt == DEATHS || (attempt > DEATHS && accidents > 0));
+                    assert!(
+                        attempt == DEATHS
+                            || (attempt > DEATHS && (accidents > 0 || self.has_stalled))
+                    );
                     self.settle(run, Status::Crash, attempt);
                 }
-                Action::Skip { run } => self.settle(run, Status::Skipped, 0),
+                Action::Skip { run, instead_of } => {
+                    assert_eq!(self.table[run as usize].take(), instead_of);
+                    self.settle(run, Status::Skipped, 0)
+                }
                 Action::Forget { worker, departure } => {
                     if let Some(peer) = self.peers.get_mut(&worker) {
                         assert!(departure == Departure::Silent && peer.listed);
                         peer.listed = false;
                     }
                 }
-                Action::Dismiss { worker } => {
-                    assert!(self.peers.remove(&worker).unwrap().jobs.is_empty())
+                Action::Dismiss { worker, why } => {
+                    let peer = self.peers.remove(&worker).unwrap();
+                    assert!(peer.jobs.is_empty());
+                    assert_eq!(why == Dismissal::Unfit, peer.offer.slots == 0);
+                    assert!(why != Dismissal::Idle || peer.offer.is_borrowed);
+                    self.dismissals.push(why);
                 }
             }
         }
     }
 
-    fn join(&mut self, slots: u32, allocation: Option<Duration>) {
+    fn join(&mut self, offer: Offer, is_unfit: bool) {
         self.joined += 1;
-        let end = allocation.map(|left| self.now + left);
-        self.peers.insert(
-            self.joined,
-            Peer { slots, end, jobs: Vec::new(), frozen: false, listed: true },
-        );
-        self.tell(self.joined, Event::Joined { slots, allocation });
+        let end = offer.allocation.map(|left| self.now + left);
+        let peer = Peer { offer, is_unfit, end, jobs: Vec::new(), frozen: false, listed: true };
+        self.peers.insert(self.joined, peer);
+        self.tell(self.joined, Event::Joined(offer));
     }
 
     fn leave(&mut self, worker: WorkerId, departure: Departure) {
         self.peers.remove(&worker);
         self.tell(worker, Event::Left(departure));
+    }
+
+    /// The coordinator stalls until all workers have given their connections up. That is no accident
+    /// of any run's, so none may be blamed for it.
+    fn stall(&mut self) {
+        (self.now, self.has_stalled) = (self.now + Duration::from_secs(43), true);
+        while let Some(&worker) = self.peers.keys().next() {
+            self.leave(worker, Departure::Died);
+        }
     }
 
     fn pass_time(&mut self, seconds: u64) {
@@ -197,7 +230,7 @@ impl<'a> World<'a> {
 
     fn step(&mut self, random: &mut ChaCha8Rng, faults: u32) {
         let Some(worker) = self.peers.keys().copied().choose(random) else {
-            return self.join(2, None);
+            return self.join(PLAIN, false);
         };
         let crowded = self.peers.len() > 4;
         let peer = self.peers.get_mut(&worker).unwrap();
@@ -212,7 +245,10 @@ impl<'a> World<'a> {
                     .pop()
                     .into_iter()
                     .for_each(|run| self.tell(worker, Event::Killed { run })),
-                _ => self.pass_time(60),
+                _ => {
+                    self.has_stalled = true;
+                    self.pass_time(60)
+                }
             }
             return;
         }
@@ -221,11 +257,25 @@ impl<'a> World<'a> {
                 let allocation = random
                     .random_bool(0.5)
                     .then(|| Duration::from_secs(random.random_range(0..30)));
-                self.join(random.random_range(1..=4), allocation);
+                let (slots, skill) =
+                    (random.random_range(1..=4), Skill::ALL[random.random_range(0..3)]);
+                let offer =
+                    Offer { slots, skill, allocation, is_borrowed: random.random_bool(0.3) };
+                self.join(offer, random.random_bool(0.2));
             }
+            (1, None) if crowded => self.leave(worker, Departure::Goodbye),
+            (2, _) if random.random_bool(0.1) => self.stall(),
             (0..3, _) => self.pass_time(random.random_range(1..=4)),
             (3, _) if peer.frozen => peer.frozen = false,
             _ if peer.frozen => {}
+            (_, Some(index)) if peer.is_unfit => {
+                let run = peer.jobs.swap_remove(index);
+                if peer.listed {
+                    peer.offer.slots -= 1;
+                    self.attempts[run as usize] -= 1;
+                }
+                self.tell(worker, Event::Declined { run });
+            }
             (_, Some(index)) => match (peer.jobs.swap_remove(index), &self.sweep.statuses) {
                 (run, statuses) if statuses[run as usize] == Status::Crash => {
                     self.leave(worker, Departure::Died)
@@ -242,15 +292,18 @@ impl<'a> World<'a> {
 
 #[test]
 fn every_run_counts_once_and_the_table_is_the_same_under_any_faults() {
-    let (mut skips, mut crashes, mut restarts) = (0, 0, 0);
+    let (mut skips, mut crashes, mut restarts, mut dismissals) = (0, 0, 0, Vec::new());
     for seed in 0..SCHEDULES {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let sweep = Sweep::random(&mut random);
         let faults = [0, 3, 20][seed as usize % 3];
-        let mut world = World::start(&sweep, Vec::new());
+        // An earlier config may have left results, also for runs that this one skips.
+        let earlier =
+            (0..).zip(sweep.statuses.clone()).filter(|_| seed % 4 == 0 && random.random_bool(0.5));
+        let mut world = World::start(&sweep, earlier.collect());
         for step in 0.. {
             assert!(step < 100_000, "seed {seed} does not end");
-            if world.scheduler.unsettled() == 0 {
+            if world.scheduler.backlog().unsettled() == 0 {
                 break;
             }
             world.step(&mut random, faults);
@@ -271,19 +324,24 @@ fn every_run_counts_once_and_the_table_is_the_same_under_any_faults() {
             .zip(&sweep.statuses)
             .map(|(&got, &own)| if got == Status::Crash { got } else { own });
         assert_eq!(table, sweep.table(made.collect()), "seed {seed}");
+        dismissals.append(&mut world.dismissals);
         let reread = World::start(&sweep, world.journal);
         assert_eq!(reread.table, world.table, "seed {seed}");
         skips += u32::from(table.contains(&Status::Skipped));
         crashes += u32::from(table.contains(&Status::Crash));
     }
     assert!(skips > 200 && crashes > 200 && restarts > 200, "{skips} {crashes} {restarts}");
+    for why in [Dismissal::OutOfTime, Dismissal::Unfit, Dismissal::Idle] {
+        assert!(dismissals.iter().filter(|&&it| it == why).count() > 100, "{why:?}");
+    }
 }
 
 #[test]
 fn a_pause_of_the_coordinator_loses_no_worker_but_silence_does() {
     let shape = Shape { instances: 1, repetitions: 1, procedures: 1 };
-    let mut scheduler = Scheduler::new(shape, None, |_| None, TIMING);
-    scheduler.handle(Duration::ZERO, 7, Event::Joined { slots: 1, allocation: None });
+    let mut scheduler =
+        Scheduler::new(Backlog::new(shape, None, vec![None], vec![Skill::Decide]), false, TIMING);
+    scheduler.handle(Duration::ZERO, 7, Event::Joined(PLAIN));
     (600..=610).for_each(|second| scheduler.tick(Duration::from_secs(second)));
     assert_eq!(scheduler.take_actions(), [Action::Assign { worker: 7, run: 0 }]);
     scheduler.tick(Duration::from_secs(611));
@@ -291,5 +349,16 @@ fn a_pause_of_the_coordinator_loses_no_worker_but_silence_does() {
     assert_eq!(
         scheduler.take_actions(),
         [Action::Forget { worker: 7, departure: Departure::Silent }]
+    );
+}
+
+#[test]
+fn the_procedures_take_turns_in_going_first() {
+    let shape = Shape { instances: 1, repetitions: 3, procedures: 3 };
+    let mut backlog = Backlog::new(shape, None, vec![None; 9], vec![Skill::Decide; 9]);
+    let runs = std::iter::from_fn(|| backlog.take(Skill::Decide));
+    assert_eq!(
+        Vec::from_iter(runs.map(|run| shape.place(run).procedure)),
+        [0, 1, 2, 2, 0, 1, 1, 2, 0]
     );
 }

@@ -2,10 +2,10 @@
 
 use forew_generators::{FAMILIES, Family, Kind, Parameter, Value};
 
-use super::too_many_runs;
-use crate::MOST_RUNS;
+use super::values::{self, BILLION, Domain, Scale, within_limit};
 use crate::entry::Product;
-use crate::yaml::{Content, Fields, Mistake, Node};
+use crate::sizes::Growth;
+use crate::yaml::{Fields, Mistake, Node};
 
 fn keys(family: &Family) -> Vec<&'static str> {
     let names = family.parameters.iter().map(|parameter| parameter.name);
@@ -19,7 +19,12 @@ pub(super) fn all_keys() -> Vec<&'static str> {
     keys
 }
 
-pub(super) fn read(name: &Node, fields: Fields, seed: u64) -> Result<Product, Mistake> {
+pub(super) fn read(
+    name: &Node,
+    fields: Fields,
+    seed: u64,
+    growth: &mut Option<Growth>,
+) -> Result<Product, Mistake> {
     let family = name.parsed(Family::named)?;
     if let Some(key) = fields.key("seed") {
         return Err(key.mistake(
@@ -28,9 +33,9 @@ pub(super) fn read(name: &Node, fields: Fields, seed: u64) -> Result<Product, Mi
     }
     let fields = fields.only(
         &format!("the family `{}`", family.name),
-        &[&keys(family)[..], &["family"]].concat(),
+        &[&keys(family)[..], &["family", "task"]].concat(),
     )?;
-    let axis = |parameter: &Parameter| match (
+    let axis = |(position, parameter): (usize, &Parameter)| match (
         parameter.name,
         fields.get(parameter.name),
         fields.get("instances"),
@@ -44,115 +49,53 @@ pub(super) fn read(name: &Node, fields: Fields, seed: u64) -> Result<Product, Mi
                 .and_then(|number| within_limit(count, number))?;
             Ok((1..=count as i64).map(Value::Integer).collect())
         }
-        (_, Some(node), _) => values(parameter, node),
+        (_, Some(node), _) => values::read(parameter, node, position, growth),
         ("seed", ..) => Ok(vec![Value::Integer(seed as i64)]),
         ("bounded", ..) => Ok(vec![Value::Flag(true), Value::Flag(false)]),
         _ => Ok(vec![parameter.default]),
     };
-    Ok(Product { family, axes: family.parameters.iter().map(axis).collect::<Result<_, _>>()? })
-}
-
-fn within_limit(node: &Node, count: u64) -> Result<u64, Mistake> {
-    if count > MOST_RUNS { Err(node.mistake(too_many_runs(count))) } else { Ok(count) }
-}
-
-fn values(parameter: &Parameter, list: &Node) -> Result<Vec<Value>, Mistake> {
-    let mut values = Vec::new();
-    for node in list.some_items()? {
-        match node.content {
-            Content::Map(_) => values.extend(range(parameter, node)?),
-            _ => values.push(value(parameter, node)?),
-        }
-        within_limit(list, values.len() as u64)?;
-    }
-    Ok(values)
-}
-
-fn value(parameter: &Parameter, node: &Node) -> Result<Value, Mistake> {
-    node.parsed(|word| {
-        let is_number = |part: &str| part.parse::<f64>().is_ok();
-        let several = word
-            .split([',', '-', ' ', ':'])
-            .flat_map(|part| part.split(".."))
-            .filter(|part| is_number(part));
-        let hint = if several.count() > 1 {
-            ", a list like [2, 3], or a range like {from: 2, to: 7}"
-        } else {
-            ""
-        };
-        parameter.parse(word).map_err(|error| format!("{error}{hint}"))
+    Ok(Product {
+        family,
+        axes: family.parameters.iter().enumerate().map(axis).collect::<Result<_, _>>()?,
     })
 }
 
-fn range(parameter: &Parameter, node: &Node) -> Result<Vec<Value>, Mistake> {
-    let fields =
-        node.fields("{from: 2, to: 7}")?.only("a range", &["from", "to", "step", "times"])?;
-    let end =
-        |name| match fields.get(name) {
-            Some(end) => value(parameter, end),
-            None => Err(node
-                .mistake(format!("this range has no `{name}`; write it like {{from: 2, to: 7}}"))),
-        };
-    if matches!(parameter.kind, Kind::Flag | Kind::Choice(_)) {
-        return Err(node.mistake(format!(
-            "`{}` has no ranges; list its values: {}",
-            parameter.name, parameter.kind
-        )));
-    }
-    // Shares are counted in whole billionths, so that steps of 0.1 reach 0.3 exactly.
-    let unit = if parameter.kind == Kind::Share { 1e9 } else { 1.0 };
-    let whole = |value| match value {
-        Value::Integer(number) => number,
-        Value::Share(share) => (share * unit).round() as i64,
-        Value::Flag(_) | Value::Choice(_) => unreachable!("these have no ranges"),
-    };
-    let (from, to) = (whole(end("from")?), whole(end("to")?));
-    if from > to {
-        return Err(node.mistake("this range is empty, because `from` is above `to`; swap them"));
-    }
-    let numbers = match (fields.get("step"), fields.get("times")) {
-        (Some(_), Some(times)) => {
-            return Err(times.mistake("a range has `step` or `times`, not both; keep one"));
-        }
-        (None, Some(times)) if from == 0 => {
-            return Err(times.mistake("multiplying 0 gets nowhere; start above 0"));
-        }
-        (None, Some(times)) => multiples(from, to, number_from(times, 1.01)?),
-        (None, None) if unit > 1.0 => {
-            return Err(node.mistake("a range of shares needs a `step`, such as 0.1"));
-        }
-        (step, None) => {
-            let step = match step {
-                Some(step) if unit > 1.0 => (number_from(step, 1e-6)? * unit).round() as u64,
-                Some(step) => step.integer(1..=i64::MAX as u64)?,
-                None => 1,
+impl Domain for Parameter {
+    type Value = Value;
+
+    fn value(&self, node: &Node) -> Result<Value, Mistake> {
+        node.parsed(|word| {
+            let parts = word.split([',', '-', ' ', ':']).flat_map(|part| part.split(".."));
+            let hint = match parts.filter(|part| part.parse::<f64>().is_ok()).count() {
+                0 | 1 => "",
+                _ => ", a list like [2, 3], or a range like {from: 2, to: 7}",
             };
-            within_limit(node, (to - from) as u64 / step + 1)?;
-            (from..=to).step_by(step as usize).collect()
+            self.parse(word).map_err(|error| format!("{error}{hint}"))
+        })
+    }
+
+    fn scale(&self, range: &Node, _: &Fields) -> Result<Scale, Mistake> {
+        match self.kind {
+            Kind::Size { most, .. } => Ok(Scale::Size { most }),
+            Kind::Draw => Ok(Scale::Whole),
+            Kind::Share => Ok(Scale::Billionths),
+            Kind::Flag | Kind::Choice(_) => Err(range
+                .mistake(format!("`{}` has no ranges; list its values: {}", self.name, self.kind))),
         }
-    };
-    let value = |number| {
-        if unit > 1.0 { Value::Share(number as f64 / unit) } else { Value::Integer(number) }
-    };
-    Ok(numbers.into_iter().map(value).collect())
-}
+    }
 
-fn number_from(node: &Node, least: f64) -> Result<f64, Mistake> {
-    node.parsed(|word| {
-        let number =
-            word.parse().ok().filter(|number: &f64| number.is_finite() && *number >= least);
-        number
-            .ok_or_else(|| format!("`{word}` does not fit here; give a number of at least {least}"))
-    })
-}
+    fn end(&self, node: &Node, _: Scale) -> Result<i64, Mistake> {
+        match self.value(node)? {
+            Value::Integer(number) => Ok(number),
+            Value::Share(share) => Ok((share * BILLION).round() as i64),
+            Value::Flag(_) | Value::Choice(_) => unreachable!("these have no scale"),
+        }
+    }
 
-/// `from` times each power of `factor`, rounded, up to `to`.
-fn multiples(from: i64, to: i64, factor: f64) -> Vec<i64> {
-    let later = std::iter::successors(Some(from as f64 * factor), |exact| Some(exact * factor))
-        .map(f64::round);
-    let later =
-        later.take_while(|&number| number <= to as f64).map(|number| (number as i64).min(to));
-    let mut numbers: Vec<i64> = std::iter::once(from).chain(later).collect();
-    numbers.dedup();
-    numbers
+    fn number(&self, number: i64, scale: Scale) -> Value {
+        match scale {
+            Scale::Billionths => Value::Share(number as f64 / BILLION),
+            _ => Value::Integer(number),
+        }
+    }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use forew_logic::Budget;
 use forew_logic::dlgp::{self, Severity, limits::FILE_BYTES};
 use forew_logic::text::decode;
+use forew_store::{Role, SourceFile};
 use glob::{MatchOptions, Pattern};
 
 use super::texts;
@@ -17,7 +18,7 @@ use crate::{Input, Text};
 
 pub(super) struct Reader<'a> {
     /// The sweep file's folder.
-    folder: &'a Path,
+    pub folder: &'a Path,
     read: HashMap<PathBuf, Text>,
     pub warnings: Vec<String>,
 }
@@ -83,6 +84,14 @@ impl<'a> Reader<'a> {
             }
             _ => Ok(found),
         }
+    }
+
+    /// Every file that was read.
+    pub fn sources(&self) -> impl Iterator<Item = SourceFile> {
+        self.read.iter().map(|(path, text)| {
+            let hash = blake3::Hash::from_bytes(text.hash).to_string();
+            SourceFile::new(self.relative(path).into(), Role::Omq, hash)
+        })
     }
 
     fn relative(&self, path: &Path) -> String {

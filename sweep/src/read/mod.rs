@@ -2,16 +2,21 @@
 
 mod family;
 mod files;
-mod plots;
+pub(crate) mod plots;
+mod procedures;
+mod template;
+mod values;
 
 use std::path::Path;
 use std::time::Duration;
 
-use forew_generators::suggest;
 use forew_procedures::Procedure;
+use forew_store::Task;
+use forew_words::suggest;
 
-use crate::entry::Entry;
+use crate::entry::{Entry, Instances};
 use crate::keys::{self, names};
+use crate::template::Refusal;
 use crate::units::{parse_duration, parse_size};
 use crate::yaml::{Mistake, Node};
 use crate::{Config, Limits, MOST_RUNS, Slurm};
@@ -32,9 +37,8 @@ pub(crate) fn config(root: &Node, text: &str, path: &Path) -> Result<Config, Mis
     let mut config = Config {
         name: fields.read("name", name)?.unwrap_or_else(|| stem.unwrap_or("sweep").to_owned()),
         text: text.to_owned(),
-        procedures: fields
-            .read("procedures", procedures)?
-            .unwrap_or(vec![Procedure::TwoAta, Procedure::Cost]),
+        procedures: vec![Procedure::TwoAta, Procedure::Cost],
+        tools: Vec::new(),
         repetitions: fields.read("repetitions", count)?.unwrap_or(1),
         seed: fields.read("seed", |node| node.integer(0..=i64::MAX as u64))?.unwrap_or(1),
         limits: fields.read("limits", limits)?.unwrap_or(DEFAULT_LIMITS),
@@ -43,48 +47,108 @@ pub(crate) fn config(root: &Node, text: &str, path: &Path) -> Result<Config, Mis
         slurm: fields.read("slurm", slurm)?,
         plots: Vec::new(),
         warnings: Vec::new(),
+        sources: Default::default(),
         entries: Default::default(),
     };
     let sweeps = fields
         .get("sweeps")
         .ok_or_else(|| root.mistake(format!("`sweeps` is missing; add one like `{EXAMPLE}`")))?;
-    config.entries = entries(sweeps, &mut config, path)?.into();
+    let task = fields.read("task", task)?.unwrap_or_default();
+    let mut entries = entries(sweeps, task, &mut config, path)?;
+    config.entries = entries.as_slice().into();
+    if let Some(list) = fields.get("procedures") {
+        let parameters = config.names().parameters;
+        procedures::read(list, &mut config, &parameters)?;
+    }
+    make_instances(sweeps, &mut entries, config.runs_per_instance())?;
+    config.entries = entries.into();
+    config.sources.files.sort_by(|a, b| a.path.cmp(&b.path));
+    config.sources.files.dedup_by(|a, b| a.path == b.path);
     config.plots = fields.read("plots", |node| plots::read(node, &config))?.unwrap_or_default();
     Ok(config)
 }
 
-fn entries(sweeps: &Node, config: &mut Config, path: &Path) -> Result<Vec<Entry>, Mistake> {
+fn entries(
+    sweeps: &Node,
+    default: Task,
+    config: &mut Config,
+    path: &Path,
+) -> Result<Vec<Entry>, Mistake> {
     let mut reader = files::Reader::new(path);
-    let runs_per_instance = config.procedures.len() as u64 * u64::from(config.repetitions);
-    let (mut entries, mut runs) = (Vec::new(), 0u64);
+    config.sources.folder =
+        std::path::absolute(Path::new(".").join(reader.folder)).unwrap_or_default();
+    let mut entries: Vec<Entry> = Vec::new();
     for node in sweeps.some_items()? {
         let fields = node.fields("family: shuffle")?;
-        let entry = match (fields.get("family"), fields.key("files")) {
-            (Some(family), None) => Entry::Family(family::read(family, fields, config.seed)?),
-            (None, Some(_)) => Entry::Files(reader.read(fields)?),
-            (Some(_), Some(files)) => {
-                return Err(files.mistake(
-                    "an entry has `family` or `files`, not both; start a new one with `- `",
-                ));
+        let (task, mut growth) = (fields.read("task", task)?.unwrap_or(default), None);
+        let instances = match (fields.get("family"), fields.get("template"), fields.key("files")) {
+            (Some(name), None, None) => {
+                Instances::Family(family::read(name, fields, config.seed, &mut growth)?)
             }
-            (None, None) => {
+            (None, Some(file), None) => {
+                template::read(file, &fields, reader.folder, config, &mut growth)?
+            }
+            (None, None, Some(_)) => Instances::Files(reader.read(fields)?),
+            (None, None, None) => {
+                let kinds = ["family", "template"];
                 fields.only(
                     "an entry",
-                    &[&["family"], &names(keys::FILES)[..], &family::all_keys()].concat(),
+                    &[&kinds, &names(keys::FILES)[..], &family::all_keys()].concat(),
                 )?;
-                return Err(
-                    node.mistake("this entry needs `family` or `files`; a `- ` starts a new entry")
-                );
+                return Err(node.mistake(
+                    "this entry needs `family`, `template` or `files`; a `- ` starts a new entry",
+                ));
+            }
+            (_, Some(second), None) | (.., Some(second)) => {
+                return Err(second.mistake("an entry has only one of `family`, `template` and `files`; start a new one with `- `"));
             }
         };
-        runs = runs.saturating_add(entry.len().saturating_mul(runs_per_instance));
-        if runs > MOST_RUNS {
-            return Err(node.mistake(too_many_runs(runs)));
+        let entry = Entry { instances, task, growth };
+        if entries.iter().any(|other| share_a_name(other, &entry)) {
+            let name = entry.names().0;
+            return Err(node.mistake(format!(
+                "two different families are called `{name}`; give the template another `name`"
+            )));
         }
         entries.push(entry);
     }
-    config.warnings = reader.warnings;
+    config.sources.files.extend(reader.sources());
+    config.warnings.extend(reader.warnings);
     Ok(entries)
+}
+
+/// Their runs would fall into one curve.
+fn share_a_name(a: &Entry, b: &Entry) -> bool {
+    let template = |entry: &Entry| match &entry.instances {
+        Instances::Template(product) => Some(product.template.hash),
+        _ => None,
+    };
+    template(a) != template(b) && a.names().0 == b.names().0
+}
+
+/// Renders the templates, once it is known that their instances are not too many, and gives each
+/// `until: limit` its first sizes.
+fn make_instances(sweeps: &Node, entries: &mut [Entry], runs_each: u64) -> Result<(), Mistake> {
+    let mut runs = 0u64;
+    for (node, entry) in sweeps.items().iter().zip(entries) {
+        let mut count = |instances: u64| {
+            runs = runs.saturating_add(instances.saturating_mul(runs_each));
+            if runs > MOST_RUNS { Err(node.mistake(too_many_runs(runs))) } else { Ok(()) }
+        };
+        let refused = |it: Refusal| {
+            node.mistake(format!("cannot use this template:\n{}\nIt is named here:", it.message()))
+        };
+        let listed = entry.len();
+        count(listed)?;
+        if let Instances::Template(product) = &mut entry.instances {
+            product.render(0..listed as usize).map_err(refused)?;
+        }
+        if let Err(refusal @ Refusal::Mistake(_)) = entry.grow() {
+            return Err(refused(refusal));
+        }
+        count(entry.len() - listed)?;
+    }
+    Ok(())
 }
 
 fn too_many_runs(runs: u64) -> String {
@@ -108,23 +172,37 @@ fn name(node: &Node) -> Result<String, Mistake> {
     Some(node.text()?).filter(|name| is_folder_name(name)).ok_or_else(|| node.mistake(remedy))
 }
 
-fn procedures(list: &Node) -> Result<Vec<Procedure>, Mistake> {
-    let known: Vec<&str> = Procedure::ALL.iter().map(|procedure| procedure.name()).collect();
-    let mut procedures = Vec::new();
-    for node in list.some_items()? {
-        for name in node.word()?.split(',').map(str::trim) {
-            let procedure = Procedure::from_name(&name.to_lowercase()).ok_or_else(|| {
-                node.mistake(format!("there is no procedure `{name}`; {}", suggest(name, &known)))
-            })?;
-            if procedures.contains(&procedure) {
-                return Err(node.mistake(format!(
-                    "`{name}` is listed twice; to repeat runs, set `repetitions`"
-                )));
-            }
-            procedures.push(procedure);
-        }
+/// The name of a tool or a family, which stands in tables and legends.
+fn label(node: &Node) -> Result<String, Mistake> {
+    let is_fit = |name: &String| {
+        (1..=64).contains(&name.chars().count())
+            && name.trim() == name
+            && !name.contains(char::is_control)
+    };
+    let remedy = "give a name of 1 to 64 characters on one line, with no space at its ends";
+    Some(node.text()?).filter(is_fit).ok_or_else(|| node.mistake(remedy))
+}
+
+/// The name of a new column, which none of `taken` may have.
+fn column_name(key: &Node, taken: &[&str]) -> Result<String, Mistake> {
+    let name = key.word()?;
+    let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    if !is_word || !name.starts_with(char::is_alphabetic) || name.len() > 64 {
+        return Err(key.mistake("this becomes a column's name; use up to 64 letters, digits and `_`, and start with a letter"));
+    } else if taken.contains(&name.as_str()) {
+        return Err(key.mistake(format!(
+            "the table of runs has a column `{name}` already; use another name"
+        )));
     }
-    Ok(procedures)
+    Ok(name)
+}
+
+fn task(node: &Node) -> Result<Task, Mistake> {
+    let known: Vec<&str> = Task::ALL.iter().map(|task| task.name()).collect();
+    node.parsed(|word| {
+        Task::from_name(&word.to_lowercase())
+            .ok_or_else(|| format!("there is no task `{word}`; {}", suggest(word, &known)))
+    })
 }
 
 fn limits(node: &Node) -> Result<Limits, Mistake> {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use forew_generators::suggest;
+use forew_words::suggest;
 use serde_yaml::Value;
 
 use crate::keys;
@@ -159,6 +159,13 @@ impl<'a> Fields<'a> {
             None => suggest(name, known),
         };
         Err(key.mistake(format!("{owner} has no key `{name}`; {remedy}")))
+    }
+
+    /// Each key once, with its value.
+    pub fn pairs(&self) -> impl Iterator<Item = (&'a Node, &'a Node)> {
+        let is_first =
+            |field: &&Field| self.key(&field.name).is_some_and(|it| std::ptr::eq(it, field.key));
+        self.0.iter().filter(is_first).map(|field| (field.key, field.value))
     }
 
     pub fn key(&self, name: &str) -> Option<&'a Node> {

@@ -2,6 +2,7 @@
 
 mod files;
 mod mistakes;
+mod own;
 mod plans;
 mod spellings;
 

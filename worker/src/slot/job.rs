@@ -1,24 +1,27 @@
-//! Inside a job's process: read the OMQ, time the procedure, and then do all that is not timed.
+//! Inside a job's process: time the procedure, and then do all that is not timed.
 
-use std::borrow::Cow;
 use std::time::Duration;
 
-use forew_logic::reasoning::check::{self, Level};
-use forew_logic::{Omq, Stop, dlgp, text};
+use forew_limits::heap;
+use forew_logic::{Budget, Omq, dlgp};
 use forew_procedures::{Evidence, Procedure, Reasoner, Undecided, Verdict, automata};
-use forew_proto::{Job, Outcome, Status};
+use forew_proto::v2::Outcome;
+use forew_proto::{Job, Status};
+use forew_store::{CheckLevel, Measure, Task};
 
-use super::limits::{self, CHECK_TIME, LOAD_TIME, PAPER_TIME, STOPWATCH};
-use super::process::send;
+use super::check::check;
+use super::findings::send;
+use super::limits::{self, PAPER_TIME, STOPWATCH, status_of, time_limit};
+use super::omq::{Assignment, describe};
 use super::stopwatch::{Stopwatch, cpu_time};
-use crate::memory;
 
 /// A run is repeated this often, or until all its timings add up to [`SHORT_RUN`].
 const WARM_REPEATS: usize = 3;
 const SHORT_RUN: Duration = Duration::from_millis(50);
 /// For the reduction on which the paper's construction is counted.
 const PAPER_STEPS: u64 = 20_000_000;
-const CHECKED_TURNS: [usize; 3] = [1, 2, 3];
+/// The witness of the task `explain` takes its cycle as often as that of the command does.
+const WITNESS_TURNS: usize = 3;
 
 #[derive(Clone, Copy)]
 pub(super) enum Part {
@@ -27,35 +30,23 @@ pub(super) enum Part {
     PaperSize,
 }
 
-fn time_limit(job: &Job) -> Duration {
-    Duration::try_from_secs_f64(job.time_limit_seconds).unwrap_or(Duration::MAX)
-}
-
-fn ended(status: Status, message: impl ToString) -> Outcome {
-    Outcome { status: status.into(), message: Some(message.to_string()), ..Outcome::default() }
-}
-
-fn status_of(stop: Stop) -> Status {
-    if stop == Stop::Memory { Status::Memout } else { Status::Timeout }
-}
-
 /// Sends its findings to the slot stage by stage.
-pub(super) fn run(job: &Job, paths: &[String], part: Part) {
-    let Some(procedure) = Procedure::from_name(&job.procedure) else {
-        return send(ended(
-            Status::Crash,
-            format!("this worker has no procedure {}", job.procedure),
-        ));
+pub(super) fn run(assignment: &Assignment, part: Part) {
+    let (job, task) = (assignment.base, &assignment.job.task);
+    let (Some(procedure), Some(task)) =
+        (Procedure::from_name(&job.procedure), Task::from_name(task))
+    else {
+        return send(Outcome::declined(format!("it cannot {task} with {}", job.procedure)));
     };
-    let omq = match load(job, paths) {
+    let omq = match assignment.load() {
         Ok(omq) => omq,
         Err(outcome) => return send(*outcome),
     };
     if let Part::Whole = part {
         send(describe(&omq));
-        let mut outcome = decide_warm(job, &omq, procedure);
+        let mut outcome = fastest(|| perform(job, &omq, procedure, task));
         let to_check = outcome.rewritable.filter(|_| job.check);
-        outcome.check = to_check.map(|_| Level::Unfinished.name().into());
+        outcome.check = to_check.map(|_| CheckLevel::Unfinished.name().into());
         send(outcome);
         if let Some(rewritable) = to_check {
             send(check(job, &omq, procedure, rewritable));
@@ -66,67 +57,16 @@ pub(super) fn run(job: &Job, paths: &[String], part: Part) {
     std::mem::forget(omq);
 }
 
-fn load(job: &Job, paths: &[String]) -> Result<Omq, Box<Outcome>> {
-    let bytes_at_start = memory::in_use();
-    let unreadable = |cause: String| ended(Status::Crash, format!("cannot read the OMQ: {cause}"));
-    let mut fetched = paths.iter().map(std::fs::read);
-    let contents = job.texts.iter().map(|text| match &text.content {
-        Some(content) => Ok(Cow::from(content)),
-        None => fetched.next().unwrap_or(Err(std::io::ErrorKind::NotFound.into())).map(Cow::from),
-    });
-    let contents: Vec<_> =
-        contents.collect::<Result<_, _>>().map_err(|error| unreadable(error.to_string()))?;
-    let decoded: Result<Vec<_>, _> = contents.iter().map(|content| text::decode(content)).collect();
-    let decoded = decoded.map_err(|error| unreadable(error.to_string()))?;
-    let sources = job
-        .texts
-        .iter()
-        .zip(&decoded)
-        .map(|(file, read)| dlgp::Source { name: &file.name, text: &read.text });
-    let sources: Vec<_> = sources.collect();
-
-    let mut options = dlgp::Options::default();
-    (options.labels, options.atomic, options.data) =
-        (Vec::from_iter(job.label.clone()), job.atomic, job.data.clone());
-    // The limit covers the OMQ as it is held for the procedure, and not its text.
-    limits::limit_memory(memory::in_use(), job.memory_limit_bytes);
-    let loaded = dlgp::load(&sources, &options, &mut limits::stage(time_limit(job).max(LOAD_TIME)));
-    let loaded = loaded.map_err(|error| match error {
-        dlgp::Error::Limit(stop) => ended(status_of(stop), error),
-        _ => ended(Status::Refused, error),
-    })?;
-    drop(decoded);
-    drop(contents);
-    limits::limit_memory(bytes_at_start, job.memory_limit_bytes);
-    let mut queries = loaded.queries;
-    // The name of a predicate also selects the queries of its other arities.
-    queries.retain(|query| job.label.as_ref().is_none_or(|label| *label == query.label));
-    match <[_; 1]>::try_from(queries) {
-        Ok([query]) => Ok(Omq { ontology: loaded.ontology, query }),
-        Err(queries) => Err(unreadable(format!("it has {} queries", queries.len())).into()),
-    }
-}
-
-fn describe(omq: &Omq) -> Outcome {
-    let (rules, cqs) = (omq.ontology.rules(), &omq.query.cqs);
-    let in_rules = rules.iter().flat_map(|rule| rule.body.iter().chain(&rule.head));
-    let atoms = in_rules.chain(cqs.iter().flat_map(|cq| &cq.body));
-    Outcome {
-        omq_class: Some(omq.ontology.class().name().into()),
-        omq_arity: Some(atoms.map(|atom| atom.terms.len()).max().unwrap_or(0) as u64),
-        omq_rules: Some(rules.len() as u64),
-        omq_query_size: Some(cqs.iter().map(|cq| cq.body.len()).max().unwrap_or(0) as u64),
-        ..Outcome::default()
-    }
-}
-
-/// In a new process, page faults take far longer than a short run does. So that is repeated, and the fastest counts.
-fn decide_warm(job: &Job, omq: &Omq, procedure: Procedure) -> Outcome {
+/// In a new process, page faults take far longer than a short run does. So that is repeated, and
+/// the fastest counts.
+fn fastest(run: impl Fn() -> Outcome) -> Outcome {
     let started = cpu_time();
-    let rank = |outcome: &Outcome| (outcome.status() != Status::Ok, outcome.seconds);
-    let mut best = decide(job, omq, procedure);
+    let rank = |outcome: &Outcome| {
+        (outcome.status() != Status::Ok, outcome.measures.get(Measure::SECONDS.name).copied())
+    };
+    let mut best = run();
     for _ in (0..WARM_REPEATS).take_while(|_| cpu_time() - started < SHORT_RUN) {
-        let again = decide(job, omq, procedure);
+        let again = run();
         if rank(&again) < rank(&best) {
             best = again;
         }
@@ -134,46 +74,84 @@ fn decide_warm(job: &Job, omq: &Omq, procedure: Procedure) -> Outcome {
     best
 }
 
-/// The timed part, which starts from the OMQ alone.
-fn decide(job: &Job, omq: &Omq, procedure: Procedure) -> Outcome {
-    let bytes_before = memory::in_use();
+fn perform(job: &Job, omq: &Omq, procedure: Procedure, task: Task) -> Outcome {
+    let query = &omq.query;
+    match task {
+        Task::Rewrite => timed(
+            job,
+            omq,
+            |reasoner, budget| reasoner.rewrite(query, procedure, budget),
+            |evidence, outcome| {
+                let Evidence::Found(cqs) = evidence else { return Verdict::NotRewritable };
+                let largest = cqs.iter().map(|cq| cq.body.len()).max().unwrap_or(0);
+                outcome.set(Measure::CQS.name, Some(cqs.len() as f64));
+                outcome.set(Measure::LARGEST_CQ.name, Some(largest as f64));
+                Verdict::Rewritable
+            },
+        ),
+        Task::Explain => timed(
+            job,
+            omq,
+            |reasoner, budget| reasoner.explain(query, procedure, &[WITNESS_TURNS], budget),
+            |evidence, outcome| {
+                let Evidence::Found(witnesses) = evidence else { return Verdict::Rewritable };
+                let facts = witnesses.first().map(|witness| witness.database.body.len() as f64);
+                outcome.set(Measure::WITNESS_FACTS.name, facts);
+                Verdict::NotRewritable
+            },
+        ),
+        _ => timed(job, omq, |it, budget| it.decide(query, procedure, budget), |found, _| found),
+    }
+}
+
+/// Times `work`, which starts from the OMQ alone. `verdict` reads its result, and adds its sizes.
+fn timed<T>(
+    job: &Job,
+    omq: &Omq,
+    work: impl FnOnce(&Reasoner, &mut Budget) -> forew_procedures::Outcome<T>,
+    verdict: impl FnOnce(T, &mut Outcome) -> Verdict,
+) -> Outcome {
+    let bytes_before = heap::in_use();
     let mut budget = limits::stage(time_limit(job));
     let reasoner = Reasoner::new(omq.ontology.clone());
-    let decided = reasoner.decide(&omq.query, procedure, &mut budget);
+    let done = work(&reasoner, &mut budget);
     let (wall, cpu) = STOPWATCH.with_borrow_mut(Stopwatch::read);
-    let own_time = |wall| STOPWATCH.with_borrow(|stopwatch| stopwatch.own_time(wall));
-    let prepare = own_time(decided.prepare);
+    let (peak, exceeded) = (heap::peak().saturating_sub(bytes_before), limits::exceeded());
+    let mut outcome = Outcome { needed_bytes: Some(limits::note_peak()), ..Outcome::default() };
 
-    let mut outcome = Outcome {
-        seconds: Some(own_time(wall).as_secs_f64()),
-        prepare_seconds: Some(prepare.as_secs_f64()),
-        solve_seconds: decided
-            .solve
-            .map(|solve| own_time(decided.prepare + solve).saturating_sub(prepare).as_secs_f64()),
-        cpu_seconds: Some(cpu.as_secs_f64()),
-        peak_bytes: Some(memory::peak().saturating_sub(bytes_before)),
-        steps: Some(budget.steps()),
-        goals: decided.sizes.goals,
-        productions: decided.sizes.productions,
-        behaviours: decided.sizes.behaviours,
-        states: decided.sizes.states,
-        transitions: decided.sizes.transitions,
-        ..Outcome::default()
-    };
+    let own_time = |wall| STOPWATCH.with_borrow(|stopwatch| stopwatch.own_time(wall));
+    let prepare = own_time(done.prepare);
+    let solve = done.solve.map(|solve| own_time(done.prepare + solve).saturating_sub(prepare));
+    for (measure, time) in [
+        (Measure::SECONDS, Some(own_time(wall))),
+        (Measure::PREPARE_SECONDS, Some(prepare)),
+        (Measure::SOLVE_SECONDS, solve),
+        (Measure::CPU_SECONDS, Some(cpu)),
+    ] {
+        outcome.set(measure.name, time.map(|time| time.as_secs_f64()));
+    }
+    for (measure, count) in [
+        (Measure::PEAK_BYTES, Some(peak)),
+        (Measure::STEPS, Some(budget.steps())),
+        (Measure::SOLVE_STEPS, done.solve_steps),
+        (Measure::GOALS, done.sizes.goals),
+        (Measure::PRODUCTIONS, done.sizes.productions),
+        (Measure::BEHAVIOURS, done.sizes.behaviours),
+        (Measure::STATES, done.sizes.states),
+        (Measure::TRANSITIONS, done.sizes.transitions),
+    ] {
+        outcome.set(measure.name, count.map(|count| count as f64));
+    }
+
     // A verdict does not count if a limit was passed since the budget last looked.
-    let status = match (decided.result, limits::exceeded()) {
+    let status = match (done.result, exceeded) {
         (Err(Undecided::Limit(stop)), _) | (Ok(_), Some(stop)) => status_of(stop),
-        (Ok(verdict), None) => {
-            outcome.rewritable = Some(verdict == Verdict::Rewritable);
+        (Ok(found), None) => {
+            outcome.rewritable = Some(verdict(found, &mut outcome) == Verdict::Rewritable);
             Status::Ok
         }
         (Err(why), _) => {
-            outcome.message = Some(match why {
-                Undecided::NotFrontierGuarded { rule } => {
-                    dlgp::not_frontier_guarded(&omq.ontology.rules()[rule], &omq.query).to_string()
-                }
-                _ => why.to_string(),
-            });
+            outcome.message = Some(refusal(omq, why));
             Status::Refused
         }
     };
@@ -181,34 +159,13 @@ fn decide(job: &Job, omq: &Omq, procedure: Procedure) -> Outcome {
     outcome
 }
 
-fn check(job: &Job, omq: &Omq, procedure: Procedure, rewritable: bool) -> Outcome {
-    fn found<T>(evidence: Evidence<T>) -> Option<T> {
-        if let Evidence::Found(found) = evidence { Some(found) } else { None }
+fn refusal(omq: &Omq, why: Undecided) -> String {
+    match why {
+        Undecided::NotFrontierGuarded { rule } => {
+            dlgp::not_frontier_guarded(&omq.ontology.rules()[rule], &omq.query).to_string()
+        }
+        _ => why.to_string(),
     }
-    let mut budget = limits::stage(time_limit(job).max(CHECK_TIME));
-    let reasoner = Reasoner::new(omq.ontology.clone());
-    let report = if rewritable {
-        let cqs = reasoner.rewrite(&omq.query, procedure, &mut budget).result.map(found);
-        cqs.map(|cqs| cqs.map(|cqs| check::check_rewriting(omq, &cqs, &mut budget)))
-    } else {
-        let witnesses =
-            reasoner.explain(&omq.query, procedure, &CHECKED_TURNS, &mut budget).result.map(found);
-        witnesses.map(|witnesses| {
-            let databases: Vec<_> =
-                witnesses?.into_iter().map(|witness| witness.database).collect();
-            Some(check::check_witnesses(omq, &databases, &mut budget))
-        })
-    };
-    let (level, message) = match report {
-        Ok(Some(report)) => {
-            (report.level, (report.level == Level::Failed).then(|| report.sentences.join(" ")))
-        }
-        Ok(None) => {
-            (Level::Failed, Some("the search for evidence reached the other verdict".into()))
-        }
-        Err(_) => (Level::Unfinished, None),
-    };
-    Outcome { check: Some(level.name().into()), message, ..Outcome::default() }
 }
 
 fn paper_size(omq: &Omq, procedure: Procedure) -> Option<Outcome> {
@@ -220,12 +177,9 @@ fn paper_size(omq: &Omq, procedure: Procedure) -> Option<Outcome> {
         _ => return None,
     };
     let mut budget = limits::stage(PAPER_TIME).with_steps(PAPER_STEPS);
-    let size = automata::paper_size(
-        &Reasoner::new(omq.ontology.clone()).reduce(&omq.query, &mut budget).ok()?.omq,
-    );
-    Some(Outcome {
-        paper_states_log2: Some(states_log2(&size)).filter(|log| log.is_finite()),
-        paper_alphabet_log2: Some(size.alphabet_log2).filter(|log| log.is_finite()),
-        ..Outcome::default()
-    })
+    let reduced = Reasoner::new(omq.ontology.clone()).reduce(&omq.query, &mut budget).ok()?;
+    let (size, mut outcome) = (automata::paper_size(&reduced.omq), Outcome::default());
+    outcome.set(Measure::PAPER_STATES_LOG2.name, Some(states_log2(&size)));
+    outcome.set(Measure::PAPER_ALPHABET_LOG2.name, Some(size.alphabet_log2));
+    Some(outcome)
 }

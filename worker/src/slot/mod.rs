@@ -1,31 +1,31 @@
 //! A slot: a small process that forks once for each job, which costs a fraction of starting the binary anew.
 
+mod check;
+mod findings;
 mod job;
 mod limits;
+mod omq;
 mod process;
 mod stopwatch;
+mod wire;
 
 use std::io;
 use std::os::fd::OwnedFd;
 use std::process::Child;
 
-use forew_proto::{Outcome, Task};
+use forew_proto::Status;
+use forew_proto::v2::{Order, Outcome};
 use prost::Message;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 
 pub use limits::longest_job;
+#[doc(hidden)]
+pub use limits::{address_space_needed, memory_needed};
 pub use process::serve_if_asked;
 
 use crate::{Error, machine};
-
-/// The first argument of a slot's process.
-const ARGUMENT: &str = "__slot";
-
-/// A message behind its length.
-fn framed(message: &impl Message) -> Vec<u8> {
-    [&(message.encoded_len() as u32).to_be_bytes(), message.encode_to_vec().as_slice()].concat()
-}
+use wire::{ARGUMENT, framed};
 
 /// The worker's end of a slot. Its process starts with the first job.
 pub(crate) struct Slot {
@@ -59,11 +59,15 @@ impl Process {
         Ok(Process { socket, _child: Reaped(child) })
     }
 
-    async fn run(&mut self, task: &Task) -> io::Result<Outcome> {
-        self.socket.write_all(&framed(task)).await?;
+    async fn reply(&mut self) -> io::Result<Outcome> {
         let mut reply = vec![0; self.socket.read_u32().await? as usize];
         self.socket.read_exact(&mut reply).await?;
         Ok(Outcome::decode(reply.as_slice())?)
+    }
+
+    async fn run(&mut self, order: &Order) -> io::Result<Outcome> {
+        self.socket.write_all(&framed(order)).await?;
+        self.reply().await
     }
 }
 
@@ -72,14 +76,26 @@ impl Slot {
         Slot { core, process: None }
     }
 
-    pub(crate) async fn run(&mut self, task: &Task) -> Result<Outcome, Error> {
-        let started = self.process.take().map_or_else(|| Process::start(self.core), Ok);
-        let mut process = started.map_err(Error::cannot("start a process"))?;
-        let Ok(outcome) = process.run(task).await else {
-            return Ok(Outcome {
-                message: Some("the process of its slot died".into()),
-                ..Outcome::default()
-            });
+    /// What goes wrong before the process is ready cannot be the job's fault.
+    pub(crate) async fn run(&mut self, order: &Order) -> Result<Outcome, Error> {
+        let mut process = match self.process.take() {
+            Some(process) => process,
+            None => {
+                let mut process =
+                    Process::start(self.core).map_err(Error::cannot("start a process"))?;
+                match process.reply().await {
+                    Ok(Outcome { unfit: None, .. }) => process,
+                    Ok(unfit) => return Ok(unfit),
+                    Err(_) => {
+                        return Ok(Outcome::declined(
+                            "its process died as it started; see `ulimit -a`",
+                        ));
+                    }
+                }
+            }
+        };
+        let Ok(outcome) = process.run(order).await else {
+            return Ok(Outcome::ended(Status::Killed, "the process of its slot died"));
         };
         self.process = Some(process);
         Ok(outcome)
