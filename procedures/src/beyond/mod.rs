@@ -7,10 +7,12 @@
 //! - Piece rewriting on the user's rules proves "rewritable" if it ends.
 //! - [`search`] proves "not rewritable" if the checker accepts one of its drafts.
 //!
-//! The last two need not end, so each has a fixed number of steps. `docs/beyond.md` has the proofs.
+//! The last two need not end, so [`order`] gives each a fixed number of steps. The proofs are in
+//! `docs/correctness/unguarded.md`.
 
 mod compile;
 mod dependencies;
+mod order;
 mod search;
 mod terms;
 #[cfg(test)]
@@ -18,27 +20,19 @@ mod tests;
 
 use std::sync::{Arc, OnceLock};
 
+use forew_logic::reasoning::Rewriter;
 use forew_logic::reasoning::check::Certificate;
-use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Omq, Ontology, Query, RuleClass, Stop};
 
 use crate::preparation::Record;
-use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness, certificate};
-use compile::{Compiled, Looseness, Translation};
+use crate::{Evidence, Undecided, Verdict, Witness, certificate};
+use compile::{Compiled, Looseness};
 use dependencies::inherited;
-use search::{Proof, Search};
+use order::{FIRST_TURN, Winner};
+use search::Search;
 
-/// The steps of the first try to compile, and then to decide the compiled OMQ. Both can take
-/// exponentially many, so the other two methods come before a second try.
-const FIRST_TRY: u64 = 3_000_000;
 /// What compiling for many queries at once may take.
 const SHARED_COMPILING: u64 = 50_000_000;
-/// Rewriting that ends mostly ends early, and then the rules need no compiling.
-const HEAD_START: u64 = 16_000;
-/// The first turn of piece rewriting and of the search. Each later one is twice as long.
-const FIRST_TURN: u64 = 40_000;
-/// That makes about five million steps for each.
-const TURNS: u32 = 7;
 /// The steps to find a certificate for a verdict that is known.
 const CERTIFYING: u64 = 50_000_000;
 
@@ -50,18 +44,6 @@ pub(crate) struct Beyond {
     looseness: OnceLock<Looseness>,
     shared: OnceLock<Option<Arc<Compiled>>>,
 }
-
-/// What settled a query.
-enum Winner<T> {
-    Compiled(T),
-    /// The rewriting is finite, and may still have to be unfolded.
-    Rewriting(Box<Rewriting>),
-    Certificate(Box<Proof>),
-}
-
-/// Asks a question of a compiled OMQ.
-trait Ask<T>: Fn(&Compiled, &Query, &mut Record, &mut Budget) -> Result<T, Undecided> {}
-impl<T, F: Fn(&Compiled, &Query, &mut Record, &mut Budget) -> Result<T, Undecided>> Ask<T> for F {}
 
 impl Beyond {
     pub fn new(ontology: Arc<Ontology>) -> Self {
@@ -173,87 +155,6 @@ impl Beyond {
         })
     }
 
-    /// Tries the methods, and notes in `record` which of them won.
-    fn settle<T>(
-        &self,
-        query: &Query,
-        ask: &impl Ask<T>,
-        record: &mut Record,
-        budget: &mut Budget,
-    ) -> Result<Winner<T>, Undecided> {
-        let winner = self.try_in_order(query, ask, record, budget);
-        match winner {
-            Ok(Winner::Compiled(_)) => {}
-            Ok(Winner::Rewriting(_)) => record.method = Method::Rewriting,
-            Ok(Winner::Certificate(_)) => record.method = Method::Certificate,
-            Err(_) => record.method = Method::Procedure(Procedure::Auto),
-        }
-        winner
-    }
-
-    fn try_in_order<T>(
-        &self,
-        query: &Query,
-        ask: &impl Ask<T>,
-        record: &mut Record,
-        budget: &mut Budget,
-    ) -> Result<Winner<T>, Undecided> {
-        let mut rewriting = self.rewriter.start(query);
-        let mut compiled = self.shared.get().cloned().flatten().filter(|all| all.has(query));
-        if compiled.is_none() {
-            if rewriting.resume_until_finite(HEAD_START, budget)? {
-                return Ok(Winner::Rewriting(Box::new(rewriting)));
-            }
-            compiled = self.compile(&[query], FIRST_TRY, budget)?;
-        }
-        let mut ask_compiled = |compiled: &Compiled, steps, budget: &mut Budget| {
-            let Translation { query, method } = compiled.translation(query).map_err(refusal)?;
-            let found = within(steps, budget, |budget| ask(compiled, query, record, budget))?;
-            record.method = *method;
-            Ok(found.map(Winner::Compiled))
-        };
-        let first = compiled.as_ref().map(|compiled| ask_compiled(compiled, FIRST_TRY, budget));
-        match first.transpose().map(Option::flatten) {
-            Ok(Some(winner)) => return Ok(winner),
-            Ok(None) => {}
-            // A limit counts as a refusal here: the rule is the cause that the user can mend.
-            Err(refused @ Undecided::NotFrontierGuarded { .. }) => {
-                return self.both_ways(query, rewriting, budget).ok().flatten().ok_or(refused);
-            }
-            Err(limit) => return Err(limit),
-        }
-        match self.both_ways(query, rewriting, budget) {
-            Ok(Some(winner)) => return Ok(winner),
-            Ok(None) | Err(Stop::Memory) => {}
-            Err(stop) => return Err(stop.into()),
-        }
-        let compiled = match compiled {
-            Some(compiled) => compiled,
-            None => Arc::new(Compiled::new(self.looseness(), &[query], budget)?),
-        };
-        ask_compiled(&compiled, u64::MAX, budget)?.ok_or(Stop::Steps.into())
-    }
-
-    /// Piece rewriting and the search for a certificate, in turns.
-    fn both_ways<T>(
-        &self,
-        query: &Query,
-        mut rewriting: Rewriting,
-        budget: &mut Budget,
-    ) -> Result<Option<Winner<T>>, Stop> {
-        let omq = self.omq(query);
-        let mut search = Search::new(&omq, budget)?;
-        for steps in (0..TURNS).map(|turn| FIRST_TURN << turn) {
-            if rewriting.resume_until_finite(steps, budget)? {
-                return Ok(Some(Winner::Rewriting(Box::new(rewriting))));
-            }
-            if let Some(proof) = search.resume(steps, budget)? {
-                return Ok(Some(Winner::Certificate(Box::new(proof))));
-            }
-        }
-        Ok(None)
-    }
-
     fn compile(
         &self,
         queries: &[&Query],
@@ -288,21 +189,4 @@ fn certificate_from(
         return Ok(Some(certificate));
     }
     Ok(search.resume(CERTIFYING, budget)?.map(|proof| proof.certificate))
-}
-
-fn refusal(rule: usize) -> Undecided {
-    Undecided::NotFrontierGuarded { rule }
-}
-
-/// [`Budget::within`] for work that reports a limit as [`Undecided`].
-fn within<T>(
-    steps: u64,
-    budget: &mut Budget,
-    work: impl FnOnce(&mut Budget) -> Result<T, Undecided>,
-) -> Result<Option<T>, Undecided> {
-    let limited = budget.within(steps, |budget| match work(budget) {
-        Err(Undecided::Limit(stop)) => Err(stop),
-        other => Ok(other),
-    });
-    limited?.transpose()
 }

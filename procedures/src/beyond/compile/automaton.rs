@@ -17,7 +17,7 @@
 //! state before and one after. If it has no suffix and no middle, there is one state after. If it
 //! has no prefix and no middle, there is one state before. In each case `r(x, y)` holds exactly if
 //! the automaton has a run from before `r` at `x` to after `r` at `y`. The first case is that of
-//! OWL's regular role hierarchies, and `docs/beyond.md` has the proof.
+//! OWL's regular role hierarchies, and `docs/correctness/unguarded.md` has the proof.
 //!
 //! `w` may hold atoms of lower groups. The compiler meets them in turn.
 
@@ -28,6 +28,7 @@ use super::loose::{Looseness, has_nulls};
 use crate::beyond::dependencies::components;
 use crate::beyond::terms::{terms_of, variable};
 use crate::collections::FxIndexSet;
+use crate::weights::ALLOCATION;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Role {
@@ -169,7 +170,7 @@ impl Grammar {
         while let Some(&head) = roles.get_index(done) {
             for index in looseness.loose_rules(head.predicate) {
                 let rule = looseness.rule(index);
-                budget.charge(8 * rule.body.len())?;
+                budget.charge(ALLOCATION.times(rule.body.len()))?;
                 let Some(form) = Form::of(rule, head, &members) else { return Ok(None) };
                 roles.extend(form.roles());
                 productions.push(Production { head, form, origin: looseness.origins[index] });

@@ -14,6 +14,7 @@ use super::loose::Looseness;
 use super::meanings::{Meaning, Meanings, Target};
 use super::walks::Walks;
 use crate::beyond::terms::Renumbering;
+use crate::weights::{ALLOCATION, LOOKUP};
 
 /// A body is unfolded if that gives at most so many. Beyond that, walks share more.
 const MOST_UNFOLDINGS: u64 = 64;
@@ -80,7 +81,7 @@ impl<'a> Compiler<'a> {
 
     pub fn finish(mut self, budget: &mut Budget) -> Result<Output, Stop> {
         while let Some(draft) = self.agenda.take() {
-            budget.charge(8 * draft.size())?;
+            budget.charge(ALLOCATION.times(draft.size()))?;
             self.advance(draft, budget)?;
         }
         let Compiler { agenda, rules, origins, marks, stuck, .. } = self;
@@ -122,7 +123,7 @@ impl<'a> Compiler<'a> {
     ) -> Result<Option<Bridge>, Stop> {
         let mut bridges = Vec::new();
         for index in 0..draft.open.len() {
-            budget.charge(draft.size() * draft.size())?;
+            budget.charge(LOOKUP.times(draft.size() * draft.size()))?;
             for bridge in draft.bridges(index) {
                 if self.walks.is_regular(bridge.role, self.agenda.looseness, budget)? {
                     bridges.push(bridge);
@@ -159,7 +160,7 @@ impl<'a> Compiler<'a> {
         let looseness = self.agenda.looseness;
         let atom = draft.open.remove(index);
         for rule in looseness.loose_rules(atom.predicate) {
-            budget.charge(4 * draft.size())?;
+            budget.charge(ALLOCATION.times(draft.size()))?;
             if let Some((mut rest, body)) = draft.resolve(&atom, looseness.rule(rule)) {
                 rest.origins.push(looseness.origins[rule]);
                 self.agenda.add(rest, body);

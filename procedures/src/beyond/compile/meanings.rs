@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::automaton::{Role, State};
 use crate::beyond::terms::{first_unused, mapped, shifted, terms_of, variable};
 use crate::collections::FxIndexSet;
+use crate::weights::ALLOCATION;
 
 /// The readings that are kept of one helper, and of one premise or conclusion.
 const MOST_READINGS: usize = 6;
@@ -127,7 +128,7 @@ impl Reader<'_> {
     }
 
     fn target(&mut self, target: Target, nesting: usize) -> Result<Vec<Reading>, Stop> {
-        self.budget.charge(32)?;
+        self.budget.charge(ALLOCATION.times(MOST_READINGS))?;
         let subject = self.fresh();
         let Target::Holds(predicate) = target else { return Ok(vec![(subject, Vec::new())]) };
         let mut readings = match self.meanings.0.get(&predicate) {

@@ -24,6 +24,7 @@ use super::draft::Draft;
 use super::loose::Looseness;
 use super::meanings::{Meaning, Target};
 use crate::beyond::terms::variable;
+use crate::weights::{ALLOCATION, LOOKUP};
 
 /// The roles under which a helper is closed, each with the user's rule that makes it so.
 type Closure = FxHashMap<Role, usize>;
@@ -69,7 +70,7 @@ impl Walks {
             return Ok(known);
         }
         let plan = self.plans[&role].clone().expect("only a regular role is walked");
-        budget.charge(16 * plan.automaton.transitions.len())?;
+        budget.charge(ALLOCATION.times(plan.automaton.transitions.len()))?;
         let helper = self.state_helper(&plan, State::Before(role), target, agenda);
         self.helpers.insert((role, target), helper);
         let mut states = self.last_states(&plan, target, agenda);
@@ -177,7 +178,7 @@ fn close(
         }
         closure.insert(role, closing_rule);
         let producers = looseness.ontology.producers(role.predicate);
-        budget.charge(1 + producers.len())?;
+        budget.charge(LOOKUP.times(1 + producers.len()))?;
         for rule in producers.iter().map(|&index| looseness.rule(index)) {
             if let ([head], [_]) = (&rule.head[..], &rule.body[..]) {
                 let (start, end) = role.ends(head);

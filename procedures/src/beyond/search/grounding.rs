@@ -15,7 +15,7 @@ const PATIENCE: usize = 200;
 
 /// The unfoldings of one sketch, the shortest first.
 pub(super) struct Groundings {
-    /// By the steps that are needed in all and by those still to come, at least. With the steps taken.
+    /// Each sketch with the steps taken. The priority estimates all steps, and then those to come.
     queue: Queue<(usize, usize), (Sketch, usize)>,
     seen: FxHashSet<Sketch>,
 }
@@ -40,7 +40,7 @@ impl Groundings {
                 for &rule in scope.producers(sketch.part(part)[seed].predicate) {
                     for step in sketch.steps(part, seed, &ontology.rules()[rule], budget)? {
                         if sketch.still_moves_in(&step.sketch) {
-                            self.offer(step.sketch.renumbered(), taken + 1, ontology, scope);
+                            self.offer(step.sketch.renumbered(), taken + 1, scope);
                         }
                     }
                 }
@@ -49,10 +49,9 @@ impl Groundings {
         Ok(None)
     }
 
-    fn offer(&mut self, sketch: Sketch, taken: usize, ontology: &Ontology, scope: &Scope) {
-        let mut open = sketch.atoms().filter(|atom| !ontology.is_data(atom.predicate));
-        let left = open.try_fold(0_usize, |sum, atom| sum.checked_add(scope.distance(atom)?));
-        drop(open);
+    fn offer(&mut self, sketch: Sketch, taken: usize, scope: &Scope) {
+        let left =
+            sketch.atoms().try_fold(0_usize, |sum, atom| sum.checked_add(scope.distance(atom)?));
         if let Some(left) = left
             && self.seen.insert(sketch.clone())
         {

@@ -7,6 +7,7 @@ use forew_logic::{Atom, Budget, Omq, Predicate, Stop};
 use rustc_hash::FxHashMap;
 
 use crate::beyond::dependencies::components;
+use crate::weights::ALLOCATION;
 
 pub(super) struct Scope {
     /// Per predicate, its rules that can fire.
@@ -22,7 +23,7 @@ pub(super) struct Scope {
 impl Scope {
     pub fn new(omq: &Omq, budget: &mut Budget) -> Result<Self, Stop> {
         let (slice, rules) = (omq.ontology.slice(&omq.query.cqs), omq.ontology.rules());
-        budget.charge(16 * slice.len())?;
+        budget.charge(ALLOCATION.times(slice.len()))?;
         let distances = distances(omq, &slice);
         let mut producers: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
         let mut edges = Vec::new();

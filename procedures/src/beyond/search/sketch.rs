@@ -7,6 +7,7 @@ use crate::beyond::terms::{
     Renumbering, Unifier, first_unused, joined_to, mapped, shifted, terms_of,
 };
 use crate::collections::FxIndexSet;
+use crate::weights::ALLOCATION;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Part {
@@ -31,7 +32,7 @@ pub(super) struct Sketch {
     parts: [Vec<Atom>; 3],
 }
 
-/// A sketch in which the body of a rule has taken the place of some atoms, at the end of their part.
+/// A sketch in which some atoms have given way to the body of a rule, at the end of their part.
 pub(super) struct Step {
     pub sketch: Sketch,
     /// The terms to which the rule's frontier is bound.
@@ -94,7 +95,9 @@ impl Sketch {
         let mut steps = Vec::new();
         let mut todo = vec![(vec![seed], Unifier::default())];
         while let Some((piece, so_far)) = todo.pop() {
-            budget.charge(8 * (self.atoms().count() + rule.head.len() + rule.body.len()))?;
+            budget.charge(
+                ALLOCATION.times(2 * self.atoms().count() + rule.head.len() + rule.body.len()),
+            )?;
             let atom = &atoms[piece[piece.len() - 1]];
             for unifier in
                 rule.head.iter().filter_map(|head| so_far.clone().unify(atom, head, offset))
@@ -141,7 +144,7 @@ impl Step {
         sketch
     }
 
-    /// Puts the lower cut at this application of the `rule` that made the upper one. The rule's head
+    /// Puts the lower cut at this application of the `rule` that made the upper one. Its head
     /// becomes the invariant and the bottom. `None` if the two cuts differ in shape, or not at all.
     pub fn closed(&self, rule: &Rule) -> Option<Sketch> {
         let mut sketch = Sketch { lower: self.frontier.clone(), ..self.sketch.clone() };

@@ -9,6 +9,7 @@ use super::Proof;
 use crate::Witness;
 use crate::beyond::terms::{Renumbering, mapped, variable};
 use crate::collections::FxIndexMap;
+use crate::weights::ALLOCATION;
 
 /// A deletion is chased twice as deep as the whole database needs, and this much deeper.
 const EXTRA_DEPTH: usize = 3;
@@ -16,8 +17,8 @@ const EXTRA_DEPTH: usize = 3;
 impl Proof {
     /// One witness for each number in `turns`.
     ///
-    /// The certificate says that the witnesses grow in the long run, and not that they do so at each
-    /// turn. So one that should be larger than the one before it gets more turns until it is.
+    /// The certificate says that the witnesses grow in the long run, and not at each turn. So one
+    /// that should be larger than the one before it gets more turns until it is.
     pub fn witnesses(
         &self,
         omq: &Omq,
@@ -54,18 +55,18 @@ struct Database {
 }
 
 /// The names of one copy of a part.
-type Copy = FxHashMap<Variable, Term>;
+type Names = FxHashMap<Variable, Term>;
 
 impl Database {
     /// The top, `segments` segments and the bottom.
     fn new(certificate: &Certificate, segments: usize, budget: &mut Budget) -> Result<Self, Stop> {
         let Certificate { answer, top, segment, bottom, upper, lower, .. } = certificate;
-        let (mut database, mut copy) = (Database::default(), Copy::default());
+        let (mut database, mut copy) = (Database::default(), Names::default());
         database.answer = answer.iter().map(|&term| database.name(term, &mut copy)).collect();
         database.add(top, None, &mut copy);
         copy = database.below(upper, upper, copy);
         for turn in 0..segments {
-            budget.charge(4 * segment.len())?;
+            budget.charge(ALLOCATION.times(segment.len()))?;
             database.add(segment, Some(turn), &mut copy);
             copy = database.below(lower, upper, copy);
         }
@@ -73,7 +74,7 @@ impl Database {
         Ok(database)
     }
 
-    fn name(&mut self, term: Term, copy: &mut Copy) -> Term {
+    fn name(&mut self, term: Term, copy: &mut Names) -> Term {
         let Term::Variable(local) = term else { return term };
         *copy.entry(local).or_insert_with(|| {
             self.names += 1;
@@ -81,7 +82,7 @@ impl Database {
         })
     }
 
-    fn add(&mut self, facts: &[Atom], turn: Option<usize>, copy: &mut Copy) {
+    fn add(&mut self, facts: &[Atom], turn: Option<usize>, copy: &mut Names) {
         for fact in facts {
             let fact = mapped(fact, |term| self.name(term, copy));
             self.facts.entry(fact).or_insert(turn);
@@ -89,7 +90,7 @@ impl Database {
     }
 
     /// The next copy, whose `upper` is the `cut` of `copy`.
-    fn below(&mut self, cut: &[Variable], upper: &[Variable], mut copy: Copy) -> Copy {
+    fn below(&mut self, cut: &[Variable], upper: &[Variable], mut copy: Names) -> Names {
         let names = cut.iter().map(|&name| self.name(Term::Variable(name), &mut copy));
         upper.iter().copied().zip(names).collect()
     }

@@ -1,6 +1,7 @@
 //! The compiler against the chase of the user's rules, and the verdicts against the checker.
 
 mod random;
+mod regularity;
 
 use std::collections::{BTreeMap, BTreeSet};
 
