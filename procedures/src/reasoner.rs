@@ -6,7 +6,7 @@ use forew_logic::reasoning::check::Certificate;
 use forew_logic::{Budget, Cq, Omq, Ontology, Query};
 
 use crate::auto::Auto;
-use crate::beyond::Beyond;
+use crate::beyond::{self, Beyond};
 use crate::preparation::Record;
 use crate::reduce::{Reduced, reduce};
 use crate::{Evidence, Method, Outcome, Procedure, Undecided, Witness, certificate, single};
@@ -102,17 +102,19 @@ impl Reasoner {
         procedure: Procedure,
         budget: &mut Budget,
     ) -> Outcome<Evidence<Option<Certificate>>> {
-        recorded(procedure, budget, |record, budget| {
-            let growth = match self.route(query, procedure) {
-                Route::Auto => self.auto.growth(query, record, budget)?,
-                Route::Beyond => return self.beyond.certify(query, record, budget),
-                Route::Single => {
-                    let program = reduce(&self.ontology, &query.cqs, budget)?;
-                    single::growth(&program, procedure, record, budget)?
-                }
-            };
-            let omq = Omq { ontology: self.ontology.clone(), query: query.clone() };
-            Ok(certificate::of_growth(growth, &omq, budget)?)
+        let route = self.route(query, procedure);
+        let omq = Omq { ontology: self.ontology.clone(), query: query.clone() };
+        let growth = |record: &mut Record, budget: &mut Budget| {
+            if route == Route::Auto {
+                return self.auto.growth(query, record, budget);
+            }
+            let program = reduce(&self.ontology, &query.cqs, budget)?;
+            Ok(single::growth(&program, procedure, record, budget)?)
+        };
+        let search = |steps, budget: &mut Budget| beyond::search_certificate(&omq, steps, budget);
+        recorded(procedure, budget, |record, budget| match route {
+            Route::Beyond => self.beyond.certify(query, record, budget),
+            _ => certificate::certify(&omq, growth, search, record, budget),
         })
     }
 

@@ -190,3 +190,12 @@ fn certificate_from(
     }
     Ok(search.resume(CERTIFYING, budget)?.map(|proof| proof.certificate))
 }
+
+/// A certificate from a short unfolding of the query, if about `steps` steps find one.
+pub(crate) fn search_certificate(
+    omq: &Omq,
+    steps: u64,
+    budget: &mut Budget,
+) -> Result<Option<Certificate>, Stop> {
+    Ok(Search::new(omq, budget)?.resume(steps, budget)?.map(|proof| proof.certificate))
+}
