@@ -14,8 +14,9 @@ pub fn core(cq: Cq, budget: &mut Budget) -> Result<Cq, Stop> {
 
 /// Tries to fold each atom away, once.
 ///
-/// An atom that has to stay lies in every core, and a retraction onto a core does not move it. So its variables are
-/// pinned, and later searches cover only the part that is joined by variables that can still move.
+/// An atom that has to stay lies in every core, and a retraction onto a core does not move it. So
+/// its variables are pinned, and later searches cover only the part that is joined by variables
+/// that can still move.
 pub(super) fn core_modulo(
     cq: Cq,
     preorder: &impl Preorder,

@@ -1,13 +1,23 @@
 //! The rules that only rename, permute or project one atom, compiled into a preorder on atoms.
+//!
+//! Such a rule is an *inclusion*, and together they are the *hierarchy*. With `r(Y,X) :- s(X,Y)`
+//! and `a(X) :- r(X,Y)`, the atom `s(U,V)` is *below* `r(V,U)` and `a(V)`, which are *above* it.
+//!
+//! # Invariant
+//! An atom is below another exactly when the inclusions alone derive the other from it. Their atoms
+//! have distinct variables and no null, so each applies to every atom of its predicate, and what it
+//! derives is told by [`Positions`]. The closure is therefore one of predicates with positions.
 
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
+use super::adjacency::Adjacency;
 use crate::{Atom, Ontology, Predicate, Rule, Term};
 
-/// Wider atoms stay out of the preorder, which could otherwise hold all permutations of their arguments.
+/// Wider atoms stay out of the preorder, which could otherwise hold all permutations of their
+/// arguments.
 const MAX_ARITY: usize = 4;
 
 /// For each argument of an implied atom, where it stands in the atom that implies it.
@@ -61,6 +71,9 @@ fn is_plain(atom: &Atom) -> bool {
 
 /// Which atoms follow from one atom alone.
 pub(super) trait Preorder {
+    /// Does an atom imply only itself?
+    const IS_EQUALITY: bool = false;
+
     /// The ways in which an atom of `specific` implies one of `general`.
     fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions];
 
@@ -72,6 +85,8 @@ pub(super) trait Preorder {
 pub(super) struct Equality;
 
 impl Preorder for Equality {
+    const IS_EQUALITY: bool = true;
+
     fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions] {
         if specific == general { &[Positions::SAME] } else { &[] }
     }
@@ -94,6 +109,9 @@ struct Sorted {
     predicates: Vec<Predicate>,
     positions: Vec<Positions>,
 }
+
+/// Per predicate, the other ends of its inclusions.
+type Edges = Adjacency<(Predicate, Positions)>;
 
 /// The closure of a predicate is computed when it is first asked for.
 pub(super) struct Hierarchy {
@@ -127,11 +145,12 @@ impl Hierarchy {
                 .predicates()
                 .map(|predicate| symbols.arity(predicate) as u32)
                 .collect(),
-            up: Edges::new(count, inclusions.iter().copied()),
-            down: Edges::new(
-                count,
-                inclusions.iter().map(|&(body, head, positions)| (head, body, positions)),
-            ),
+            up: Edges::new(count, || {
+                inclusions.iter().map(|&(body, head, positions)| (body.index(), (head, positions)))
+            }),
+            down: Edges::new(count, || {
+                inclusions.iter().map(|&(body, head, positions)| (head.index(), (body, positions)))
+            }),
             closures: std::iter::repeat_with(OnceLock::new).take(count).collect(),
         }
     }
@@ -144,6 +163,7 @@ impl Hierarchy {
         })
     }
 
+    /// The given predicates, and all that have an atom above one of theirs.
     pub fn with_all_above(&self, predicates: impl Iterator<Item = Predicate>) -> FixedBitSet {
         let mut found = FixedBitSet::with_capacity(self.arities.len());
         let mut todo: Vec<Predicate> =
@@ -154,7 +174,7 @@ impl Hierarchy {
         while let Some(predicate) = todo.pop() {
             todo.extend(
                 self.up
-                    .from(predicate)
+                    .of(predicate.index())
                     .iter()
                     .map(|edge| edge.0)
                     .filter(|above| !found.put(above.index())),
@@ -184,7 +204,7 @@ impl Hierarchy {
         let mut next = 0;
         while let Some(&path) = found.get(next) {
             next += 1;
-            for &(predicate, edge) in edges.from(path.predicate) {
+            for &(predicate, edge) in edges.of(path.predicate.index()) {
                 let arity = self.arities[predicate.index()];
                 let relative = Relative {
                     predicate,
@@ -201,7 +221,8 @@ impl Hierarchy {
 }
 
 impl Preorder for Hierarchy {
-    /// Looks down from `general`. Few predicates are asked about in that role, and whole hierarchies in the other.
+    /// Looks down from `general`. Few predicates are asked about in that role, and whole
+    /// hierarchies in the other.
     fn implications(&self, specific: Predicate, general: Predicate) -> &[Positions] {
         let below = self.closures(general).below_sorted.get_or_init(|| {
             let mut found: Vec<_> =
@@ -224,35 +245,5 @@ impl Preorder for Hierarchy {
         above
             .iter()
             .map(|relative| (relative.predicate, relative.arity as usize, relative.positions))
-    }
-}
-
-/// Adjacency lists in one array.
-struct Edges {
-    starts: Vec<u32>,
-    targets: Vec<(Predicate, Positions)>,
-}
-
-impl Edges {
-    fn new(
-        count: usize,
-        edges: impl DoubleEndedIterator<Item = (Predicate, Predicate, Positions)> + Clone,
-    ) -> Self {
-        let mut starts = vec![0; count + 1];
-        edges.clone().for_each(|(from, ..)| starts[from.index()] += 1);
-        for index in 0..count {
-            starts[index + 1] += starts[index];
-        }
-        let mut targets = vec![(Predicate(0), Positions::SAME); starts[count] as usize];
-        for (from, to, positions) in edges.rev() {
-            starts[from.index()] -= 1;
-            targets[starts[from.index()] as usize] = (to, positions);
-        }
-        Edges { starts, targets }
-    }
-
-    fn from(&self, predicate: Predicate) -> &[(Predicate, Positions)] {
-        &self.targets
-            [self.starts[predicate.index()] as usize..self.starts[predicate.index() + 1] as usize]
     }
 }

@@ -1,7 +1,14 @@
 //! Homomorphisms between CQs, modulo a preorder on atoms.
 //!
-//! The search backjumps, and remembers the failures that depend on one atom's own variables. That keeps it
-//! polynomial on tree-shaped CQs. It is exponential in the worst case.
+//! The atoms of the *general* CQ are mapped into the *target* one by one, each at its own *level*.
+//! The search backjumps, and remembers the failures that depend on one atom's own variables. That
+//! keeps it polynomial on tree-shaped CQs. It is exponential in the worst case.
+//!
+//! # Why a jump loses no homomorphism
+//! When a level runs out of images, it *blames* the variables of its atom and those that the later
+//! levels blamed on the way. It fails under every binding that agrees on these. So no other choice
+//! is worth trying until the latest level that bound one of them, which takes over the blame for
+//! the rest.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -200,7 +207,8 @@ impl Matcher {
         Ok(false)
     }
 
-    /// Gives up the last level, and goes to the latest one that can be to blame. `false` if there is none.
+    /// Gives up the last level, and goes to the latest one that can be to blame. `false` if there
+    /// is none.
     fn jump_back(&mut self, atom: &Atom, remember: bool) -> bool {
         let Some(Level { mut blamed, .. }) = self.levels.pop() else { return false };
         if remember && blamed.iter().all(|&variable| atom.terms.contains(&Term::Variable(variable)))

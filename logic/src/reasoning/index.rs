@@ -1,9 +1,16 @@
 //! A set of CQs that finds, for a given CQ, a member that maps to it.
 //!
-//! A *feature* is a predicate, or a predicate with a constant or an answer term at one of its positions. A
-//! homomorphism keeps features, so the members sit in a trie of their features, which is searched for subsets.
+//! A *feature* is a predicate, or a predicate with a constant or an answer term at one of its
+//! positions. A homomorphism keeps features, so the members sit in a trie of their features, which
+//! is searched for subsets. Where many members have the same features, as the paths over one set of
+//! labels have, their [joints](super::joints) tell them apart.
+//!
+//! # Invariant
+//! Each member is listed at the node whose path is its required features. Features and joints only
+//! rule members out, and the matcher has the last word on the others.
 
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -11,7 +18,11 @@ use smallvec::SmallVec;
 use super::cores::core_modulo;
 use super::hierarchy::Preorder;
 use super::homomorphism::{Matcher, Target};
+use super::joints::Joints;
 use crate::{Budget, Cq, Predicate, Stop, Term};
+
+/// Among this many candidates or more, comparing joints first saves time.
+pub(super) const CROWD: usize = 4;
 
 /// A hash. A collision only lets a candidate through to the matcher.
 pub(super) type Feature = u64;
@@ -71,13 +82,47 @@ struct Node {
     newest: u32,
 }
 
-/// Members are numbered in the order in which they came.
+/// The nodes to visit, each with the count of offered features that its path has passed.
+type Stack = SmallVec<[(u32, usize); 32]>;
+
+impl Node {
+    /// Pushes the children whose feature is offered, by a search from the shorter of the two lists.
+    fn push_children(&self, offered: &[u32], passed: usize, stack: &mut Stack) {
+        let rest = &offered[passed..];
+        if self.children.len() <= rest.len() {
+            for &(number, child) in &self.children {
+                stack.extend(rest.binary_search(&number).ok().map(|at| (child, passed + at + 1)));
+            }
+        } else {
+            for (at, number) in rest.iter().enumerate() {
+                let found = self.children.binary_search_by_key(number, |child| child.0).ok();
+                stack.extend(found.map(|child| (self.children[child].1, passed + at + 1)));
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Member {
+    cq: Cq,
+    joints: OnceLock<Joints>,
+}
+
+impl Member {
+    fn joints(&self) -> Joints {
+        *self.joints.get_or_init(|| Joints::of(&self.cq))
+    }
+}
+
+/// Members are numbered in the order in which they came. A number outlasts its member.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
-    members: Vec<Option<Cq>>,
+    members: Vec<Option<Member>>,
+    /// The features that members require, numbered as they came.
     numbers: FxHashMap<Feature, u32>,
     nodes: Vec<Node>,
     matcher: Matcher,
+    /// The numbers of the features of the CQ that is being looked up, ascending.
     offered: Vec<u32>,
 }
 
@@ -88,34 +133,46 @@ impl Index {
     }
 
     pub fn get(&self, member: usize) -> Option<&Cq> {
-        self.members[member].as_ref()
+        Some(&self.members[member].as_ref()?.cq)
     }
 
-    pub fn take(&mut self, member: usize) -> Option<Cq> {
-        self.members[member].take()
+    pub fn joints(&self, member: usize) -> Option<Joints> {
+        self.members[member].as_ref().map(Member::joints)
+    }
+
+    pub fn remove(&mut self, member: usize) {
+        self.members[member] = None;
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Cq> {
-        self.members.iter().flatten()
+        self.members.iter().flatten().map(|member| &member.cq)
     }
 
     pub fn into_cqs(self) -> Vec<Cq> {
-        self.members.into_iter().flatten().collect()
+        self.members.into_iter().flatten().map(|member| member.cq).collect()
     }
 
-    /// Adds the core of `cq`, unless a member maps to it.
+    /// The core of `cq`, unless a member maps to it.
+    pub fn new_core(
+        &mut self,
+        cq: &Cq,
+        preorder: &impl Preorder,
+        budget: &mut Budget,
+    ) -> Result<Option<Cq>, Stop> {
+        if self.subsumes(cq, 0, preorder, budget)? {
+            return Ok(None);
+        }
+        core_modulo(cq.clone(), preorder, &mut self.matcher, budget).map(Some)
+    }
+
+    /// Adds the core of `cq`, unless a member maps to it. Members that it maps to stay.
     pub fn insert(
         &mut self,
         cq: &Cq,
         preorder: &impl Preorder,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        if self.subsumes(cq, 0, preorder, budget)? {
-            return Ok(false);
-        }
-        let core = core_modulo(cq.clone(), preorder, &mut self.matcher, budget)?;
-        self.push(core);
-        Ok(true)
+        Ok(self.new_core(cq, preorder, budget)?.map(|core| self.push(core)).is_some())
     }
 
     /// Adds a normalised CQ.
@@ -147,7 +204,7 @@ impl Index {
         }
         self.nodes[node].newest = member;
         self.nodes[node].members.push(member);
-        self.members.push(Some(cq));
+        self.members.push(Some(Member { cq, joints: OnceLock::new() }));
     }
 
     /// Does a later member map to this one?
@@ -157,9 +214,9 @@ impl Index {
         preorder: &impl Preorder,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        let Some(cq) = self.take(member) else { return Ok(true) };
-        let found = self.subsumes(&cq, member + 1, preorder, budget);
-        self.members[member] = Some(cq);
+        let Some(own) = self.members[member].take() else { return Ok(true) };
+        let found = self.subsumes(&own.cq, member + 1, preorder, budget);
+        self.members[member] = Some(own);
         found
     }
 
@@ -171,60 +228,59 @@ impl Index {
     }
 
     /// Does a member from number `first` on map to `cq`?
-    pub fn subsumes(
+    pub fn subsumes<P: Preorder>(
         &mut self,
         cq: &Cq,
         first: usize,
-        preorder: &impl Preorder,
+        preorder: &P,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         budget.charge(2 + cq.body.len())?;
         if first >= self.members.len() {
             return Ok(false);
         }
-        let Index { members, numbers, nodes, matcher, offered } = self;
-        let mut visited = 0;
-        offered.clear();
-        offered_features(cq, preorder, |feature| {
-            visited += 1;
-            offered.extend(numbers.get(&feature));
-        });
-        offered.sort_unstable();
-        offered.dedup();
-        budget.charge(visited / 2)?;
-
+        self.offer(cq, preorder, budget)?;
+        let Index { members, nodes, matcher, offered, .. } = self;
         let target = Target::new(cq);
-        // Each node comes with the count of offered features that its path has passed.
-        let mut stack: SmallVec<[(u32, usize); 32]> = SmallVec::from_slice(&[(0, 0)]);
+        let mut joints = None;
+        let mut stack: Stack = SmallVec::from_slice(&[(0, 0)]);
         while let Some((node, passed)) = stack.pop() {
             let node = &nodes[node as usize];
             if (node.newest as usize) < first {
                 continue;
             }
-            for &member in node.members.iter().rev().take_while(|&&member| member as usize >= first)
-            {
-                match &members[member as usize] {
-                    Some(general) if matcher.maps_to(general, &target, preorder, budget)? => {
-                        return Ok(true);
-                    }
-                    _ => budget.charge(1)?,
+            let recent = &node.members[node.members.partition_point(|&at| (at as usize) < first)..];
+            let joints = (P::IS_EQUALITY && recent.len() >= CROWD)
+                .then(|| *joints.get_or_insert_with(|| Joints::of(cq)));
+            budget.charge(recent.len() / 8)?;
+            for member in recent.iter().rev().filter_map(|&at| members[at as usize].as_ref()) {
+                if joints.is_none_or(|joints| member.joints().may_map_to(joints))
+                    && matcher.maps_to(&member.cq, &target, preorder, budget)?
+                {
+                    return Ok(true);
                 }
             }
-            let rest = &offered[passed..];
-            budget.charge(1 + rest.len().min(node.children.len()) / 2)?;
-            if node.children.len() <= rest.len() {
-                for &(number, child) in &node.children {
-                    stack.extend(
-                        rest.binary_search(&number).ok().map(|at| (child, passed + at + 1)),
-                    );
-                }
-            } else {
-                for (at, number) in rest.iter().enumerate() {
-                    let found = node.children.binary_search_by_key(number, |child| child.0).ok();
-                    stack.extend(found.map(|child| (node.children[child].1, passed + at + 1)));
-                }
-            }
+            budget.charge(1 + (offered.len() - passed).min(node.children.len()) / 2)?;
+            node.push_children(offered, passed, &mut stack);
         }
         Ok(false)
+    }
+
+    /// Sets `offered` to those features of `cq` that some member requires.
+    fn offer(
+        &mut self,
+        cq: &Cq,
+        preorder: &impl Preorder,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let mut visited = 0;
+        self.offered.clear();
+        offered_features(cq, preorder, |feature| {
+            visited += 1;
+            self.offered.extend(self.numbers.get(&feature));
+        });
+        self.offered.sort_unstable();
+        self.offered.dedup();
+        budget.charge(visited / 2)
     }
 }

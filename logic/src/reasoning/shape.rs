@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::adjacency::Adjacency;
 use crate::{Atom, Cq, Term, Variable};
 
 pub(super) type Indices = SmallVec<[u32; 24]>;
@@ -15,10 +16,11 @@ fn variables(cq: &Cq) -> impl Iterator<Item = Variable> {
 }
 
 /// One more than the largest variable.
-pub(super) fn variable_count(cq: &Cq) -> usize {
+pub(crate) fn variable_count(cq: &Cq) -> usize {
     variables(cq).map(|variable| variable.index() + 1).max().unwrap_or(0)
 }
 
+/// Per variable, whether it is in the answer.
 pub(super) fn answer_flags(cq: &Cq, variable_count: usize) -> Flags {
     let mut flags: Flags = smallvec![false; variable_count];
     cq.answer
@@ -37,34 +39,22 @@ fn rename(cq: &mut Cq, mut name: impl FnMut(Variable) -> u32) {
 }
 
 /// Per variable, the atoms that hold it, ascending and once per occurrence.
-pub(super) struct Occurrences {
-    starts: Indices,
-    atoms: Indices,
-}
+pub(super) struct Occurrences(Adjacency<u32, 24>);
 
 impl Occurrences {
     pub fn new(atoms: &[Atom], variable_count: usize) -> Self {
-        let mut starts: Indices = smallvec![0; variable_count + 1];
-        atoms.iter().flat_map(Atom::variables).for_each(|variable| starts[variable.index()] += 1);
-        for index in 0..variable_count {
-            starts[index + 1] += starts[index];
-        }
-        let mut holders: Indices = smallvec![0; starts[variable_count] as usize];
-        for (index, atom) in atoms.iter().enumerate().rev() {
-            for variable in atom.variables() {
-                starts[variable.index()] -= 1;
-                holders[starts[variable.index()] as usize] = index as u32;
-            }
-        }
-        Occurrences { starts, atoms: holders }
+        Occurrences(Adjacency::new(variable_count, || {
+            let numbered = (0..).zip(atoms);
+            numbered.flat_map(|(at, atom)| atom.variables().map(move |held| (held.index(), at)))
+        }))
     }
 
     pub fn of(&self, variable: Variable) -> &[u32] {
-        &self.atoms
-            [self.starts[variable.index()] as usize..self.starts[variable.index() + 1] as usize]
+        self.0.of(variable.index())
     }
 
-    /// The atoms not yet `taken` that are reached from `stack`, top first, through variables not yet `bound`.
+    /// The atoms not yet `taken` that are reached from `stack`, top first, through variables not
+    /// yet `bound`.
     ///
     /// The walk is depth-first, and an atom comes as soon as its last variable is bound.
     pub fn walk(
@@ -100,7 +90,8 @@ impl Occurrences {
     }
 }
 
-/// Orders the atoms so that each is joined to earlier ones, and numbers the variables as they occur.
+/// Orders the atoms so that each is joined to earlier ones, and numbers the variables from 0 as
+/// they occur, answer first. The result is *normalised*.
 pub(crate) fn normalise(mut cq: Cq) -> Cq {
     let mut count = variable_count(&cq);
     if count > 64 && count > 4 * variables(&cq).count() {

@@ -110,6 +110,22 @@ fn a_union_of_many_takes_few_steps_for_each() {
 }
 
 #[test]
+fn paths_over_the_same_labels_are_not_all_matched_with_each_other() {
+    let mut union = MinimalUnion::new();
+    let mut budget = Budget::unlimited().with_steps(720 * 500);
+    for mut number in 0..720 {
+        let mut labels: Vec<u32> = (0..6).collect();
+        let body = (0..6).map(|at| {
+            let label = labels.remove(number % labels.len());
+            number /= labels.len() + 1;
+            Atom::new(Predicate(label), [variable(at), variable(at + 1)])
+        });
+        union.insert(boolean(body), &mut budget).unwrap();
+    }
+    assert_eq!(union.len(), 720);
+}
+
+#[test]
 fn long_cqs_need_neither_stack_nor_quadratic_time() {
     let chain = |first: u32| {
         (0..20_000).map(move |at| edge(if at == 0 { 0 } else { first + at }, first + at + 1))

@@ -4,7 +4,13 @@ use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Omq, Query, Stop};
 use forew_testing::engines::{Sqlite, assert_sql_matches_chase};
 use forew_testing::random::{Class, random_database, random_omq_text, seeded};
-use forew_testing::{cases, is_minimal, omq};
+use forew_testing::{Case, cases, is_minimal, omq};
+
+fn cases_where(test: impl Fn(&Case) -> bool) -> Vec<Case> {
+    let found: Vec<Case> = cases().into_iter().filter(test).collect();
+    assert!(found.len() > 300, "only {} cases", found.len());
+    found
+}
 
 fn start(omq: &Omq) -> Rewriting {
     Rewriter::new(omq.ontology.clone()).start(&omq.query)
@@ -23,7 +29,7 @@ fn rewritten(text: &str) -> String {
 
 #[test]
 fn labelled_cases_get_their_number_of_cqs() {
-    for case in cases().iter().filter(|case| case.rewriter_ended) {
+    for case in cases_where(|case| case.rewriter_ended) {
         let cqs =
             rewrite(&case.omq, 50_000_000).unwrap_or_else(|| panic!("no end:\n{}", case.text));
         assert_eq!(Some(cqs.len()), case.cqs, "{}", case.text);
@@ -32,7 +38,7 @@ fn labelled_cases_get_their_number_of_cqs() {
 
 #[test]
 fn it_never_ends_on_a_case_that_is_not_rewritable() {
-    for case in cases().iter().filter(|case| !case.is_rewritable) {
+    for case in cases_where(|case| !case.is_rewritable) {
         assert_eq!(
             start(&case.omq).resume_until_finite(10_000, &mut Budget::unlimited()),
             Ok(false),
@@ -75,7 +81,7 @@ fn random_rewritings_are_minimal_and_agree_with_the_chase_and_textbook_rewriting
 
 #[test]
 fn pauses_and_stops_change_nothing() {
-    for case in cases().iter().filter(|case| case.rewriter_ended).step_by(5) {
+    for case in cases_where(|case| case.rewriter_ended).iter().step_by(5) {
         let mut rewriting = start(&case.omq);
         let paused = (1..).find_map(|call| {
             let mut budget =
@@ -114,7 +120,7 @@ fn a_deep_hierarchy_is_not_closed_once_for_each_of_its_predicates() {
 }
 
 #[test]
-fn views_are_not_rewritten_in_every_order() {
+fn macros_are_not_rewritten_in_every_order() {
     let sizes = |text: String| {
         rewrite(&omq(&text), 1_000_000).unwrap().iter().map(|cq| cq.body.len()).collect::<Vec<_>>()
     };
@@ -122,8 +128,8 @@ fn views_are_not_rewritten_in_every_order() {
         (0..count).map(|at| item(at, at + 1)).collect::<String>()
     };
     let path = listed(40, |at, next| format!(", r(X{at},X{next}), s(X{at},Y{at})"));
-    let views = "% @data t/3 a/1 b/1\nr(X,Y) :- t(X,Y,Z), a(Z). s(X,N) :- b(X).";
-    assert_eq!(sizes(format!("{views} ?(X0) :- b(X0){path}.")), [120]);
+    let macros = "% @data t/3 a/1 b/1\nr(X,Y) :- t(X,Y,Z), a(Z). s(X,N) :- b(X).";
+    assert_eq!(sizes(format!("{macros} ?(X0) :- b(X0){path}.")), [120]);
     let tree =
         listed(6, |at, next| format!("a{at}(X) :- l(X,Y), a{next}(Y), r(X,Z), a{next}(Z).\n"));
     assert_eq!(sizes(format!("% @data l/2 r/2 a6/1\n{tree} ?(X) :- a0(X).")), [190]);
@@ -133,7 +139,7 @@ fn views_are_not_rewritten_in_every_order() {
 }
 
 #[test]
-fn a_view_is_not_lost_where_the_query_covers_its_rewriting() {
+fn a_macro_is_not_lost_where_the_query_covers_its_rewriting() {
     // Rewriting either atom alone leaves a CQ that the query maps to, with both on the other one.
     assert_eq!(rewritten("% @data a/1\nv(X,X) :- a(X). ?() :- v(A,B), v(B,A)."), "?() :- a(X0).");
 }
@@ -166,4 +172,27 @@ fn answers_may_become_constants_or_equal() {
 fn permutations_compose_in_the_hierarchy() {
     let text = "% @data u/4\nr(Z,X) :- t(X,Y,Z). t(B,C,A) :- u(A,B,C,D). ?(X,Y) :- r(X,Y).";
     assert_eq!(rewritten(text), "?(X0,X1) :- u(X0,X1,X2,X3).");
+}
+
+/// The parts `p0(X)`…`p{parts - 1}(X)`, each with `choices` predicates of its own and the shared
+/// `c`.
+pub fn product(parts: usize, choices: usize) -> Omq {
+    let mut text = "% @data c/2\n".to_owned();
+    for part in 0..parts {
+        text += &format!("p{part}(X,N) :- c(X,Y).\n");
+        for choice in 0..choices {
+            text += &format!("% @data d{part}_{choice}/1\np{part}(X,N) :- d{part}_{choice}(X).\n");
+        }
+    }
+    let atoms: Vec<String> = (0..parts).map(|part| format!("p{part}(X,Y{part})")).collect();
+    omq(&format!("{text}?(X) :- {}.", atoms.join(", ")))
+}
+
+#[test]
+fn a_product_is_counted_without_listing_and_listed_without_comparing() {
+    let mut budget = Budget::unlimited().with_steps(2_000_000);
+    assert_eq!(start(&product(12, 10)).count(&mut budget), Ok(Some(1_000_000_000_001)));
+    let mut budget = Budget::unlimited().with_steps(2_000_000);
+    assert_eq!(start(&product(4, 12)).finish(&mut budget).map(|cqs| cqs.len()), Ok(20_737));
+    assert_eq!(start(&product(20, 10)).count(&mut Budget::unlimited()), Ok(None));
 }

@@ -1,26 +1,28 @@
 //! Piece rewriting modulo the hierarchy, smallest CQ first.
 //!
 //! # Why pruning loses nothing
-//! Let one rule application lead from a database D to D′, and let a kept CQ match D′ with as few atoms on new facts
-//! as any kept CQ. Rewriting one of its pieces gives a CQ with fewer such atoms. That CQ is kept, or a kept one maps
-//! to it, and if the map is one-to-one the kept one has fewer too. So the count is 0, and a kept CQ matches D.
+//! Let one rule application lead from a database D to D′, and let a kept CQ match D′ with as few
+//! atoms on new facts as any kept CQ. Rewriting one of its pieces gives a CQ with fewer such atoms.
+//! That CQ is kept, or a kept one maps to it, and if the map is one-to-one the kept one has fewer
+//! too. So the count is 0, and a kept CQ matches D.
 //!
-//! The argument fails only where a map puts two atoms on one that the same rule can still rewrite. This is the
-//! known incompleteness of single-piece unifiers under pruning. There, and only there, the unifier is aggregated
-//! with further pieces.
+//! The argument fails only where a map puts two atoms on one that the same rule can still rewrite.
+//! This is the known incompleteness of single-piece unifiers under pruning. There, and only there,
+//! the unifier is aggregated with further pieces.
 //!
-//! # Why one view is enough
-//! Weigh a match by the multiset of the times at which the chase derived its facts. The step above makes it lighter.
-//! So does rewriting an atom that only a rule can supply, and that is a piece on its own, whenever it was derived. So
-//! no other atom of that CQ is rewritten, unless a result is pruned by a map that is not one-to-one. Otherwise a CQ
-//! with n views would be rewritten at all 2ⁿ sets of them.
+//! # Why one macro is enough
+//! Weigh a match by the multiset of the times at which the chase derived its facts. The step above
+//! makes it lighter. So does rewriting the atom of a [macro](Program::macro_rank), which only a
+//! rule can supply, if that is a piece on its own, whenever it was derived. So no other atom of
+//! that CQ is rewritten, unless a result is pruned by a map that is not one-to-one. Otherwise a CQ
+//! with n macros would be rewritten at all 2ⁿ sets of them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::pieces::{Piece, lone_view, pieces, rewrite};
+use super::pieces::{Piece, lone_macro, pieces, rewrite};
 use super::program::Program;
 use crate::reasoning::index::Index;
 use crate::reasoning::shape::normalise;
@@ -34,8 +36,8 @@ type Aggregate = SmallVec<[usize; 2]>;
 enum Scope {
     #[default]
     All,
-    OneView,
-    /// The pieces of one view have turned out not to be enough.
+    OneMacro,
+    /// The pieces of one macro have turned out not to be enough.
     ToBeWidened,
 }
 
@@ -44,7 +46,8 @@ pub(super) struct Exploration {
     /// The query's own CQs that are still to be added, last first.
     initial: Vec<Cq>,
     kept: Index,
-    /// The kept CQs that are still to be rewritten, by size. There are finitely many of each size, so this is fair.
+    /// The kept CQs that are still to be rewritten, by size. There are finitely many of each size,
+    /// so this is fair.
     queue: BinaryHeap<Reverse<(usize, usize)>>,
     /// The CQ that is being rewritten, its pieces, and the unifiers that are left.
     current: usize,
@@ -62,7 +65,8 @@ impl Exploration {
         self.kept
     }
 
-    /// Does one small piece of work, or none of it if the budget stops it. `false` once there is none left.
+    /// Does one small piece of work, or none of it if the budget stops it. `false` once there is
+    /// none left.
     pub fn step(&mut self, program: &Program, budget: &mut Budget) -> Result<bool, Stop> {
         if let Some(cq) = self.initial.last() {
             if program.may_hold(&cq.body) {
@@ -97,10 +101,10 @@ impl Exploration {
         if self.kept.is_superseded(member, &program.hierarchy, budget)?
             && self.kept.crowded_atoms().is_empty()
         {
-            self.kept.take(member);
+            self.kept.remove(member);
         } else if let Some(cq) = self.kept.get(member) {
-            let view = lone_view(cq, program, budget)?;
-            self.find_pieces(member, view, program, budget)?;
+            let only = lone_macro(cq, program, budget)?;
+            self.find_pieces(member, only, program, budget)?;
         }
         Ok(())
     }
@@ -108,14 +112,14 @@ impl Exploration {
     fn find_pieces(
         &mut self,
         member: usize,
-        view: Option<u32>,
+        only: Option<u32>,
         program: &Program,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         self.pieces =
-            self.kept.get(member).map_or(Ok(Vec::new()), |cq| pieces(cq, view, program, budget))?;
+            self.kept.get(member).map_or(Ok(Vec::new()), |cq| pieces(cq, only, program, budget))?;
         self.current = member;
-        self.scope = if view.is_some() { Scope::OneView } else { Scope::All };
+        self.scope = if only.is_some() { Scope::OneMacro } else { Scope::All };
         self.aggregates.clear();
         self.aggregates.extend((0..self.pieces.len()).rev().map(|piece| smallvec![piece]));
         Ok(())
@@ -145,7 +149,7 @@ impl Exploration {
         let Some(cq) = self.kept.get(self.current).filter(|_| !crowded.is_empty()) else {
             return Ok(Vec::new());
         };
-        if self.scope == Scope::OneView {
+        if self.scope == Scope::OneMacro {
             self.scope = Scope::ToBeWidened;
             return Ok(Vec::new());
         }

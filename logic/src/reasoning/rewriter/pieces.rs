@@ -1,7 +1,7 @@
 //! Piece unifiers, and the rewriting of a CQ by them.
 //!
-//! A piece is a smallest set of atoms that one application of a rule can supply. An atom that shares a variable with
-//! a null of the rule draws in every other atom on that variable.
+//! A piece is a smallest set of atoms that one application of a rule can supply. An atom that
+//! shares a variable with a null of the rule draws in every other atom on that variable.
 
 use std::cmp::Reverse;
 
@@ -47,24 +47,25 @@ struct Search<'a> {
     occurrences: Occurrences,
 }
 
-/// The atom of the highest view among those that are a piece on their own, whichever rule supplies them.
+/// The atom of the highest macro among those that are a piece on their own, whichever rule supplies
+/// them.
 ///
 /// Taking the highest first lets the copies of a lower one merge before they are rewritten.
-pub(super) fn lone_view(
+pub(super) fn lone_macro(
     cq: &Cq,
     program: &Program,
     budget: &mut Budget,
 ) -> Result<Option<u32>, Stop> {
     let ranked = (0..)
         .zip(&cq.body)
-        .filter_map(|(at, atom)| Some((Reverse(program.view_rank(atom.predicate)?), at)));
-    let mut views: Vec<(Reverse<u32>, u32)> = ranked.collect();
-    if views.is_empty() {
+        .filter_map(|(at, atom)| Some((Reverse(program.macro_rank(atom.predicate)?), at)));
+    let mut macros: Vec<(Reverse<u32>, u32)> = ranked.collect();
+    if macros.is_empty() {
         return Ok(None);
     }
-    views.sort_unstable();
+    macros.sort_unstable();
     let search = Search::new(cq);
-    for (_, at) in views {
+    for (_, at) in macros {
         let atom = &cq.body[at as usize];
         let is_shared = |variable: Variable| {
             !search.is_answer[variable.index()]
@@ -189,7 +190,8 @@ impl Pair {
     }
 }
 
-/// Replaces disjoint pieces of one rule by one copy of its body. `None` where two constants would be unified.
+/// Replaces disjoint pieces of one rule by one copy of its body. `None` where two constants would
+/// be unified.
 pub(super) fn rewrite<'a>(
     cq: &Cq,
     rule: &Rule,
@@ -208,7 +210,8 @@ pub(super) fn rewrite<'a>(
             unifier.unify(term, apart(offered))?;
         }
     }
-    // The body goes where the first replaced atom stood, so that a CQ reads like the one that it came from.
+    // The body goes where the first replaced atom stood, so that a CQ reads like the one that it
+    // came from.
     let first = replaced.iter().position(|&replaced| replaced);
     let mut body = Vec::with_capacity(cq.body.len() + rule.body.len());
     for (index, atom) in cq.body.iter().enumerate() {

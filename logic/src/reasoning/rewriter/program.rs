@@ -1,12 +1,13 @@
 //! What all rewritings over one ontology share. Each part is computed when a query first needs it.
 //!
-//! None of it is charged to a budget, so that the steps of a query do not depend on which queries came before. Each
-//! part takes time linear in the ontology, and its users charge for reading it.
+//! None of it is charged to a budget, so that the steps of a query do not depend on which queries
+//! came before. Each part takes time linear in the ontology, and its users charge for reading it.
 
 use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
+use crate::reasoning::adjacency::Adjacency;
 use crate::reasoning::hierarchy::{Hierarchy, Positions};
 use crate::reasoning::shape::Flags;
 use crate::{Atom, Ontology, Predicate, Rule, Term};
@@ -27,7 +28,7 @@ pub(super) struct Program {
     derivable: FixedBitSet,
     /// Per predicate, whether it is a data predicate or has one below it.
     stored: FixedBitSet,
-    view_ranks: Vec<u32>,
+    macro_ranks: Vec<u32>,
     sources: Vec<OnceLock<Vec<Source>>>,
 }
 
@@ -37,7 +38,7 @@ impl Program {
         Program {
             derivable: derivable(&ontology),
             stored: hierarchy.with_all_above(ontology.data()),
-            view_ranks: view_ranks(&ontology),
+            macro_ranks: macro_ranks(&ontology),
             hierarchy,
             sources: ontology.symbols().predicates().map(|_| OnceLock::new()).collect(),
             ontology,
@@ -58,9 +59,10 @@ impl Program {
         self.stored.contains(predicate.index())
     }
 
-    /// A *view* is not stored, and no recursion lies between it and the data. It outranks the views that it reads.
-    pub fn view_rank(&self, predicate: Predicate) -> Option<u32> {
-        Some(self.view_ranks[predicate.index()])
+    /// A *macro* is not stored, and no recursion lies between it and the data. It outranks the
+    /// macros that it reads.
+    pub fn macro_rank(&self, predicate: Predicate) -> Option<u32> {
+        Some(self.macro_ranks[predicate.index()])
             .filter(|&rank| rank > 0 && !self.is_stored(predicate))
     }
 
@@ -129,65 +131,58 @@ impl Nulls {
     }
 }
 
-/// Numbers the predicates outside the data schema from 1, each after all that its rules read. The rest get 0.
-fn view_ranks(ontology: &Ontology) -> Vec<u32> {
-    let count = ontology.symbols().predicates().len();
-    let mut ranks = vec![0; count];
-    let mut ready: Vec<Predicate> =
-        ontology.symbols().predicates().filter(|&at| !ontology.is_data(at)).collect();
-    if ready.is_empty() {
-        return ranks;
-    }
-    let mut readers = vec![Vec::new(); count];
-    let mut missing = vec![0; count];
-    for &predicate in &ready {
-        let bodies =
-            ontology.producers(predicate).iter().flat_map(|&rule| &ontology.rules()[rule].body);
-        for atom in bodies.filter(|atom| !ontology.is_data(atom.predicate)) {
-            readers[atom.predicate.index()].push(predicate);
-            missing[predicate.index()] += 1;
-        }
-    }
-    ready.retain(|predicate| missing[predicate.index()] == 0);
-    for rank in 1.. {
-        let Some(predicate) = ready.pop() else { break };
-        ranks[predicate.index()] = rank;
-        for &reader in &readers[predicate.index()] {
-            missing[reader.index()] -= 1;
-            ready.extend((missing[reader.index()] == 0).then_some(reader));
-        }
-    }
+/// Numbers the predicates outside the data schema from 1, each after all that its rules read. The
+/// rest get 0.
+fn macro_ranks(ontology: &Ontology) -> Vec<u32> {
+    let predicates = || ontology.symbols().predicates();
+    let mut ranks = vec![0; predicates().len()];
+    let derived: Vec<Predicate> = predicates().filter(|&at| !ontology.is_data(at)).collect();
+    let reads = |task: usize| {
+        ontology.producers(derived[task]).iter().flat_map(|&rule| &ontology.rules()[rule].body)
+    };
+    let ordered = in_order(ontology, derived.len(), reads, |task| [derived[task]]);
+    (1..).zip(ordered).for_each(|(rank, predicate)| ranks[predicate.index()] = rank);
     ranks
 }
 
 /// The data predicates, and those that rules lead to from them.
 fn derivable(ontology: &Ontology) -> FixedBitSet {
-    let count = ontology.symbols().predicates().len();
-    let mut known = FixedBitSet::with_capacity(count);
+    let mut known = FixedBitSet::with_capacity(ontology.symbols().predicates().len());
     known.extend(ontology.data().map(Predicate::index));
-    if known.is_full() {
-        return known;
+    if !known.is_full() {
+        let rules = ontology.rules();
+        let heads = |rule: usize| rules[rule].head.iter().map(|atom| atom.predicate);
+        let derived = in_order(ontology, rules.len(), |rule| rules[rule].body.iter(), heads);
+        known.extend(derived.into_iter().map(Predicate::index));
     }
-    let rules = ontology.rules();
-    let mut waiting = vec![Vec::new(); count];
-    let mut missing = vec![0; rules.len()];
-    for (index, rule) in rules.iter().enumerate() {
-        for atom in rule.body.iter().filter(|atom| !known.contains(atom.predicate.index())) {
-            waiting[atom.predicate.index()].push(index);
-            missing[index] += 1;
-        }
-    }
-    let mut ready: Vec<usize> = (0..rules.len()).filter(|&index| missing[index] == 0).collect();
-    while let Some(index) = ready.pop() {
-        for atom in &rules[index].head {
-            known.insert(atom.predicate.index());
-            for waiter in std::mem::take(&mut waiting[atom.predicate.index()]) {
+    known
+}
+
+/// The predicates that become known, in order. The data predicates are known from the start, and a
+/// task makes those that it `gives` known once all that it `reads` are.
+fn in_order<'a, Reads: Iterator<Item = &'a Atom>, Gives: IntoIterator<Item = Predicate>>(
+    ontology: &Ontology,
+    tasks: usize,
+    reads: impl Fn(usize) -> Reads,
+    gives: impl Fn(usize) -> Gives,
+) -> Vec<Predicate> {
+    let count = ontology.symbols().predicates().len();
+    let needs = |task| reads(task).filter(|atom| !ontology.is_data(atom.predicate));
+    let waiting: Adjacency<usize> = Adjacency::new(count, || {
+        (0..tasks).flat_map(|task| needs(task).map(move |atom| (atom.predicate.index(), task)))
+    });
+    let mut missing: Vec<usize> = (0..tasks).map(|task| needs(task).count()).collect();
+    let mut ready: Vec<usize> = (0..tasks).filter(|&task| missing[task] == 0).collect();
+    let mut known = FixedBitSet::with_capacity(count);
+    let mut order = Vec::new();
+    while let Some(task) = ready.pop() {
+        for predicate in gives(task).into_iter().filter(|given| !known.put(given.index())) {
+            order.push(predicate);
+            for &waiter in waiting.of(predicate.index()) {
                 missing[waiter] -= 1;
-                if missing[waiter] == 0 {
-                    ready.push(waiter);
-                }
+                ready.extend((missing[waiter] == 0).then_some(waiter));
             }
         }
     }
-    known
+    order
 }

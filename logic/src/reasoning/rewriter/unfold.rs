@@ -1,7 +1,11 @@
 //! From a rewriting modulo the hierarchy to the minimal UCQ over the data schema.
+//!
+//! Each atom of a pivot is replaced by each data atom below it, in every combination. A pivot
+//! matches a database modulo the hierarchy exactly if one of those CQs matches it outright. A CQ is
+//! kept unless an earlier one maps to it, and a last pass drops those to which a later one maps.
 
 use super::program::Program;
-use crate::reasoning::hierarchy::{Equality, Preorder};
+use crate::reasoning::hierarchy::{Equality, Preorder, Relative};
 use crate::reasoning::index::Index;
 use crate::reasoning::shape::variable_count;
 use crate::{Atom, Budget, Cq, Stop, Term, Variable};
@@ -19,7 +23,8 @@ pub(super) struct Unfolding {
     /// The CQs modulo the hierarchy. The one with number `pivot` is being unfolded.
     pivots: Index,
     pivot: usize,
-    /// Empty between pivots. The last choice is still to be made, and follows the last atom when all are made.
+    /// Empty between pivots. The last choice is still to be made, and follows the last atom when
+    /// all are made.
     choices: Vec<Choice>,
     partial: Cq,
     unfolded: Index,
@@ -44,31 +49,25 @@ impl Unfolding {
         self.unfolded.iter().cloned().collect()
     }
 
-    /// Does one small piece of work, or none of it if the budget stops it. `false` once there is none left.
+    /// Does one small piece of work, or none of it if the budget stops it. `false` once there is
+    /// none left.
     pub fn step(&mut self, program: &Program, budget: &mut Budget) -> Result<bool, Stop> {
         if !self.choices.is_empty() {
             self.choose(program, budget)?;
             self.pivot += usize::from(self.choices.is_empty());
         } else if self.pivot < self.pivots.end() {
-            match (
-                self.pivots.is_superseded(self.pivot, &program.hierarchy, budget)?,
-                self.pivots.get(self.pivot),
-            ) {
-                (false, Some(pivot))
-                    if pivot.body.iter().all(|atom| program.is_stored(atom.predicate)) =>
-                {
-                    self.partial.answer.clone_from(&pivot.answer);
-                    self.choices.push(Choice {
-                        next: 0,
-                        length: 0,
-                        fresh: variable_count(pivot) as u32,
-                    });
-                }
-                _ => self.pivot += 1,
+            if is_needed(&mut self.pivots, self.pivot, program, budget)?
+                && let Some(pivot) = self.pivots.get(self.pivot)
+            {
+                self.partial.answer.clone_from(&pivot.answer);
+                let fresh = variable_count(pivot) as u32;
+                self.choices.push(Choice { next: 0, length: 0, fresh });
+            } else {
+                self.pivot += 1;
             }
         } else if self.sifted < self.unfolded.end() {
             if self.unfolded.is_superseded(self.sifted, &Equality, budget)? {
-                self.unfolded.take(self.sifted);
+                self.unfolded.remove(self.sifted);
             }
             self.sifted += 1;
         } else {
@@ -100,12 +99,7 @@ impl Unfolding {
         };
         self.choices[depth].next += 1;
         if program.ontology.is_data(relative.predicate) {
-            let unused =
-                (fresh..fresh + relative.arity).map(|number| Term::Variable(Variable(number)));
-            let mut chosen = Atom::new(relative.predicate, unused);
-            for (index, &term) in atom.terms.iter().enumerate() {
-                chosen.terms[relative.positions.get(index)] = term;
-            }
+            let chosen = specialised(atom, relative, fresh);
             if chosen.terms.len() > atom.terms.len() {
                 fresh += relative.arity;
             }
@@ -114,6 +108,29 @@ impl Unfolding {
         }
         Ok(())
     }
+}
+
+/// Is the pivot with this number there, with no later one that maps to it, and data below each
+/// atom?
+pub(super) fn is_needed(
+    pivots: &mut Index,
+    pivot: usize,
+    program: &Program,
+    budget: &mut Budget,
+) -> Result<bool, Stop> {
+    let is_stored = |cq: &Cq| cq.body.iter().all(|atom| program.is_stored(atom.predicate));
+    Ok(!pivots.is_superseded(pivot, &program.hierarchy, budget)?
+        && pivots.get(pivot).is_some_and(is_stored))
+}
+
+/// The atom of `below` that implies `atom`. Its further arguments are variables from `fresh` on.
+pub(super) fn specialised(atom: &Atom, below: &Relative, fresh: u32) -> Atom {
+    let unused = (fresh..fresh + below.arity).map(|number| Term::Variable(Variable(number)));
+    let mut specific = Atom::new(below.predicate, unused);
+    for (index, &term) in atom.terms.iter().enumerate() {
+        specific.terms[below.positions.get(index)] = term;
+    }
+    specific
 }
 
 fn implies(specific: &Atom, general: &Atom, program: &Program) -> bool {
