@@ -66,7 +66,7 @@ fn negation_is_refused_by_name() {
 #[test]
 fn a_rewriting_that_would_never_end_is_not_started_without_a_word() {
     assert_eq!(forew("rewrite", &[], CARTWHEEL).exits(1).says("q: not rewritable").out, "");
-    forew("rewrite", &[], "t(X,Z) :- t(X,Y), t(Y,Z).\n?(X,Y) :- t(X,Y).")
+    forew("rewrite", &[], "t(X,Z) :- t(X,Y), t(Y,Z).\n? :- t(X,X).")
         .exits(2)
         .says("not frontier-guarded");
 }

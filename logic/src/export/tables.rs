@@ -1,4 +1,8 @@
 //! Which table holds which predicate.
+//!
+//! # Invariant
+//! Every data predicate has a table. A name that the user did not give differs from all others,
+//! also to an engine that ignores letter case or cuts names short.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,7 +24,7 @@ pub(super) enum Table {
 pub struct Tables(FxHashMap<Predicate, Table>);
 
 impl Tables {
-    /// Each predicate gets its local name, with a suffix where SQLite or PostgreSQL would confuse two.
+    /// Each predicate gets its local name, with a suffix where an engine would confuse two.
     pub fn new(ontology: &Ontology) -> Self {
         Tables::around(ontology, FxHashMap::default())
     }
@@ -31,12 +35,9 @@ impl Tables {
         let unnamed = ontology.data().filter(|predicate| !tables.contains_key(predicate));
         let mut wishes: Vec<(Predicate, String)> =
             unnamed.map(|at| (at, usable(local_name(symbols, at)))).collect();
-        let own = tables.values().filter_map(|table| match table {
-            Table::Own { path, .. } => path.last(),
-            Table::Standard { .. } => None,
-        });
+        let own = tables.values().map(Table::own_name);
         let mut claims: FxHashMap<String, usize> = FxHashMap::default();
-        for name in own.chain(wishes.iter().map(|(_, name)| name)) {
+        for name in own.chain(wishes.iter().map(|(_, name)| name.as_str())) {
             *claims.entry(identity(name)).or_default() += 1;
         }
         let mut taken: FxHashSet<String> = claims.keys().cloned().collect();
@@ -75,6 +76,14 @@ impl Tables {
 }
 
 impl Table {
+    /// Its name without its schema.
+    pub fn own_name(&self) -> &str {
+        match self {
+            Table::Standard { name, .. } => name,
+            Table::Own { path, .. } => path.last().map_or("", String::as_str),
+        }
+    }
+
     pub fn quoted_name(&self) -> String {
         match self {
             Table::Standard { name, .. } => quoted(name),
@@ -112,7 +121,7 @@ fn usable(name: &str) -> String {
     if is_reserved { format!("t_{name}") } else { name }
 }
 
-/// Two names with the same identity are one table to SQLite or to PostgreSQL.
+/// Two names with the same identity are one table to some engine.
 fn identity(name: &str) -> String {
     cut(name, MAX_NAME_BYTES).to_ascii_lowercase()
 }

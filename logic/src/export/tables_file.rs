@@ -7,6 +7,11 @@ use crate::{Ontology, Predicate};
 
 const EXAMPLE: &str = "write a line like `worksFor = employment(person, company)`";
 
+/// The characters with which a terminal's control codes start.
+const ESCAPES: [char; 2] = ['\u{1b}', '\u{9b}'];
+const COLOUR_CODES: &str = "this line holds terminal colour codes, as the saved output of a program may; \
+                            save it again with colours off, as by `--color=never`";
+
 /// A fault in a file of table names. Its text names the file, the line, the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{file}:{line}: {problem}")]
@@ -24,11 +29,14 @@ impl Tables {
         let mut lines = FxHashMap::default();
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
         for (line, content) in (1..).zip(text.split(['\n', '\r'])) {
+            let fault = |problem| TablesError { file: file.to_owned(), line, problem };
             let mut cursor = Cursor(content);
             if cursor.is_at_end() {
                 continue;
             }
-            let fault = |problem| TablesError { file: file.to_owned(), line, problem };
+            if content.contains(ESCAPES) {
+                return Err(fault(COLOUR_CODES.to_owned()));
+            }
             let (predicate, table) = cursor.entry(&names).map_err(fault)?;
             if let Some(first) = lines.insert(predicate, line) {
                 let name = names.describe(predicate);
@@ -187,7 +195,8 @@ impl<'a> Cursor<'a> {
         Ok((predicate, Table::Own { path, columns }))
     }
 
-    /// A name, an optional arity, and the `=`. A `:` in its place is as clear, and is how YAML has it.
+    /// A name, an optional arity, and the `=`. A `:` in its place is as clear, and is how YAML has
+    /// it.
     fn predicate(&mut self) -> Result<(&'a str, Option<usize>), String> {
         let name = if self.eat('<') {
             let iri = self.take_while(|character| character != '>');

@@ -1,26 +1,11 @@
-use std::io::Write;
-use std::process::{Command, Stdio};
-
-use forew_logic::export::{ExportError, sparql};
-use forew_logic::{Atom, ConstantName, Omq, Term};
-use serde_json::{Value, json};
-
-use forew_testing::engines::{Rows, Sqlite, sql_answers, value};
+use forew_logic::Budget;
+use forew_logic::export::{ExportError, factored_sparql, mixes_types_and_classes, sparql};
+use forew_logic::reasoning::{Factored, Rewriter};
+use forew_testing::engines::{Sqlite, TripleStore, sql_answers};
 use forew_testing::omq;
 use forew_testing::random::{Class, random_database, random_omq_text, seeded};
 
-/// Reads a list of (triples, query), and prints the rows of each query.
-const RDFLIB: &str = r#"
-import json, sys
-from rdflib import RDF, Graph, Literal, URIRef
-def rows(triples, query):
-    graph = Graph()
-    for triple in triples:
-        graph.add(tuple(RDF.type if at is None else Literal(*at) if isinstance(at, list) else URIRef(at) for at in triple))
-    result = graph.query(query)
-    return [[]] * result.askAnswer if result.type == "ASK" else [list(row) for row in result]
-json.dump([rows(*job) for job in json.load(sys.stdin)], sys.stdout)
-"#;
+use crate::shapes::{factored, shapes};
 
 fn written(text: &str) -> Result<String, ExportError> {
     let omq = omq(text);
@@ -66,53 +51,77 @@ fn other_arities_are_refused() {
     assert_eq!(written("?() :- z()."), Err(ExportError::Arity { name: "z".to_owned(), arity: 0 }));
 }
 
-fn triple(omq: &Omq, fact: &Atom) -> Value {
-    let symbols = omq.ontology.symbols();
-    let node = |term| match term {
-        Term::Constant(at)
-            if let ConstantName::Literal { text, language, .. } = symbols.constant_name(at) =>
-        {
-            json!([text, language])
-        }
-        _ => json!(value(omq, term)),
-    };
-    let (subject, name) = (node(fact.terms[0]), symbols.name(fact.predicate));
-    fact.terms
-        .get(1)
-        .map_or(json!([subject, null, name]), |&object| json!([subject, name, node(object)]))
+#[test]
+fn a_view_is_a_subquery_and_many_classes_are_a_list() {
+    let classes = ["a", "b", "c", "d"].map(|class| format!("[q] ?(X) :- r(X,Y), {class}(Y)."));
+    let omq = omq(&(classes.concat() + "[q] ?(X) :- r(X,Y), s(Y,Z)."));
+    let text = factored_sparql(omq.ontology.symbols(), &factored(&omq)).unwrap();
+    assert_eq!(
+        text.split_once('\n').unwrap().1,
+        "SELECT DISTINCT ?c1 WHERE {
+  { ?c1 <r> ?v1 . { SELECT DISTINCT ?v1 WHERE {
+    { VALUES ?v2 { <a> <b> <c> <d> } ?v1 a ?v2 . }
+    UNION
+    { ?v1 <s> ?v3 . }
+  } } }
+}
+"
+    );
 }
 
 #[test]
-#[ignore = "needs rdflib"]
-fn rdflib_returns_the_same_rows_as_sqlite() {
+fn rdf_type_is_noticed_only_beside_classes() {
+    let mixes = |body: &str| {
+        let text =
+            format!("@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> ?(X) :- {body}.");
+        mixes_types_and_classes(omq(&text).ontology.symbols())
+    };
+    let bodies = ["rdf:type(X,k), a(X)", "rdf:type(X,k), r(X,Y)", "type(X,k), a(X)"];
+    assert_eq!(bodies.map(mixes), [true, false, false]);
+}
+
+fn flat_form_returns_the_rows_of_sqlite(store: &TripleStore) {
     let long_union: String = (0..200).map(|at| format!("[q] ?(X) :- r(X,k{at}).\n")).collect();
     let odd_text = r#"?(X,"\\u0041 \" } # \n\t é") :- r(X,"\\"@en), r(X,"'\r")."#;
     let random = (0..400).map(|seed| random_omq_text(&mut seeded(seed), Class::Any));
-    let (mut jobs, mut expected) = (Vec::new(), Vec::new());
+    let mut with_answers = 0;
     for (seed, text) in (0..).zip(random.chain([long_union, odd_text.to_owned()])) {
         let omq = omq(&text.replace("% @data", "%"));
         let cqs = &omq.query.cqs[..if seed % 20 == 7 { 0 } else { omq.query.cqs.len() }];
         let Ok(query) = sparql(omq.ontology.symbols(), omq.query.arity, cqs) else { continue };
         let mut facts = random_database(&omq, cqs, &mut seeded(seed));
         facts.extend(cqs.iter().filter(|_| seed >= 400).flat_map(|cq| cq.body.clone()));
-        facts.retain(|fact| (1..=2).contains(&fact.terms.len()));
-        jobs.push(json!([facts.iter().map(|fact| triple(&omq, fact)).collect::<Vec<_>>(), query]));
-        expected.push(sql_answers(&Sqlite, &omq, cqs, &facts));
+        facts.retain(|fact| TripleStore::can_hold(&omq, fact));
+        let expected = sql_answers(&Sqlite, &omq, cqs, &facts);
+        assert_eq!(store.answers(&omq, &query, &facts), expected, "{query}");
+        with_answers += usize::from(!expected.is_empty());
     }
-    let mut python = Command::new("python3")
-        .args(["-c", RDFLIB])
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    python.stdin.take().unwrap().write_all(json!(jobs).to_string().as_bytes()).unwrap();
-    let returned: Vec<Rows> =
-        serde_json::from_slice(&python.wait_with_output().unwrap().stdout).unwrap();
-    assert!(
-        returned.len() == jobs.len()
-            && returned.iter().filter(|rows| !rows.is_empty()).count() > 100
-    );
-    for ((returned, expected), job) in returned.iter().zip(&expected).zip(&jobs) {
-        assert_eq!(returned, expected, "{job}");
+    assert!(with_answers > 100, "{with_answers}");
+}
+
+#[test]
+#[ignore = "needs rdflib"]
+fn rdflib_returns_the_same_rows_as_sqlite() {
+    flat_form_returns_the_rows_of_sqlite(&TripleStore::rdflib());
+}
+
+#[test]
+#[ignore = "needs pyoxigraph"]
+fn oxigraph_returns_the_same_rows_as_sqlite_for_both_forms() {
+    let store = TripleStore::oxigraph();
+    flat_form_returns_the_rows_of_sqlite(&store);
+    for (seed, omq) in (0..).zip(shapes()) {
+        let rewriter = Rewriter::new(omq.ontology.clone());
+        let budget = &mut Budget::unlimited();
+        let cqs = rewriter.start(&omq.query).finish(budget).unwrap();
+        let listed = Factored::new(omq.query.arity, &cqs, budget).unwrap();
+        let mut facts = random_database(&omq, &cqs, &mut seeded(seed));
+        facts.extend(cqs.last().unwrap().body.clone());
+        let expected = sql_answers(&Sqlite, &omq, &cqs, &facts);
+        assert!(!expected.is_empty());
+        for form in [listed, rewriter.factor(&omq.query, budget).unwrap()] {
+            let query = factored_sparql(omq.ontology.symbols(), &form).unwrap();
+            assert_eq!(store.answers(&omq, &query, &facts), expected, "{query}");
+        }
     }
 }

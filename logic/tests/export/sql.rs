@@ -1,7 +1,13 @@
-use forew_logic::export::{ExportError, Tables, sql};
-use forew_logic::{Atom, Omq, Term, Variable};
-use forew_testing::engines::{Engine, Postgres, Sqlite, assert_sql_matches_chase, sql_answers};
+use forew_logic::export::{ExportError, Literals, Sql, Tables, first_typed_literal, sql};
+use forew_logic::reasoning::{Factored, Rewriter};
+use forew_logic::{Atom, Budget, Omq, Term, Variable};
+use forew_testing::engines::{
+    DuckDb, Engine, Postgres, Sqlite, assert_sql_matches_chase, factored_answers, sql_answers,
+};
 use forew_testing::omq;
+use forew_testing::random::{random_database, seeded};
+
+use crate::shapes::{factored, listed, shapes};
 
 fn text_of(omq: &Omq) -> Result<String, ExportError> {
     sql(omq.ontology.symbols(), &Tables::new(&omq.ontology), omq.query.arity, &omq.query.cqs)
@@ -16,8 +22,8 @@ fn assert_finds_itself(engine: &impl Engine, text: &str) {
     assert_eq!([count(facts), count(&facts[..facts.len() - 1])], [1, 0]);
 }
 
-fn listed(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect::<Vec<_>>().join(separator)
+fn factored_text(omq: &Omq, tables: &Tables, literals: Literals) -> String {
+    Sql::new(omq.ontology.symbols(), tables, literals).factored(&factored(omq)).unwrap()
 }
 
 fn runs_every_form(engine: &impl Engine) {
@@ -77,7 +83,51 @@ fn reads_the_users_own_tables(engine: &impl Engine) {
     assert_eq!(rows, [["2"], ["3"]]);
 }
 
+fn runs_factored_forms(engine: &impl Engine) {
+    for (seed, omq) in (0..).zip(shapes()) {
+        let rewriter = Rewriter::new(omq.ontology.clone());
+        let budget = &mut Budget::unlimited();
+        let cqs = rewriter.start(&omq.query).finish(budget).unwrap();
+        let listed = Factored::new(omq.query.arity, &cqs, budget).unwrap();
+        let mut facts = random_database(&omq, &cqs, &mut seeded(seed));
+        facts.extend(cqs.last().unwrap().body.clone());
+        let expected = sql_answers(&Sqlite, &omq, &cqs, &facts);
+        assert!(!expected.is_empty());
+        for form in [listed, rewriter.factor(&omq.query, budget).unwrap()] {
+            assert_eq!(factored_answers(engine, &omq, &form, &facts), expected, "shape {seed}");
+        }
+    }
+}
+
+/// More views than DuckDB lets a `WITH` clause name.
+fn runs_a_thousand_views(engine: &impl Engine) {
+    let cqs =
+        |at| format!("[q] ?(X) :- r(X,k{at}), a(X,k{at}). [q] ?(X) :- r(X,k{at}), b(X,k{at}).");
+    let omq = omq(&listed(1050, "\n", cqs));
+    let facts = &omq.query.cqs.last().unwrap().body;
+    assert_eq!(factored_answers(engine, &omq, &factored(&omq), facts).len(), 1);
+}
+
+fn reads_typed_columns(engine: &impl Engine) {
+    let omq =
+        omq("[q] ?(X,G) :- grade(X,G). [q] ?(X,1) :- top(X). [q] ?(X,-2) :- mark(X,true,1.5).");
+    let setup = "CREATE TABLE grade (c1 INTEGER, c2 INTEGER); INSERT INTO grade VALUES (1, 1);
+        CREATE TABLE top (c1 INTEGER); INSERT INTO top VALUES (1);
+        CREATE TABLE mark (c1 INTEGER, c2 BOOLEAN, c3 DECIMAL(3,1));
+        INSERT INTO mark VALUES (2, TRUE, 1.5), (3, FALSE, 1.5), (4, TRUE, 2);";
+    let tables = Tables::new(&omq.ontology);
+    let flat = Sql::new(omq.ontology.symbols(), &tables, Literals::Typed).flat(2, &omq.query.cqs);
+    for statement in [flat.unwrap(), factored_text(&omq, &tables, Literals::Typed)] {
+        let mut rows = engine.rows(setup, &statement);
+        rows.sort();
+        assert_eq!(rows, [["1", "1"], ["2", "-2"]], "{statement}");
+    }
+}
+
 fn runs_everything(engine: &impl Engine) {
+    runs_factored_forms(engine);
+    runs_a_thousand_views(engine);
+    reads_typed_columns(engine);
     runs_every_form(engine);
     passes_the_limits_of_sqlite(engine);
     keeps_hostile_names_apart(engine);
@@ -93,6 +143,64 @@ fn sqlite_runs_it() {
 #[ignore = "needs PostgreSQL"]
 fn postgres_runs_it() {
     runs_everything(&Postgres::start());
+}
+
+#[test]
+#[ignore = "needs duckdb"]
+fn duckdb_runs_it() {
+    runs_everything(&DuckDb::start());
+}
+
+#[test]
+fn a_shared_view_is_named_once_and_hides_no_table() {
+    let pairs = listed(4, " ", |at| {
+        format!("[q] ?(X,Y) :- r(X,Y), {}(X), {}(Y).", ["a", "b"][at / 2], ["a", "b"][at % 2])
+    });
+    let omq = omq(&pairs);
+    let tables = Tables::parse(&omq.ontology, "tables", "b = \"U1\"(id)").unwrap();
+    assert_eq!(
+        factored_text(&omq, &tables, Literals::Text),
+        r#"-- <b>/1 = "U1"
+WITH ua1 AS (
+  SELECT t1.c1 AS c1 FROM "a" AS t1
+  UNION
+  SELECT t1."id" AS c1 FROM "U1" AS t1 WHERE t1."id" IS NOT NULL
+)
+SELECT DISTINCT t1.c1 AS c1, t1.c2 AS c2 FROM "r" AS t1, ua1 AS t2, ua1 AS t3 WHERE t2.c1 = t1.c1 AND t3.c1 = t1.c2;
+"#
+    );
+}
+
+#[test]
+fn only_true_numbers_and_truth_values_are_typed() {
+    for (constant, value) in [
+        ("-07", "-07"),
+        ("1.5e3", "1.5e3"),
+        ("false", "FALSE"),
+        (r#""1"^^xsd:boolean"#, "TRUE"),
+        (r#"" 8 "^^xsd:unsignedByte"#, "8"),
+        (r#""8""#, "'8'"),
+        (r#""1.5"^^xsd:integer"#, "'1.5'"),
+        (r#""1--1"^^xsd:integer"#, "'1--1'"),
+        (r#""1 OR 1"^^xsd:decimal"#, "'1 OR 1'"),
+        (r#""INF"^^xsd:double"#, "'INF'"),
+        (r#""2020"^^xsd:gYear"#, "'2020'"),
+    ] {
+        let omq = omq(&format!("?(X) :- r(X,{constant})."));
+        let text = factored_text(&omq, &Tables::new(&omq.ontology), Literals::Typed);
+        assert!(text.ends_with(&format!("t1.c2 = {value};\n")), "{text}");
+        let first = first_typed_literal(omq.ontology.symbols(), &factored(&omq));
+        assert_eq!(first.is_none(), value.starts_with('\''), "{constant}");
+    }
+}
+
+#[test]
+fn typed_literals_that_an_engine_holds_equal_are_reported() {
+    let warns = |terms: &str| {
+        let omq = omq(&format!("?() :- r({terms})."));
+        factored_text(&omq, &Tables::new(&omq.ontology), Literals::Typed).starts_with("-- Warning")
+    };
+    assert_eq!(["1,1.0", "true,01", "1,2", "1,\"1\""].map(warns), [true, true, false, false]);
 }
 
 #[test]

@@ -79,6 +79,11 @@ fn faults_name_the_line_the_cause_and_the_remedy() {
             "t:2: `open/0` already has a table, on line 1; remove one of the two lines",
         ),
         ("# nothing\n", &format!("t:1: the file maps no predicate to a table; {example}")),
+        (
+            "p/1 = t\n\u{1b}[01;31mopen\u{1b}[m = t",
+            "t:2: this line holds terminal colour codes, as the saved output of a program may; \
+             save it again with colours off, as by `--color=never`",
+        ),
         ("open t", &format!("t:1: expected `=` at `t`; {example}")),
         ("open =", &format!("t:1: expected a table, but the line ends; {example}")),
         ("p = t(a b)", &format!("t:1: expected `,` or `)` at `b)`; {example}")),

@@ -1,3 +1,4 @@
 mod checks;
+mod factored;
 mod homomorphisms;
 mod rewriter;

@@ -1,16 +1,17 @@
-//! SQL that both SQLite and PostgreSQL run.
+//! Selects and their unions, within the engines' limits on lists, joins and columns.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tables::{Table, Tables};
-use super::{ExportError, join_nested, one_line};
-use crate::reasoning::shape::normalise;
-use crate::{Atom, Constant, ConstantName, Cq, Predicate, Symbols, Term, Variable};
+use super::Sql;
+use crate::export::tables::Table;
+use crate::export::{ExportError, join_nested};
+use crate::reasoning::factored::view_of;
+use crate::{Atom, Constant, Cq, Term, Variable};
 
-/// SQLite allows 500 selects in a compound, and expressions 1000 deep.
+/// SQLite allows 500 selects in a compound. It and DuckDB allow expressions 1000 deep.
 const MAX_LIST: usize = 100;
 /// SQLite joins 64 tables at most, and planners do badly well before that.
 const MAX_JOIN: usize = 16;
@@ -18,29 +19,33 @@ const MAX_JOIN: usize = 16;
 const SUBQUERY_JOIN: usize = 6;
 /// PostgreSQL's limit. SQLite's is 2000.
 const MAX_COLUMNS: usize = 1664;
-/// How often SQLite lets one statement name one table.
-const MAX_SQLITE_REFERENCES: usize = 65_534;
 
-/// One statement, which ends in `;` and a newline. Its columns are `c1`…`cn`. A Boolean query gives one row or none.
-pub fn sql(
-    symbols: &Symbols,
-    tables: &Tables,
-    arity: usize,
-    cqs: &[Cq],
-) -> Result<String, ExportError> {
-    let writer = Writer { symbols, tables };
-    let mut selects = cqs
-        .iter()
-        .map(|cq| writer.select(&normalise(cq.clone())))
-        .collect::<Result<Vec<_>, _>>()?;
-    if selects.is_empty() {
-        selects
-            .push(format!("SELECT {} WHERE 1 = 0", select_list(vec!["NULL".to_owned(); arity])?));
+/// What removes repeated rows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Distinct {
+    EachSelect,
+    /// Only a select that stands alone does so itself, which saves the others a pass each.
+    ByUnion,
+}
+
+/// At least one select.
+pub(super) struct Union(Vec<String>);
+
+impl Union {
+    pub fn text(self) -> String {
+        self.at_margin("")
     }
-    let union = join_nested(selects, "\nUNION\n", MAX_LIST, |run| {
-        format!("SELECT * FROM (\n{run}\n) AS u")
-    });
-    Ok(format!("{}{union};\n", writer.header(cqs)?))
+
+    pub fn indented(self) -> String {
+        format!("  {}", self.at_margin("  "))
+    }
+
+    /// The margin is no matter of replacing line ends, since a string may hold one.
+    fn at_margin(self, margin: &str) -> String {
+        join_nested(self.0, &format!("\n{margin}UNION\n{margin}"), MAX_LIST, |run| {
+            format!("SELECT * FROM (\n{margin}{run}\n{margin}) AS u")
+        })
+    }
 }
 
 fn select_list(values: Vec<String>) -> Result<String, ExportError> {
@@ -65,6 +70,12 @@ struct Source {
 }
 
 impl Source {
+    /// One of our own selects, whose columns are `c1`…`cn` and hold no NULL.
+    fn of_select(from: String, terms: impl Iterator<Item = Term>) -> Self {
+        let columns = (1..).zip(terms).map(|(number, term)| (format!("c{number}"), term)).collect();
+        Source { from, columns, may_hold_null: false }
+    }
+
     fn variables(&self) -> impl Iterator<Item = Variable> {
         self.columns.iter().filter_map(|(_, term)| term.variable())
     }
@@ -76,79 +87,47 @@ struct Join {
     columns: FxHashMap<Variable, String>,
 }
 
-struct Writer<'a> {
-    symbols: &'a Symbols,
-    tables: &'a Tables,
+pub(super) struct Selects<'a> {
+    pub sql: Sql<'a>,
+    pub distinct: Distinct,
+    /// For each view so far, its name or its subquery.
+    pub views: Vec<String>,
 }
 
-impl Writer<'_> {
-    /// Comments on what a reader could not guess.
-    fn header(&self, cqs: &[Cq]) -> Result<String, ExportError> {
-        let atoms = || cqs.iter().flat_map(|cq| &cq.body);
-        let mut references: BTreeMap<Predicate, usize> = BTreeMap::new();
-        atoms().for_each(|atom| *references.entry(atom.predicate).or_default() += 1);
-        let mut lines = BTreeSet::new();
-        for (predicate, count) in references {
-            let table = self.table(predicate)?;
-            if !matches!(table, Table::Standard { renamed: false, .. }) {
-                let (name, arity) = (self.symbols.name(predicate), self.symbols.arity(predicate));
-                lines.insert(format!("<{name}>/{arity} = {}", table.quoted_name()));
-            }
-            if count > MAX_SQLITE_REFERENCES {
-                let name = table.quoted_name();
-                lines.insert(format!(
-                    "Warning: {name} is read {count} times, and SQLite allows {MAX_SQLITE_REFERENCES}."
-                ));
-            }
+impl Selects<'_> {
+    /// The union of `clauses`, which are normalised and have `arity` answer terms.
+    pub fn union(&self, arity: usize, clauses: &[Cq]) -> Result<Union, ExportError> {
+        if clauses.is_empty() {
+            let list = select_list(vec!["NULL".to_owned(); arity])?;
+            return Ok(Union(vec![format!("SELECT {list} WHERE 1 = 0")]));
         }
-        let mut meanings = FxHashMap::default();
-        for &term in
-            atoms().flat_map(|atom| &atom.terms).chain(cqs.iter().flat_map(|cq| &cq.answer))
-        {
-            if let Term::Constant(constant) = term {
-                let value = self.constant(constant)?;
-                if *meanings.entry(value.clone()).or_insert(constant) != constant {
-                    lines.insert(format!(
-                        "Warning: {value} stands for constants that the rules tell apart."
-                    ));
-                }
-            }
-        }
-        Ok(lines.iter().map(|line| format!("-- {}\n", one_line(line))).collect())
+        let is_distinct = self.distinct == Distinct::EachSelect || clauses.len() == 1;
+        let keyword = if is_distinct { "SELECT DISTINCT" } else { "SELECT" };
+        clauses
+            .iter()
+            .map(|clause| self.select(keyword, clause))
+            .collect::<Result<_, _>>()
+            .map(Union)
     }
 
-    fn table(&self, predicate: Predicate) -> Result<&Table, ExportError> {
-        self.tables.get(predicate).ok_or_else(|| ExportError::NoTable {
-            name: self.symbols.name(predicate).to_owned(),
-            arity: self.symbols.arity(predicate),
-        })
-    }
-
-    /// A string, which both engines convert to the type of the column that it is compared with.
     fn constant(&self, constant: Constant) -> Result<String, ExportError> {
-        let (ConstantName::Iri(text) | ConstantName::Literal { text, .. }) =
-            self.symbols.constant_name(constant);
-        if text.contains('\0') {
-            return Err(ExportError::Nul(text.to_string()));
-        }
-        Ok(format!("'{}'", text.replace('\'', "''")))
+        self.sql.literals.value(self.sql.symbols.constant_name(constant))
     }
 
     fn source(&self, atom: &Atom) -> Result<Source, ExportError> {
-        let table = self.table(atom.predicate)?;
+        let terms = atom.terms.iter().copied();
+        if let Some(view) = view_of(atom) {
+            return Ok(Source::of_select(self.views[view].clone(), terms));
+        }
+        let table = self.sql.table(atom.predicate)?;
         Ok(Source {
             from: table.quoted_name(),
-            columns: atom
-                .terms
-                .iter()
-                .enumerate()
-                .map(|(position, &term)| (table.column(position), term))
-                .collect(),
+            columns: terms.enumerate().map(|(at, term)| (table.column(at), term)).collect(),
             may_hold_null: matches!(table, Table::Own { .. }),
         })
     }
 
-    fn select(&self, cq: &Cq) -> Result<String, ExportError> {
+    fn select(&self, keyword: &str, cq: &Cq) -> Result<String, ExportError> {
         let mut sources =
             cq.body.iter().map(|atom| self.source(atom)).collect::<Result<Vec<_>, _>>()?;
         while sources.len() > MAX_JOIN {
@@ -163,7 +142,7 @@ impl Writer<'_> {
         Ok(if cq.answer.is_empty() && !sources.is_empty() {
             format!("SELECT {list} WHERE EXISTS (SELECT 1{text})")
         } else {
-            format!("SELECT DISTINCT {list}{text}")
+            format!("{keyword} {list}{text}")
         })
     }
 
@@ -208,7 +187,8 @@ impl Writer<'_> {
         Ok(Join { text, columns })
     }
 
-    /// Turns runs of sources into subqueries. `DISTINCT` keeps SQLite from flattening them into one join again.
+    /// Turns runs of sources into subqueries. `DISTINCT` keeps SQLite from flattening them into one
+    /// join again.
     fn group(&self, sources: Vec<Source>, answer: &[Term]) -> Result<Vec<Source>, ExportError> {
         let mut uses: FxHashMap<Variable, usize> = FxHashMap::default();
         for variable in sources
@@ -227,14 +207,8 @@ impl Writer<'_> {
             let Join { text, columns } = self.join(run)?;
             let list =
                 select_list(inside.keys().map(|variable| columns[variable].clone()).collect())?;
-            let columns = (1..)
-                .zip(inside.keys())
-                .map(|(number, &at)| (format!("c{number}"), Term::Variable(at)));
-            Ok(Source {
-                from: format!("(SELECT DISTINCT {list}{text})"),
-                columns: columns.collect(),
-                may_hold_null: false,
-            })
+            let terms = inside.into_keys().map(Term::Variable);
+            Ok(Source::of_select(format!("(SELECT DISTINCT {list}{text})"), terms))
         };
         // Runs that hang together avoid cross products, as long as they shorten the list enough.
         let mut runs = connected_runs(&sources);
@@ -245,6 +219,7 @@ impl Writer<'_> {
     }
 }
 
+/// Cuts `sources` into short runs, in which each shares a variable with an earlier one.
 fn connected_runs(mut sources: &[Source]) -> Vec<&[Source]> {
     let mut runs = Vec::new();
     while let Some(first) = sources.first() {
