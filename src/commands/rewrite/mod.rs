@@ -79,13 +79,6 @@ fn rewrite(
                 Check::of_verdict(task, Verdict::NotRewritable).add_to_notes(task, &mut answer);
             }
         }
-        None if answer.exit == Exit::Undecided && factoring.is_none() => {
-            answer.notes.push(format!(
-                "note: if {} has a rewriting that is too large to list, its factored form may be \
-                 small: use `--format datalog`, `sql` or `sparql`, without `--flat`",
-                task.title()
-            ));
-        }
         None => {}
     }
     answer

@@ -13,7 +13,7 @@ use crate::omq::{Answer, Task};
 const MAX_LISTED: usize = 100_000;
 /// Most minimal UCQs are complete within this many steps, and need no look at their size.
 const QUICK_STEPS: u64 = 2_000_000;
-/// The steps for work that may be in vain: piece rewriting that is not known to end, and counting.
+/// The steps for work that may be in vain: a first turn of piece rewriting, and counting.
 const TRIAL_STEPS: u64 = 20_000_000;
 
 pub enum Rewriting {
@@ -42,40 +42,86 @@ type Listing = Outcome<Evidence<Vec<Cq>>>;
 
 pub fn flat(task: &mut Task) -> Searched {
     let listing = list(task);
-    finish(task, listing, |task, cqs| {
+    let is_too_large = matches!(
+        (&listing.result, listing.method),
+        (Err(Undecided::Limit(_)), Method::NoRecursion | Method::Linear | Method::Rewriting)
+    );
+    let (mut answer, evidence) = finish(task, listing, |task, cqs| {
         Ok(Rewriting::Flat(Query::new(&task.query.label, task.query.arity, cqs)))
-    })
+    });
+    answer.notes.extend(is_too_large.then(|| {
+        format!(
+            "note: {} is rewritable, and its factored form may be far smaller than this one; use \
+             `--format datalog`, `sql` or `sparql`, without `--flat`",
+            task.title()
+        )
+    }));
+    (answer, evidence)
 }
 
 pub fn factored(task: &mut Task, rewriter: &Rewriter) -> Searched {
-    search_factored(task, rewriter).unwrap_or_else(|stop| stopped(task, stop))
+    match search_factored(task, rewriter) {
+        Ok(Found::Unlisted(searched)) => *searched,
+        Ok(Found::Listing(listing)) => finish(task, *listing, |task, cqs| {
+            let form = Factored::new(task.query.arity, &cqs, &mut task.budget)?;
+            Ok(Rewriting::Factored { form, cqs: Some(cqs.len()) })
+        }),
+        Err(stop) => stopped(task, stop),
+    }
 }
 
-fn search_factored(task: &mut Task, rewriter: &Rewriter) -> Result<Searched, Stop> {
-    let mut listing = None;
+enum Found {
+    /// It is still to be factored.
+    Listing(Box<Listing>),
+    Unlisted(Box<Searched>),
+}
+
+fn search_factored(task: &mut Task, rewriter: &Rewriter) -> Result<Found, Stop> {
     // Whoever names a procedure wants the rewriting that it finds.
-    if task.session.procedure == Procedure::Auto {
-        listing = list_quickly(task)?;
-        if listing.is_none()
-            && let Some(searched) = without_listing(task, rewriter)?
-        {
-            return Ok(searched);
+    if task.session.procedure != Procedure::Auto {
+        return Ok(Found::Listing(list(task).into()));
+    }
+    if let Some(listing) = list_within(QUICK_STEPS, task)? {
+        return Ok(Found::Listing(listing.into()));
+    }
+    let query = task.query;
+    let decided = task.reasoner.decide(query, Procedure::Auto, &mut task.budget);
+    let unlisted = |task: &Task, evidence| {
+        Ok(Found::Unlisted((task.measured(&decided, |&verdict| verdict), evidence).into()))
+    };
+    if decided.result != Ok(Verdict::Rewritable) {
+        return unlisted(task, decided.result.ok().map(|_| Evidence::OtherVerdict));
+    }
+    // Piece rewriting need not end on a rewritable query, so it takes turns with listing.
+    let mut steps = TRIAL_STEPS;
+    let form = loop {
+        if let Some(form) = task.budget.within(steps, |budget| rewriter.factor(query, budget))? {
+            break form;
+        }
+        steps = steps.saturating_mul(4);
+        if let Some(listing) = list_within(steps, task)? {
+            return Ok(Found::Listing(listing.into()));
+        }
+    };
+    if form.unfolded_len() > MAX_LISTED {
+        // The form is right without the count, so no limit on the count takes it away.
+        let count = task.budget.within(TRIAL_STEPS, |budget| rewriter.start(query).count(budget));
+        let cqs = count.ok().flatten().flatten();
+        if cqs.is_none_or(|cqs| cqs > MAX_LISTED) {
+            return unlisted(task, Some(Evidence::Found(Rewriting::Factored { form, cqs })));
         }
     }
-    let listing = listing.unwrap_or_else(|| list(task));
-    Ok(finish(task, listing, |task, cqs| {
-        let form = Factored::new(task.query.arity, &cqs, &mut task.budget)?;
-        Ok(Rewriting::Factored { form, cqs: Some(cqs.len()) })
-    }))
+    Ok(Found::Listing(list(task).into()))
 }
 
 fn list(task: &mut Task) -> Listing {
     task.reasoner.rewrite(task.query, task.session.procedure, &mut task.budget)
 }
 
-fn list_quickly(task: &mut Task) -> Result<Option<Listing>, Stop> {
+/// `None` where `steps` were too few.
+fn list_within(steps: u64, task: &mut Task) -> Result<Option<Listing>, Stop> {
     let (reasoner, query) = (task.reasoner, task.query);
-    task.budget.within(QUICK_STEPS, |budget| {
+    task.budget.within(steps, |budget| {
         let listing = reasoner.rewrite(query, Procedure::Auto, budget);
         // A lack of steps can also end in a refusal, so it is the budget that is asked.
         budget.charge(0)?;
@@ -84,31 +130,6 @@ fn list_quickly(task: &mut Task) -> Result<Option<Listing>, Stop> {
             _ => Ok(listing),
         }
     })
-}
-
-/// `None` where the minimal UCQ is small enough after all, or is the only way.
-fn without_listing(task: &mut Task, rewriter: &Rewriter) -> Result<Option<Searched>, Stop> {
-    let query = task.query;
-    let decided = task.reasoner.decide(query, Procedure::Auto, &mut task.budget);
-    if decided.result != Ok(Verdict::Rewritable) {
-        let evidence = decided.result.ok().map(|_| Evidence::OtherVerdict);
-        return Ok(Some((task.measured(&decided, |&verdict| verdict), evidence)));
-    }
-    let steps = match decided.method {
-        Method::NoRecursion | Method::Linear | Method::Rewriting => u64::MAX,
-        _ => TRIAL_STEPS,
-    };
-    let form = task.budget.within(steps, |budget| rewriter.factor(query, budget))?;
-    let Some(form) = form.filter(|form| form.unfolded_len() > MAX_LISTED) else { return Ok(None) };
-
-    // The form is right without the count, so no limit on the count takes it away.
-    let counted = task.budget.within(TRIAL_STEPS, |budget| rewriter.start(query).count(budget));
-    let cqs = counted.ok().flatten().flatten();
-    if cqs.is_some_and(|cqs| cqs <= MAX_LISTED) {
-        return Ok(None);
-    }
-    let answer = task.measured(&decided, |&verdict| verdict);
-    Ok(Some((answer, Some(Evidence::Found(Rewriting::Factored { form, cqs })))))
 }
 
 /// Takes the minimal UCQ out of `listing`, if it has one, and lets `shape` give it its form.

@@ -33,7 +33,7 @@ use crate::{Atom, Budget, Cq, Predicate, Stop, Term, Variable};
 const FIRST_LOCAL: u32 = 1 << 30;
 /// Steps within steps. This bounds the stack, and how often an atom is looked at.
 const MAX_DEPTH: usize = 48;
-/// Views within views. Where they are written in place, SQLite parses about twelve such levels.
+/// Views within views. Where they are written in place, old SQLites parse ten such levels.
 const MAX_HEIGHT: usize = 7;
 
 type Conjunction = Vec<Atom>;
