@@ -94,6 +94,7 @@ pub fn document(preamble: &str, around: [&str; 2], body: &str) -> String {
         "% Compile this file, or \\input it in a document with the packages that it names.\n\
          \\ifdefined\\section\\else\\def\\forewalone{{}}\\documentclass{{article}}\n\
          {preamble}\\begin{{document}}{opening}\\fi\n\
-         {body}\\ifdefined\\forewalone{closing}\n\\def\\forewalone{{\\end{{document}}}}\\expandafter\\forewalone\\fi\n"
+         {body}\\ifdefined\\forewalone{closing}\n\
+         \\def\\forewalone{{\\end{{document}}}}\\expandafter\\forewalone\\fi\n"
     )
 }

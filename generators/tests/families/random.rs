@@ -99,7 +99,8 @@ fn the_text_never_changes() {
     let parameters = [
         "",
         "draw=2 seed=9223372036854775807",
-        "class=frontier-guarded arity=3 rules=12 query_size=5 predicates=9 existential=0.5 data=0.4 draw=7 seed=3",
+        "class=frontier-guarded arity=3 rules=12 query_size=5 predicates=9 existential=0.5 \
+         data=0.4 draw=7 seed=3",
     ];
     insta::assert_snapshot!(
         parameters.map(|parameters| generate("random", parameters).unwrap()).join("\n")

@@ -4,6 +4,7 @@
 //! not among them, because those of censored values need more than Polars has.
 
 use polars::prelude::*;
+use polars::series::IsSorted;
 
 use crate::Error;
 
@@ -44,7 +45,11 @@ fn aggregate<const N: usize>(
     if keys.is_empty() {
         return Ok(Vec::new());
     }
-    let mut columns = vec![UInt64Chunked::from_vec(KEY.into(), keys).into_column()];
+    // Polars cuts sorted keys into slices, which is several times quicker than hashing them.
+    let order = if keys.is_sorted() { IsSorted::Ascending } else { IsSorted::Not };
+    let mut keys = UInt64Chunked::from_vec(KEY.into(), keys);
+    keys.set_sorted_flag(order);
+    let mut columns = vec![keys.into_column()];
     columns.extend(values.into_iter().enumerate().map(|(index, values)| {
         Float64Chunked::from_vec(index.to_string().into(), values).into_column()
     }));

@@ -112,9 +112,9 @@ impl Row {
         let is_common = |case: &Case| {
             present.iter().all(|&index| case.trial(index).is_some_and(|trial| trial.was_tried()))
         };
-        let terms = group.cases.iter().flat_map(|case| {
-            let weight = f64::from(is_common(case));
-            present.iter().filter_map(move |&index| {
+        let weights: Vec<f64> = group.cases.iter().map(|case| is_common(case).into()).collect();
+        let terms = present.iter().flat_map(|&index| {
+            group.cases.iter().zip(&weights).filter_map(move |(case, &weight)| {
                 let trial = case.trial(index)?;
                 Some((index, [1.0, trial.is_solved().into(), weight, weight * trial.par2()]))
             })

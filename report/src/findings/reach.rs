@@ -36,14 +36,10 @@ impl Reach {
         scope: impl Fn(&Facet) -> Scope,
     ) -> Result<Vec<Reach>, Error> {
         let procedures = data.procedures.len();
-        let points = curves.iter().enumerate().flat_map(|(curve, facet)| {
-            let settings =
-                facet.trials.chunk_by(|a, b| std::ptr::eq(a.case.setting, b.case.setting));
-            settings.flat_map(move |trials| {
-                (0..procedures).filter_map(move |procedure| {
-                    Some((curve * procedures + procedure, sizes(trials, procedure, x)?))
-                })
-            })
+        let points = (0..curves.len() * procedures).flat_map(|key| {
+            let trials = &curves[key / procedures].trials;
+            let settings = trials.chunk_by(|a, b| std::ptr::eq(a.case.setting, b.case.setting));
+            settings.filter_map(move |trials| Some((key, sizes(trials, key % procedures, x)?)))
         });
         let blank = |facet: &Facet| Reach {
             scope: scope(facet),

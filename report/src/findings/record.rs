@@ -95,7 +95,8 @@ pub fn agreement(data: &Dataset) -> (String, bool) {
         let instances = counted(contradictory.len(), "instance", "instances");
         return (
             format!(
-                "CONTRADICTION: on {instances} a verdict differs from another or the known one, or failed its check: {first}{more}."
+                "CONTRADICTION: on {instances} a verdict differs from another or the known one, \
+                 or failed its check: {first}{more}."
             ),
             false,
         );

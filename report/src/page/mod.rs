@@ -35,7 +35,10 @@ pub fn render(
     let overall = findings.duels.iter().filter(|duel| duel.scope.family.is_empty());
     let shown = choose_runs(study, data);
     let answer = Answer::new(data, &findings.reaches, &findings.duels, &findings.fits);
-    let sweep = |part: &Part| json!({"label": part.label, "config": part.config, "facts": circumstances(study, part)});
+    let sweep = |part: &Part| {
+        let facts = circumstances(study, part);
+        json!({"label": part.label, "config": part.config, "facts": facts})
+    };
     let crossings = findings.duels.iter().filter_map(|duel| duel.crossing_sentence());
     let counts = [shown.len(), study.runs.len()];
     let context = json!({

@@ -15,14 +15,15 @@ const PREAMBLE: &str =
     "\\usepackage{pgfplots}\\usepgfplotslibrary{groupplots}\\pgfplotsset{compat=1.16}\n";
 /// Alone, the picture becomes a page of its own size.
 const OPENING: &str = "\\setbox0\\hbox\\bgroup";
-const CLOSING: &str =
-    "\\egroup\\ifdefined\\pdfpagewidth\\else\\let\\pdfpagewidth\\pagewidth\\let\\pdfpageheight\\pageheight\\fi
-\\pdfpagewidth\\wd0 \\pdfpageheight\\dimexpr\\ht0+\\dp0\\relax\\hoffset-1in \\voffset-1in \\shipout\\box0";
+const CLOSING: &str = r"\egroup
+\ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi
+\pdfpagewidth\wd0 \pdfpageheight\dimexpr\ht0+\dp0\relax\hoffset-1in \voffset-1in \shipout\box0";
 
 pub fn render(figure: &Figure) -> String {
     let (panels, columns) = (&figure.sketch.panels, figure.columns());
     let mut tex = format!(
-        "\\begin{{tikzpicture}}[font=\\footnotesize, every mark/.style={{solid, line width=0.6pt}}]\n\
+        "\\begin{{tikzpicture}}[font=\\footnotesize, \
+         every mark/.style={{solid, line width=0.6pt}}]\n\
          {}\\begin{{groupplot}}[{}]\n",
         palette(figure),
         options(figure).join(",\n")
@@ -135,7 +136,8 @@ fn axis(name: char, axis: &Axis, ticks: &[&(f64, String)]) -> String {
         ticks.iter().map(|tick| item(tick)).collect::<Vec<_>>().join(",")
     };
     format!(
-        "{name}mode={}, {name}min={}, {name}max={}, {name}minorticks=false, {name}tick={{{}}}, {name}ticklabels={{{}}}",
+        "{name}mode={}, {name}min={}, {name}max={}, {name}minorticks=false, \
+         {name}tick={{{}}}, {name}ticklabels={{{}}}",
         if axis.is_log { "log" } else { "normal" },
         coordinate(axis.min),
         coordinate(axis.max),

@@ -156,10 +156,15 @@ fn frame<T>(
     items: &[T],
     is_for_spreadsheets: bool,
 ) -> PolarsResult<DataFrame> {
-    DataFrame::new(
-        items.len(),
-        fields.iter().map(|field| field.column(items, is_for_spreadsheets)).collect(),
-    )
+    let column = |(index, field): (usize, &Field<T>)| {
+        let column = field.column(items, is_for_spreadsheets);
+        // A template's parameter may have the name of one of our columns, which all come after it.
+        match fields[index + 1..].iter().any(|later| later.name == field.name) {
+            true => column.with_name(format!("{} (parameter)", field.name).into()),
+            false => column,
+        }
+    };
+    DataFrame::new(items.len(), fields.iter().enumerate().map(column).collect())
 }
 
 pub fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {

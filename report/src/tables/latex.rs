@@ -1,6 +1,6 @@
 //! A table as LaTeX that is never wider than its line, also in a paper with two columns.
 
-use super::Table;
+use super::display::{Heading, Table};
 use crate::format::shortened;
 use crate::latex::{breakable, document, escape, shrunk_to_fit};
 
@@ -32,11 +32,13 @@ impl Table {
         let float = |(index, rows): (usize, &[String])| {
             let caption = if index == 0 { escape(&self.caption) } else { "Continued.".into() };
             let tabular = format!(
-                "\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n{head}{}\\bottomrule\n\\end{{tabular}}%\n",
+                "\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n{head}{}\
+                 \\bottomrule\n\\end{{tabular}}%\n",
                 rows.concat()
             );
             format!(
-                "\\begin{{table}}[htp]\\sloppy\\centering\\footnotesize\\setlength\\tabcolsep{{3.5pt}}\n\
+                "\\begin{{table}}[htp]\\sloppy\\centering\\footnotesize\
+                 \\setlength\\tabcolsep{{3.5pt}}\n\
                  \\caption{{{caption}}}\\smallskip\n{}\\end{{table}}\n",
                 shrunk_to_fit(&tabular)
             )
@@ -47,10 +49,11 @@ impl Table {
     /// As wide as the text, with cells that wrap.
     fn across(&self) -> String {
         let shares = self.shares();
-        let column = |(heading, share): (&super::display::Heading, &f64)| {
+        let column = |(heading, share): (&Heading, &f64)| {
             let side = if heading.is_numeric { "left" } else { "right" };
             format!(
-                ">{{\\ragged{side}\\arraybackslash}}p{{\\dimexpr{share:.3}\\linewidth-2\\tabcolsep}}\n"
+                ">{{\\ragged{side}\\arraybackslash}}\
+                 p{{\\dimexpr{share:.3}\\linewidth-2\\tabcolsep}}\n"
             )
         };
         let alignment: String = self.columns.iter().zip(&shares).map(column).collect();
@@ -70,7 +73,8 @@ impl Table {
              \\let\\forewcolumns\\relax\n\
              \\csname if@twocolumn\\endcsname\\onecolumn\\def\\forewcolumns{{\\twocolumn}}\\fi\n\
              {{{style}\\begin{{longtable}}{{{alignment}}}\n\\caption{{{caption}}} \\\\\n\
-             {head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\\endfoot\n{body}\\end{{longtable}}}}\n\
+             {head}\\endfirsthead\n{head}\\endhead\n\\bottomrule\\endfoot\n\
+             {body}\\end{{longtable}}}}\n\
              \\forewcolumns\n"
         )
     }

@@ -65,14 +65,16 @@ fn groups<'a>(data: &'a Dataset<'a>) -> impl Iterator<Item = Vec<Trial<'a>>> {
 }
 
 fn summarise<'a>(groups: Vec<Vec<Trial<'a>>>, measures: &[Measure]) -> Result<Vec<Row<'a>>, Error> {
-    let keyed = groups
-        .iter()
-        .enumerate()
-        .flat_map(|(key, trials)| trials.iter().map(move |&trial| (key, terms(trial))));
-    let sums = tally::sums(keyed)?;
+    // A sweep of a million instances may have as many settings, and a sum of one term is that term.
+    let pooled = groups.iter().enumerate().filter(|(_, trials)| trials.len() > 1);
+    let keyed = pooled.flat_map(|(key, trials)| trials.iter().map(move |&it| (key, terms(it))));
+    let mut sums: Vec<_> = groups.iter().map(|trials| terms(trials[0])).collect();
+    for (key, pooled) in tally::sums(keyed)? {
+        sums[key] = pooled;
+    }
     let median =
         |sample: Sample| Median { bounds: sample.median(), interval: sample.median_interval() };
-    let row = |(trials, (_, sums)): (Vec<Trial<'a>>, _)| Row {
+    let row = |(trials, sums): (Vec<Trial<'a>>, _)| Row {
         medians: measures.iter().map(|&measure| sample(&trials, measure).map(median)).collect(),
         quantiles: sample(&trials, Measure::SECONDS)
             .map(|seconds| seconds.quantiles(QUANTILES.map(|(_, share)| share))),

@@ -54,7 +54,8 @@ fn the_page_opens_with_who_gets_furthest_and_the_widest_gap() {
     let page = MIXED.text("report.html");
     for words in [
         "cost gets furthest on rewritable OMQs (first or tied on 1 of 1 curve)",
-        "on shuffle (bounded=true): at arity=8, cost is 100 times as fast as 2ata, and it goes on to 11",
+        "on shuffle (bounded=true): at arity=8, cost is 100 times as fast as 2ata, \
+         and it goes on to 11",
     ] {
         assert!(page.contains(words), "{words}");
     }

@@ -8,7 +8,8 @@ use std::sync::{Arc, LazyLock};
 use forew_store::{Instance, Machine, Measures, Results, Row, Status, Sweep, Value, Verdict};
 
 pub const LIMIT: f64 = 10.0;
-pub const HOSTILE: &str = "=1+1,\"</script><img src=x onerror=document.title='run'>&$(id)`id`\\input{/x}%#_^~{ [é中\n\u{1b}";
+pub const HOSTILE: &str = "=1+1,\"</script><img src=x onerror=document.title='run'>\
+                           &$(id)`id`\\input{/x}%#_^~{ [é中\n\u{1b}";
 
 pub fn instance(family: &str, parameters: &[(&str, Value)]) -> Arc<Instance> {
     let assignments: Vec<_> =
@@ -166,15 +167,19 @@ fn files() -> Vec<Row> {
 
 pub fn mixed() -> Results {
     let plots = serde_json::json!([
-        {"name": "twins", "x": "arity", "y": "steps", "series": ["bounded"], "scales": {"y": "double-log"},
+        {"name": "twins", "x": "arity", "y": "steps", "series": ["bounded"],
+         "scales": {"y": "double-log"},
          "filters": {"family": "shuffle", "procedure": "cost", "arity": {"to": 6}}},
         {"name": "unsplit", "x": "arity", "scales": {"y": "linear"}},
         {"name": "hostile", "title": HOSTILE, "x": "query", "facets": "file"},
-        {"name": "hostile-series", "kind": "cactus", "series": "query", "filters": {"family": "file"}},
-        {"name": "hostile-facets", "kind": "scatter", "x": "cost", "y": "2ata", "value": "steps", "facets": "query", "filters": {"family": "file"}},
+        {"name": "hostile-series", "kind": "cactus", "series": "query",
+         "filters": {"family": "file"}},
+        {"name": "hostile-facets", "kind": "scatter", "x": "cost", "y": "2ata", "value": "steps",
+         "facets": "query", "filters": {"family": "file"}},
         {"name": "empty", "x": "arity", "filters": {"arity": 99}},
         {"name": "column", "x": "arity", "y": "steps", "width": "column", "title": "", "fit": true,
-         "reference": "1000 * 2^x", "x_label": "arity $n$", "y_label": r"$\log_2 |\mathcal{O}|^{2^k}$ \input{x}",
+         "reference": "1000 * 2^x", "x_label": "arity $n$",
+         "y_label": r"$\log_2 |\mathcal{O}|^{2^k}$ \input{x}",
          "filters": {"family": "shuffle", "bounded": true}},
         {"name": "column-twins", "x": "arity", "width": "column", "filters": {"family": "shuffle"}},
     ]);

@@ -12,11 +12,12 @@ use crate::sweeps::{HOSTILE, MIXED, Report, instance, mixed, results, run};
 fn runs_have_the_promised_columns_and_null_for_what_was_not_measured() {
     assert_eq!(
         MIXED.text("runs.csv").lines().next().unwrap(),
-        "family,arity,bounded,rules,draw,existential,file,query,instance,procedure,repetition,omq_class,omq_arity,\
-         omq_rules,omq_query_size,status,verdict,expected,seconds,prepare_seconds,solve_seconds,cpu_seconds,peak_bytes,\
-         steps,goals,productions,behaviours,states,transitions,paper_states_log2,paper_alphabet_log2,\
-         solve_steps,cqs,largest_cq,witness_facts,worker,attempt,\
-         time_limit_seconds,memory_limit_bytes,cpu_model,build,message,task"
+        "family,arity,bounded,rules,draw,existential,file,query,instance,procedure,repetition,\
+         omq_class,omq_arity,omq_rules,omq_query_size,status,verdict,expected,seconds,\
+         prepare_seconds,solve_seconds,cpu_seconds,peak_bytes,steps,goals,productions,behaviours,\
+         states,transitions,paper_states_log2,paper_alphabet_log2,solve_steps,cqs,largest_cq,\
+         witness_facts,worker,attempt,time_limit_seconds,memory_limit_bytes,cpu_model,build,\
+         message,task"
     );
     assert_eq!(MIXED.select("runs.csv", &[]).len(), mixed().rows.len());
     assert_eq!(
@@ -213,4 +214,12 @@ fn a_shell_reads_the_command_of_a_run_as_its_words() {
         String::from_utf8(words).unwrap(),
         format!("decide|--procedure|2ata|--timeout|10s|--memory|2GiB|a b.dlgp|--label|{HOSTILE}|")
     );
+}
+
+#[test]
+fn a_parameter_may_have_the_name_of_a_column() {
+    let row = run(&instance("mine", &[("solved", Value::Integer(7))]), "cost", 1, 0.1);
+    let dir = tempfile::tempdir().unwrap();
+    let report = Report::of(&results(vec![row], json!([])), dir.path());
+    assert_eq!(report.columns("summary.csv", &[], &["solved (parameter)", "solved"]), ["7|1"]);
 }

@@ -186,7 +186,8 @@ fn a_browser_sorts_and_filters_the_runs_and_cuts_no_label() {
             "ascending": ["8", "9", "10", "11"],
             "descending": ["11", "10", "9", "8"],
             "hidden": ["rules", "draw", "query"],
-            "command": "forew generate shuffle arity=11 bounded=true | forew decide - --procedure cost --timeout 10s --memory 2GiB",
+            "command": "forew generate shuffle arity=11 bounded=true | forew decide - \
+                        --procedure cost --timeout 10s --memory 2GiB",
             "queries": [HOSTILE, HOSTILE],
             "images": 0,
             "cut": [],
@@ -221,4 +222,17 @@ fn polars_and_pandas_open_the_parquet_file() {
             "messages": [HOSTILE, HOSTILE],
         })
     );
+}
+
+#[test]
+#[ignore = "needs a font with Chinese letters, such as fonts-wqy-microhei"]
+fn a_letter_that_our_font_lacks_comes_from_the_systems() {
+    let fonts = |name: &str| {
+        let pdf = fs::read(MIXED.dir.join(format!("plots/{name}.pdf"))).unwrap();
+        let pdf = String::from_utf8_lossy(&pdf).into_owned();
+        let names = pdf.lines().filter(|line| line.contains("/FontName"));
+        names.map(|name| name.contains("DejaVuSans")).collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(fonts("cactus"), [true].into());
+    assert_eq!(fonts("hostile"), [true, false].into());
 }
