@@ -1,9 +1,12 @@
 //! Text as LaTeX that `pdflatex` sets with no package.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::format::{printable, raised};
 
 pub fn escape(text: &str) -> String {
-    let text = printable(text);
+    // An accent that was typed apart from its letter has no command of its own.
+    let text: String = printable(text).nfc().collect();
     let lowered = |letter: char| raised().find(|pair| pair.1 == letter).map(|pair| pair.0);
     let mut out = String::new();
     let mut letters = text.chars().peekable();
@@ -38,7 +41,7 @@ pub fn breakable(text: &str, room: usize) -> String {
         if length <= room {
             return escape(word);
         }
-        let letters: Vec<char> = word.chars().collect();
+        let letters: Vec<char> = word.nfc().collect();
         let is_raised = |letter: &char| raised().any(|pair| pair.1 == *letter);
         let pieces = letters.chunk_by(|_, next| is_raised(next)).map(String::from_iter);
         pieces.map(|piece| escape(&piece)).collect::<Vec<_>>().join("\\penalty999\\relax ")
@@ -57,6 +60,7 @@ fn command(letter: char) -> Option<&'static str> {
         '"' => r"\texttt{\char34}",
         'µ' => r"$\mu$",
         '×' => r"$\times$",
+        '\u{a0}' | '\u{202f}' => "~",
         '·' => r"$\cdot$",
         '≥' => r"$\geq$",
         '−' => "$-$",
@@ -97,4 +101,12 @@ pub fn document(preamble: &str, around: [&str; 2], body: &str) -> String {
          {body}\\ifdefined\\forewalone{closing}\n\
          \\def\\forewalone{{\\end{{document}}}}\\expandafter\\forewalone\\fi\n"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn pasted_text_is_set_as_it_looks() {
+        assert_eq!(super::escape("Barcelo\u{301}\u{a0}et al."), "Barceló~et al.");
+    }
 }
