@@ -65,6 +65,16 @@ fn random_queries_with_constants_and_nulls_are_proved() {
     assert!(proved > 150, "{proved}");
 }
 
+/// B_Q is huge here, since the constants can coincide with its names in many ways.
+#[test]
+fn a_short_certificate_is_found_without_the_automaton() {
+    let omq = omq("% @data u/3 e/2
+        o(X,k) :- u(X,Z,W), o(W,Z), o(U,W). o(X,Z) :- e(X,Z), o(X,U). o(k,l) :- .
+        o(X,Z) :- o(Z,X), e(X,Y). [q] ?(Z) :- o(Y,Z).");
+    let certificate = certify(&omq, Procedure::Cost, 4_000_000).unwrap();
+    assert_eq!(verify(&omq, &text_of(&omq, &certificate)), Some(Level::Proved));
+}
+
 #[test]
 fn a_rewritable_query_has_the_other_verdict() {
     let omq = member("ring rules=2", true);
@@ -74,6 +84,21 @@ fn a_rewritable_query_has_the_other_verdict() {
     let mut level = |verdict| reasoner.check(&omq.query, Procedure::Auto, verdict, budget).level;
     assert_eq!(level(Verdict::Rewritable), Level::Proved);
     assert_eq!(level(Verdict::NotRewritable), Level::Failed);
+}
+
+/// The query asks for a cycle of nulls, of each length that the checker's finite models have.
+#[test]
+fn growing_witnesses_alone_only_confirm_the_verdict() {
+    let cycle = |length: usize| {
+        let edges = (0..length).map(|at| format!("s(Y{at},Y{})", (at + 1) % length));
+        format!("[q] ?(X) :- r(X,Z), {}.", edges.collect::<Vec<_>>().join(", "))
+    };
+    let rules = "% @data a/1 r/2\na(X) :- r(X,Y), a(Y). s(X,N) :- r(X,Y). s(Y,N) :- s(X,Y).";
+    let omq = omq(&format!("{rules} [q] ?(X) :- a(X). {} {}", cycle(5), cycle(11)));
+    let (reasoner, budget) = (Reasoner::new(omq.ontology.clone()), &mut Budget::unlimited());
+    let report = reasoner.check(&omq.query, Procedure::Cost, Verdict::NotRewritable, budget);
+    assert_eq!(report.level, Level::Confirmed, "{report:#?}");
+    assert!(report.sentences.join(" ").contains("no certificate was found"), "{report:#?}");
 }
 
 #[test]
