@@ -19,7 +19,8 @@ pub struct Args {
     #[command(flatten)]
     omq: omq::Args,
     /// How often the witness takes its cycle
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(0..=MOST_TURNS))]
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(value_parser = clap::value_parser!(u32).range(0..=MOST_TURNS))]
     turns: u32,
     /// How to show the witness, or `certificate` for the proof
     #[arg(long, value_enum, ignore_case = true, default_value = "text")]

@@ -99,3 +99,19 @@ fn a_check_proves_the_verdict_by_a_certificate() {
         );
     }
 }
+
+#[test]
+fn an_owl_ontology_with_nested_classes_is_proved() {
+    let ontology = "Prefix(:=<http://e/>) Ontology(
+        SubClassOf(:Part ObjectSomeValuesFrom(:in ObjectIntersectionOf(:Whole
+            ObjectSomeValuesFrom(:in :Part))))
+        SubClassOf(ObjectSomeValuesFrom(:in ObjectUnionOf(:Broken :Lost)) :Broken)
+        SubClassOf(ObjectIntersectionOf(:Whole ObjectUnionOf(:Broken :Lost))
+            ObjectAllValuesFrom(:owner ObjectIntersectionOf(:Sad :Poor))))";
+    let query = ["--query", "?(X) :- :Sad(X)"];
+    let proof = certificate(&query, ontology).exits(0).out;
+    verify(&query, ontology, &proof).exits(0);
+    verify(&["--query", "?(X) :- :Part(X)"], ontology, &proof).exits(1);
+    let converted = forew("convert", &query, ontology).exits(0).out;
+    verify(&[], &converted, &proof).exits(0);
+}

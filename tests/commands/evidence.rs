@@ -57,7 +57,8 @@ fn the_text_marks_what_repeats_and_names_the_rule() {
 
 #[test]
 fn a_witness_has_only_data_predicates_and_keeps_the_users_constants() {
-    let text = "% @data a/2 r/2\ns(X,N), k(N) :- h(X).\nh(X) :- r(X,Y), s(Y,Z), k(Z).\nh(X) :- a(X,c1).\n?(X) :- h(X).";
+    let text = "% @data a/2 r/2\ns(X,N), k(N) :- h(X).
+        h(X) :- r(X,Y), s(Y,Z), k(Z).\nh(X) :- a(X,c1).\n?(X) :- h(X).";
     let ran = forew("explain", &["--json", "--check"], text).exits(0);
     let facts: Vec<Vec<String>> = serde_json::from_value(ran.column("facts")[0].clone()).unwrap();
     assert_eq!(ran.column("answer"), json!([["c0"]]));
@@ -109,12 +110,11 @@ fn names_stay_text_in_pictures() {
 
 #[test]
 fn a_picture_shortens_the_iris_that_it_can_still_tell_apart() {
-    let text = "<http://e/x#a>(X) :- <http://e/x#r>(X,Y), <http://e/y#r>(X,Y), <http://e/x#a>(Y). ?(X) :- <http://e/x#a>(X).";
+    let text = "<http://e/x#a>(X) :- <http://e/x#r>(X,Y), <http://e/y#r>(X,Y), <http://e/x#a>(Y).
+        ?(X) :- <http://e/x#a>(X).";
     let dot = forew("explain", &["--format", "dot"], text).exits(0).out;
-    assert!(
-        ["\"…#a\"", "\"<http://e/x#r>", "\"<http://e/y#r>"].iter().all(|label| dot.contains(label)),
-        "{dot}"
-    );
+    let labels = ["\"…#a\"", "\"<http://e/x#r>", "\"<http://e/y#r>"];
+    assert!(labels.iter().all(|label| dot.contains(label)), "{dot}");
 }
 
 #[test]
@@ -169,7 +169,8 @@ fn sql_runs_on_the_users_own_tables() {
             .out;
     let database = rusqlite::Connection::open_in_memory().unwrap();
     let tables = "CREATE TABLE job(firm, who); CREATE TABLE role(c1, c2); CREATE TABLE Person(c1);
-        INSERT INTO job VALUES ('mill', 'p1'); INSERT INTO role VALUES ('p2', 'boss'), ('p3', 'guest');";
+        INSERT INTO job VALUES ('mill', 'p1');
+        INSERT INTO role VALUES ('p2', 'boss'), ('p3', 'guest');";
     database.execute_batch(tables).unwrap();
     let mut statement = database.prepare(&sql).unwrap();
     let mut found: Vec<String> =

@@ -12,7 +12,7 @@ use crate::budget::MAX_STEPS;
 use crate::entailment::{Entailment, Proof, Prover};
 use crate::{Budget, Cq, Level, Omq, Report, Stop};
 
-/// The steps for completeness: per atom of the rewriting, per rule of the ontology, and in addition.
+/// The steps for completeness: per atom of the rewriting, per rule, and in addition.
 const STEPS_PER_ATOM: u64 = 20_000;
 const STEPS_PER_RULE: u64 = 2_000;
 const BASE_STEPS: u64 = 1_000_000;

@@ -69,7 +69,7 @@ impl<'a> Unifiers<'a> {
         Ok(None)
     }
 
-    /// Leaves out the atoms with no choice yet. Where it fails, so does every longer list of choices.
+    /// Leaves out the atoms with no choice yet. Where it fails, so does every longer list.
     fn rewritten(&self, choices: &[Option<usize>]) -> Option<Cq> {
         let mut merged = Substitution::default();
         let chosen = || self.open.iter().copied().zip(choices);

@@ -32,8 +32,8 @@ fn a_twins_certificate_is_rejected_by_its_bounded_twin() {
     assert!(checked >= 20, "{checked}");
 }
 
-/// Each certificate meets small changes of its rules. Where one makes the query rewritable, a forger
-/// changes the certificate too, and may use the search for an invariant and a fold.
+/// Each certificate meets small changes of its rules. Where one makes the query rewritable, a
+/// forger changes the certificate too, and may use the search for an invariant and a fold.
 #[test]
 fn no_mutation_proves_that_a_rewritable_query_is_not() {
     let random = &mut seeded(1);
