@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use forew_logic::Stop;
+use forew_logic::{Query, Stop};
 use forew_procedures::{Procedure, Reasoner};
 
 use super::pool::{Event, Lost, Pool};
@@ -12,30 +13,80 @@ use super::{Answer, Session, Task};
 use crate::exit::Exit;
 
 impl Session {
-    /// Runs `work` on every query, several at once, and prints the answers in the order of the queries.
+    /// Runs `work` on every query, several at once, and prints the answers in the order of the
+    /// queries.
     pub fn answer_all(
         &'static self,
         layout: Layout,
         work: impl Fn(&mut Task) -> Answer + Send + Sync + 'static,
     ) -> miette::Result<Exit> {
         let queries = &self.loaded.queries;
-        let work = Arc::new(move |reasoner: &Reasoner, index| {
-            work(&mut Task::new(self, reasoner, &queries[index]))
-        });
-        let shares =
-            layout.gives_verdicts && self.procedure == Procedure::Auto && queries.len() > 1;
+        let shares = layout.gives_verdicts && self.procedure == Procedure::Auto;
         let mut printer = Printer::new(self, layout);
         self.limits.set_ceiling(queries.len());
 
         let shared = Arc::new(self.new_reasoner());
-        if shares {
-            self.share(shared.clone(), &mut printer)?;
-        }
+        let time_is_spent = shares && self.share(shared.clone(), &mut printer)?;
+        let work = Arc::new(move |reasoner: &Reasoner, index| {
+            let mut task = Task::new(self, reasoner, &queries[index]);
+            if time_is_spent && has_one_atom(task.query) {
+                task.budget = task.budget.with_time(Duration::ZERO);
+            }
+            work(&mut task)
+        });
         let together = work.clone();
-        let mut pool =
-            Pool::start(queries.len(), self.threads, self.limits.patience(), move |index| {
-                together(&shared, index)
-            })?;
+        let answer = move |index| together(&shared, index);
+        let mut pool = Pool::start(queries.len(), self.threads, self.limits.patience(), answer)?;
+        let short_of_memory = self.print_answers(&mut pool, &mut printer)?;
+        if short_of_memory.is_empty() {
+            // Freeing what the queries shared would only delay the end.
+            std::mem::forget(pool);
+        } else {
+            pool.close();
+            let answer = move |index| work(&self.new_reasoner(), index);
+            self.retry_alone(short_of_memory, answer, &mut printer)?;
+        }
+        printer.finish()
+    }
+
+    fn new_reasoner(&self) -> Reasoner {
+        Reasoner::new(self.loaded.ontology.clone())
+    }
+
+    /// Does the work that the atomic queries have in common, in the time of all of them together.
+    /// Says whether it has spent that time, so that they have none left.
+    ///
+    /// The work bounds itself in steps. So a lower limit either leaves it as it is, or ends it and
+    /// with it those queries, and never makes the run longer.
+    fn share(
+        &'static self,
+        reasoner: Arc<Reasoner>,
+        printer: &mut Printer,
+    ) -> miette::Result<bool> {
+        let queries = &self.loaded.queries;
+        let sharers = queries.iter().filter(|query| has_one_atom(query)).count();
+        if sharers < 2 {
+            return Ok(false);
+        }
+        let limits = self.limits.pooled(sharers);
+        let started = Instant::now();
+        let work = move |_| reasoner.share(queries, &mut limits.budget());
+        let mut pool = Pool::start(1, 1, limits.patience(), work)?;
+        while pool.next_event()?.is_some() {
+            printer.waiting_for(
+                pool.slowest().map(|(_, time)| ("what the queries share".to_owned(), time)),
+            );
+        }
+        Ok(limits.timeout.is_some_and(|time| started.elapsed() >= time))
+    }
+
+    /// Holds back the answers of the queries that ran out of memory beside others.
+    fn print_answers(
+        &self,
+        pool: &mut Pool<Answer>,
+        printer: &mut Printer,
+    ) -> miette::Result<BTreeMap<usize, Answer>> {
+        let queries = &self.loaded.queries;
         let mut short_of_memory = BTreeMap::new();
         while let Some(event) = pool.next_event()? {
             match event {
@@ -52,37 +103,11 @@ impl Session {
                 ),
             }
         }
-        if short_of_memory.is_empty() {
-            // Freeing what the queries shared would only delay the end.
-            std::mem::forget(pool);
-        } else {
-            pool.close();
-            self.retry_alone(
-                short_of_memory,
-                move |index| work(&self.new_reasoner(), index),
-                &mut printer,
-            )?;
-        }
-        printer.finish()
+        Ok(short_of_memory)
     }
 
-    fn new_reasoner(&self) -> Reasoner {
-        Reasoner::new(self.loaded.ontology.clone())
-    }
-
-    /// Does the work that the queries have in common, under the limits of one. What that leaves open, each does itself.
-    fn share(&'static self, reasoner: Arc<Reasoner>, printer: &mut Printer) -> miette::Result<()> {
-        let work = move |_| reasoner.share(&self.loaded.queries, &mut self.limits.budget());
-        let mut pool = Pool::start(1, 1, self.limits.patience(), work)?;
-        while pool.next_event()?.is_some() {
-            printer.waiting_for(
-                pool.slowest().map(|(_, time)| ("what the queries share".to_owned(), time)),
-            );
-        }
-        Ok(())
-    }
-
-    /// The memory may have gone to other queries, or to what they shared, so each gets all of it once.
+    /// The memory may have gone to other queries, or to what they shared, so each gets all of it
+    /// once.
     fn retry_alone(
         &self,
         mut first_answers: BTreeMap<usize, Answer>,
@@ -112,4 +137,9 @@ impl Session {
         }
         Ok(())
     }
+}
+
+/// Only such queries can gain from shared work.
+fn has_one_atom(query: &Query) -> bool {
+    matches!(&query.cqs[..], [cq] if cq.body.len() == 1)
 }

@@ -33,9 +33,15 @@ impl Limits {
         }
     }
 
+    /// The limits for work that is done for `queries` queries at once.
+    pub fn pooled(self, queries: usize) -> Limits {
+        let queries = u32::try_from(queries).unwrap_or(u32::MAX);
+        Limits { timeout: self.timeout.map(|time| time.saturating_mul(queries)), ..self }
+    }
+
     /// How long to wait for one piece of work.
     pub fn patience(self) -> Option<Duration> {
-        self.timeout.map(|time| time + GRACE)
+        self.timeout.map(|time| time.saturating_add(GRACE))
     }
 
     /// Stops any allocation far past the limit.

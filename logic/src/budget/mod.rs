@@ -1,17 +1,28 @@
 //! One budget of steps, time and memory, which every long loop charges.
+//!
+//! A *step* is a unit of work. Steps are counted the same on every machine, so whatever is decided
+//! by them can be repeated. The clock and the memory gauge only ever end the work.
 
-use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+mod race;
+#[cfg(test)]
+mod tests;
+
 use std::time::{Duration, Instant};
+
+use race::Race;
+pub use race::Rival;
 
 /// Why the work ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Stop {
+    /// The deadline has passed.
     #[error("the time limit was reached")]
     Time,
+    /// The gauge reads more than the limit.
     #[error("the memory limit was reached")]
     Memory,
+    /// The count of steps has passed the limit.
     #[error("the step limit was reached")]
     Steps,
 }
@@ -19,37 +30,17 @@ pub enum Stop {
 /// The clock and the memory gauge are read once in this many steps.
 const STEPS_BETWEEN_CHECKS: u64 = 2048;
 
+/// The steps that some work has taken, and the limits that end it.
 #[derive(Clone, Debug)]
 pub struct Budget {
     steps: u64,
+    /// The count of steps at which the limits are next looked at.
     next_check: u64,
     step_limit: u64,
     deadline: Option<Instant>,
     memory: Option<MemoryLimit>,
     watch: Option<fn() -> Option<Stop>>,
     race: Option<Race>,
-}
-
-/// Work that can be paused, and takes turns with work that cannot.
-#[doc(hidden)]
-pub trait Rival: Send {
-    /// Works for a while, and says for how many steps the other side may go on. `None` says that it is done.
-    fn take_turn(&mut self, budget: &mut Budget) -> Result<Option<u64>, Stop>;
-}
-
-#[derive(Clone)]
-struct Race {
-    rival: Arc<Mutex<dyn Rival>>,
-    next_turn: u64,
-    /// The step limit outside the race. One that the other side sets for itself does not bind the rival.
-    step_limit: u64,
-    is_lost: bool,
-}
-
-impl fmt::Debug for Race {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Race").field("next_turn", &self.next_turn).finish_non_exhaustive()
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +50,7 @@ struct MemoryLimit {
 }
 
 impl Budget {
+    /// Counts steps, and never ends the work.
     pub fn unlimited() -> Self {
         Budget {
             steps: 0,
@@ -120,52 +112,12 @@ impl Budget {
             return Err(stop);
         }
         self.let_rival_work()?;
-        if self.steps > self.step_limit || self.is_lost() {
+        if self.steps > self.step_limit || self.has_lost_race() {
             return Err(Stop::Steps);
         }
         self.next_check =
             self.steps.saturating_add(STEPS_BETWEEN_CHECKS).min(self.step_limit.saturating_add(1));
         Ok(())
-    }
-
-    fn is_lost(&self) -> bool {
-        self.race.as_ref().is_some_and(|race| race.is_lost)
-    }
-
-    fn let_rival_work(&mut self) -> Result<(), Stop> {
-        let Some(mut race) =
-            self.race.take_if(|race| !race.is_lost && self.steps >= race.next_turn)
-        else {
-            return Ok(());
-        };
-        let (start, own_limit) =
-            (self.steps, std::mem::replace(&mut self.step_limit, race.step_limit));
-        let turn = race.rival.lock().unwrap_or_else(PoisonError::into_inner).take_turn(self);
-        self.step_limit = own_limit.saturating_add(self.steps - start).min(race.step_limit);
-        race.is_lost = turn == Ok(None);
-        race.next_turn = self.steps.saturating_add(turn.unwrap_or(None).unwrap_or(0));
-        self.race = Some(race);
-        self.next_check = 0;
-        turn.map(drop)
-    }
-
-    /// Runs `work` in turns with `rival`, which starts. `Ok(None)` says that the rival was done first.
-    #[doc(hidden)]
-    pub fn race<T>(
-        &mut self,
-        rival: Arc<Mutex<dyn Rival>>,
-        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
-    ) -> Result<Option<T>, Stop> {
-        let outer = self.race.replace(Race {
-            rival,
-            next_turn: 0,
-            step_limit: self.step_limit,
-            is_lost: false,
-        });
-        let result = self.check().and_then(|()| work(self));
-        let is_lost = self.is_lost();
-        self.race = outer;
-        if is_lost { Ok(None) } else { result.map(Some) }
     }
 
     /// Runs `work` for at most `steps` more steps. `Ok(None)` says that it needed more.
@@ -180,7 +132,7 @@ impl Budget {
         let result = work(self);
         self.step_limit = outer;
         match result {
-            Err(Stop::Steps) if self.steps <= outer && !self.is_lost() => Ok(None),
+            Err(Stop::Steps) if self.steps <= outer && !self.has_lost_race() => Ok(None),
             other => other.map(Some),
         }
     }
