@@ -1,12 +1,24 @@
-//! `auto`: the quickest exact way to an answer.
+//! `auto`: the quickest exact way to an answer. `docs/auto.md` gives the whole picture.
 //!
-//! It tries the shortcuts, then runs piece rewriting in turns with the two procedures. The turns are counted in
-//! steps, so the same one wins on every machine.
+//! A query is answered by the first of these that applies:
+//! 1. a shortcut, if the [`recursion`] of its rules is harmless;
+//! 2. the [`survey`], if it is atomic and was shared with others;
+//! 3. a [`contest`] between piece rewriting and the automata, in turns that a [`schedule`] gives.
+//!
+//! Both of the last first find what the [`shortest`] proofs need, and look for [`lassos`].
+//!
+//! Invariant: every verdict comes from an argument that has run to its end. The numbers in
+//! [`allowances`] decide only which argument that is.
 
-mod both;
-mod probes;
+mod allowances;
+mod contest;
+mod entailment;
+mod hierarchy;
+mod lassos;
 mod recursion;
-mod rival;
+pub(crate) mod schedule;
+mod shortest;
+mod spine;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -16,53 +28,48 @@ use std::sync::{Arc, OnceLock};
 use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Ontology, Query, Stop};
 
-use crate::evidence::Growth;
+use crate::evidence::{self, Growth};
 use crate::preparation::{Record, Trees, trees};
 use crate::program::Program;
-use crate::reduce::{Marks, first_unguarded, reduce_slice};
-use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness, evidence};
-use both::Finding;
-use probes::Probes;
-use recursion::Recursions;
-use rival::Winner;
-use survey::Survey;
-
-/// No procedure applies to rules that are not frontier-guarded, so rewriting gets this many steps to end on them.
-const STEPS_BEFORE_REFUSAL: u64 = 5_000_000;
-/// A survey may take about as long as its queries would if each were easy.
-const SURVEY_STEPS_PER_QUERY: u64 = 1_000_000;
-/// Its steps beyond the probes, at most. Grounding takes some ten bytes a step.
-const MOST_SURVEY_STEPS: u64 = 50_000_000;
+use crate::reduce::{Marks, Treeification, first_unguarded};
+use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness};
+use allowances::STEPS_BEFORE_REFUSAL;
+use contest::{Contender, Contest, Cut, Finding};
+use recursion::{Node, Recursions};
+use survey::Verdicts;
 
 pub(crate) struct Auto {
     ontology: Arc<Ontology>,
     rewriter: Rewriter,
-    probes: Probes,
-    recursions: OnceLock<Recursions>,
-    survey: OnceLock<Survey>,
+    recursions: OnceLock<Recursions<Node>>,
+    surveyed: OnceLock<Verdicts>,
+}
+
+enum Winner<T> {
+    Automata(T),
+    /// The rewriting is finite, and may still have to be unfolded.
+    Rewriting(Box<Rewriting>),
 }
 
 impl Auto {
     pub fn new(ontology: Arc<Ontology>) -> Self {
         let rewriter = Rewriter::new(ontology.clone());
-        let probes = Probes::new(ontology.clone(), rewriter.clone());
-        Auto { ontology, rewriter, probes, recursions: OnceLock::new(), survey: OnceLock::new() }
+        Auto { ontology, rewriter, recursions: OnceLock::new(), surveyed: OnceLock::new() }
     }
 
+    /// Surveys the atomic queries among `queries`, if there are several.
     pub fn share(&self, queries: &[Query], budget: &mut Budget) {
         let open = queries.iter().filter(|query| self.shortcut(query).is_none());
-        let predicates: Vec<_> = open.filter_map(survey::atomic_predicate).collect();
+        let mut predicates: Vec<_> = open.filter_map(survey::atomic_predicate).collect();
+        predicates.sort_unstable();
+        predicates.dedup();
         if predicates.len() > 1 {
-            self.survey.get_or_init(|| {
-                let mut survey = Survey::default();
-                let count = predicates.len() as u64;
-                let allowance = (SURVEY_STEPS_PER_QUERY * count)
-                    .min(MOST_SURVEY_STEPS + probes::STEPS_PER_PROBE * count / 2);
+            self.surveyed.get_or_init(|| {
+                let mut verdicts = Verdicts::default();
                 // Whatever a limit leaves open is decided query by query.
-                let _ = budget.within(allowance, |budget| {
-                    survey::run(&self.ontology, &predicates, &self.probes, &mut survey, budget)
-                });
-                survey
+                let _ =
+                    survey::run(&self.ontology, &self.rewriter, &predicates, &mut verdicts, budget);
+                verdicts
             });
         }
     }
@@ -76,11 +83,9 @@ impl Auto {
         if let Some(verdict) = self.known(query, record) {
             return Ok(verdict);
         }
-        let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            both::decide(program, &self.probes, record, budget)
-        };
-        Ok(match self.race(query, automata, record, budget)? {
-            Winner::Automata(Finding::NotRewritable(_)) => Verdict::NotRewritable,
+        let automata = |contest: &mut Contest, program: Program| contest.decide(&program);
+        Ok(match self.hold_contest(query, automata, record, budget)? {
+            Winner::Automata(Finding::Unbounded(_) | Finding::Cycle(_)) => Verdict::NotRewritable,
             Winner::Automata(Finding::Rewritable) | Winner::Rewriting(_) => Verdict::Rewritable,
         })
     }
@@ -98,16 +103,7 @@ impl Auto {
         if self.known(query, record) == Some(Verdict::NotRewritable) {
             return Ok(Evidence::OtherVerdict);
         }
-        let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            if let Finding::NotRewritable(_) = both::decide(program, &self.probes, record, budget)?
-            {
-                return Ok(Evidence::OtherVerdict);
-            }
-            let grammar = trees(program, Trees::Proofs(&|_| true), record, budget)?;
-            evidence::search_rewriting(program, &grammar, &mut record.sizes, budget)
-                .map(Evidence::Found)
-        };
-        Ok(match self.race(query, automata, record, budget)? {
+        Ok(match self.hold_contest(query, rewrite_by_automata, record, budget)? {
             Winner::Automata(evidence) => evidence,
             Winner::Rewriting(mut rewriting) => Evidence::Found(rewriting.finish(budget)?),
         })
@@ -133,67 +129,49 @@ impl Auto {
         if self.known(query, record) == Some(Verdict::Rewritable) {
             return Ok(None);
         }
-        let automata = |program: &Program, record: &mut Record, budget: &mut Budget| {
-            let Finding::NotRewritable(trees) =
-                both::decide(program, &self.probes, record, budget)?
-            else {
-                return Ok(None);
-            };
-            let (grammar, evaluation) = *trees;
-            let cycle =
-                evidence::search_cycle(program, &grammar, evaluation, &mut record.sizes, budget)?;
-            Ok(cycle.map(|cycle| Growth { program: program.clone(), cycle }))
-        };
-        Ok(match self.race(query, automata, record, budget)? {
+        Ok(match self.hold_contest(query, growth_by_automata, record, budget)? {
             Winner::Automata(growth) => growth,
             Winner::Rewriting(_) => None,
         })
     }
 
-    fn shortcut(&self, query: &Query) -> Option<Method> {
+    /// Why piece rewriting is sure to end on `query`, if the form of its rules says so.
+    pub fn shortcut(&self, query: &Query) -> Option<Method> {
         let recursions = self.recursions.get_or_init(|| Recursions::of_ontology(&self.ontology));
-        recursions.shortcut(
-            query
-                .cqs
-                .iter()
-                .flat_map(|cq| &cq.body)
-                .map(|atom| crate::program::Predicate::from_raw(atom.predicate.0)),
-        )
+        let atoms = query.cqs.iter().flat_map(|cq| &cq.body);
+        recursions.below(atoms.map(|atom| atom.predicate.into())).shortcut()
     }
 
     /// The verdict, if a shortcut or the survey gives it.
     fn known(&self, query: &Query, record: &mut Record) -> Option<Verdict> {
-        let surveyed = || self.survey.get()?.get(&survey::atomic_predicate(query)?).copied();
+        let surveyed = || self.surveyed.get()?.get(&survey::atomic_predicate(query)?).copied();
         let (verdict, method) =
             self.shortcut(query).map(|method| (Verdict::Rewritable, method)).or_else(surveyed)?;
         record.method = method;
         Some(verdict)
     }
 
-    fn race<T>(
+    /// Runs `automata` on the query's program, in turns with piece rewriting.
+    fn hold_contest<T>(
         &self,
         query: &Query,
-        automata: impl Fn(&Program, &mut Record, &mut Budget) -> Result<T, Stop>,
+        automata: impl Fn(&mut Contest, Program) -> Result<T, Cut>,
         record: &mut Record,
         budget: &mut Budget,
     ) -> Result<Winner<T>, Undecided> {
         let slice = self.ontology.slice(&query.cqs);
-        let start = || self.rewriter.start(query);
-        let winner = match first_unguarded(&self.ontology, &slice) {
-            Some(rule) => finite(start(), budget).ok_or(Undecided::NotFrontierGuarded { rule }),
-            None => {
-                let automata = |budget: &mut Budget| {
-                    let program = reduce_slice(
-                        &self.ontology,
-                        &slice,
-                        &query.cqs,
-                        Marks::ByPosition,
-                        budget,
-                    )?;
-                    automata(&program, record, budget)
-                };
-                rival::race(start, automata, budget).map_err(Undecided::from)
-            }
+        let winner = if let Some(rule) = first_unguarded(&self.ontology, &slice) {
+            // A limit counts as no: the unguarded rule is the cause that the user can mend.
+            let winner = self.rewrite_alone(query, STEPS_BEFORE_REFUSAL, budget);
+            winner.ok().flatten().ok_or(Undecided::NotFrontierGuarded { rule })
+        } else {
+            let top_line = |contest: &mut Contest| {
+                let start =
+                    Treeification::new(&self.ontology, &slice, &query.cqs, Marks::ByPosition);
+                let program = contest.reduce(start)?;
+                automata(contest, program)
+            };
+            self.try_line_ups(query, top_line, record, budget).map_err(Undecided::from)
         };
         match winner {
             Ok(Winner::Automata(_)) => {}
@@ -202,10 +180,62 @@ impl Auto {
         }
         winner
     }
+
+    /// If memory runs out, the cost game gets all of it, and then piece rewriting does.
+    fn try_line_ups<T>(
+        &self,
+        query: &Query,
+        top_line: impl Fn(&mut Contest) -> Result<T, Cut>,
+        record: &mut Record,
+        budget: &mut Budget,
+    ) -> Result<Winner<T>, Stop> {
+        for line_up in [Contender::ALL, &[Contender::Preparation, Contender::Game]] {
+            let mut rewriting = self.rewriter.start(query);
+            let result = Contest::start(line_up, &mut rewriting, record, budget)
+                .and_then(|mut contest| top_line(&mut contest));
+            match result {
+                Ok(result) => return Ok(Winner::Automata(result)),
+                Err(Cut::ByRewriting) => return Ok(Winner::Rewriting(Box::new(rewriting))),
+                Err(Cut::Limit(Stop::Memory)) => {}
+                Err(Cut::Limit(stop)) => return Err(stop),
+            }
+        }
+        self.rewrite_alone(query, u64::MAX, budget)?.ok_or(Stop::Steps)
+    }
+
+    fn rewrite_alone<T>(
+        &self,
+        query: &Query,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Result<Option<Winner<T>>, Stop> {
+        let mut rewriting = self.rewriter.start(query);
+        let is_finite = rewriting.resume_until_finite(steps, budget)?;
+        Ok(is_finite.then(|| Winner::Rewriting(Box::new(rewriting))))
+    }
 }
 
-/// A limit counts as no: the unguarded rule is the cause that the user can mend.
-fn finite<T>(mut rewriting: Rewriting, budget: &mut Budget) -> Option<Winner<T>> {
-    (rewriting.resume_until_finite(STEPS_BEFORE_REFUSAL, budget) == Ok(true))
-        .then(|| Winner::Rewriting(Box::new(rewriting)))
+/// The verdict needs only some proof trees, but the rewriting has a CQ for those of any rule.
+fn rewrite_by_automata(contest: &mut Contest, program: Program) -> Result<Evidence<Vec<Cq>>, Cut> {
+    let Finding::Rewritable = contest.decide(&program)? else { return Ok(Evidence::OtherVerdict) };
+    let grammar = contest.run_by_restarts(&program, |record, budget| {
+        trees(&program, Trees::Proofs(&|_| true), record, budget)
+    })?;
+    let cqs = contest.run_by_restarts(&program, |record, budget| {
+        evidence::search_rewriting(&program, &grammar, &mut record.sizes, budget)
+    })?;
+    Ok(Evidence::Found(cqs))
+}
+
+/// Once the query is known not to be rewritable, piece rewriting needs no more turns.
+fn growth_by_automata(contest: &mut Contest, program: Program) -> Result<Option<Growth>, Cut> {
+    let cycle = match contest.decide(&program)? {
+        Finding::Rewritable => None,
+        Finding::Cycle(cycle) => Some(cycle),
+        Finding::Unbounded(trees) => {
+            let (sizes, budget) = (&mut contest.record.sizes, &mut *contest.budget);
+            evidence::search_cycle(&program, &trees.grammar, trees.evaluation, sizes, budget)?
+        }
+    };
+    Ok(cycle.map(|cycle| Growth { program, cycle }))
 }

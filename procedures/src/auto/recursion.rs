@@ -1,103 +1,180 @@
-//! Where rules are recursive.
+//! Finds the predicates whose recursion cannot make proofs tall.
 //!
-//! Rewriting ends on a set of rules if it ends on each strongly connected part, and it ends on linear rules. So a
-//! predicate is *tame*, and its atomic query is rewritable, if all the recursion below it is by linear rules, or
-//! lies below predicates that are known to be bounded.
+//! A predicate is *bounded* if on all databases each of its entailed atoms has a proof of at most
+//! some fixed height. Its atomic query is then rewritable. This module sees only a graph, with an
+//! edge from a predicate to each one that its proofs need. An edge is
+//!
+//! - *linear* if the lower atom is a whole body, so that it holds all the terms of the upper one;
+//! - *stationary* if the upper atom holds all the terms of the lower one.
+//!
+//! A predicate is *tame* if in each strongly connected set below it, all edges are linear or all
+//! are stationary. Invariant: a tame predicate is bounded. A branch of a proof passes each set
+//! once. Within it, all its atoms are over the terms of its lowest or of its highest one, and the
+//! rules' constants. There are only so many such atoms, and a shortest proof repeats none.
+//!
+//! For example, `a(X) :- b(X), c(X)` and `b(X) :- a(X), r(X,Y)` leave `a` tame, and with
+//! `c(X) :- r(X,Y), a(Y)` it is not.
 
 use forew_logic::Ontology;
-use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
+use index_vec::{Idx, IndexVec, index_vec};
 
 use crate::Method;
-use crate::collections::Components;
+use crate::collections::{Components, id};
 use crate::program::{Atom, Predicate, Program, Rule};
+use crate::term::Term;
 
 /// The worst recursion that a predicate depends on.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Recursion {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Recursion {
     None,
     Linear,
-    /// Piece rewriting ends all the same.
-    Bounded,
-    Other,
+    /// It is stationary, or shortest proofs do without it.
+    Short,
+    /// Piece rewriting has ended all the same.
+    Probed,
+    Wild,
 }
 
-pub(super) struct Recursions(IndexVec<Predicate, Recursion>);
+impl Recursion {
+    /// Why a query that depends on no worse is rewritable.
+    pub fn shortcut(self) -> Option<Method> {
+        match self {
+            Recursion::None => Some(Method::NoRecursion),
+            Recursion::Linear => Some(Method::Linear),
+            Recursion::Short => Some(Method::ShortProofs),
+            Recursion::Probed => Some(Method::Rewriting),
+            Recursion::Wild => None,
+        }
+    }
+}
 
-/// A head's predicate, a predicate of its body, and whether that is the whole body.
-type Dependency = (Predicate, Predicate, bool);
+#[derive(Clone, Copy)]
+pub(super) struct Edge<N> {
+    pub upper: N,
+    pub lower: N,
+    pub is_linear: bool,
+    pub is_stationary: bool,
+}
 
-impl Recursions {
-    fn new(predicates: usize, dependencies: &[Dependency], bounded: &[Predicate]) -> Self {
-        let components =
-            Components::new(predicates, dependencies.iter().map(|&(head, body, _)| (head, body)));
-        let mut upwards: Vec<&Dependency> = dependencies.iter().collect();
-        upwards.sort_unstable_by_key(|&&(head, ..)| components.of[head]);
-        let mut worst = index_vec![Recursion::None; components.members.len()];
-        bounded.iter().for_each(|&predicate| worst[components.of[predicate]] = Recursion::Bounded);
-        for &(head, body, is_linear) in upwards {
-            let (head, body) = (components.of[head], components.of[body]);
-            let within = if is_linear { Recursion::Linear } else { Recursion::Other };
-            worst[head] = worst[head].max(if head == body { within } else { worst[body] });
+impl Edge<Predicate> {
+    /// The edges to the body of `rule`, from an atom over its variables that follows from it.
+    pub fn to_body<'a>(
+        upper: Predicate,
+        terms: &'a [Term],
+        rule: &'a Rule,
+    ) -> impl Iterator<Item = Self> + 'a {
+        rule.body.iter().map(move |atom: &Atom| Edge {
+            upper,
+            lower: atom.predicate,
+            is_linear: rule.body.len() == 1,
+            is_stationary: atom.names().all(|name| terms.contains(&name.into())),
+        })
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Recursions<N: Idx>(IndexVec<N, Recursion>);
+
+impl<N: Idx> Recursions<N> {
+    /// A node that is not wild in `known` stays as it is there, and must have no edges.
+    pub fn new(known: &Recursions<N>, edges: &[Edge<N>]) -> Self {
+        debug_assert!(edges.iter().all(|edge| !known.is_tame(edge.upper)));
+        Self::above(known.0.len(), edges, |node| match known.0[node] {
+            Recursion::Wild => Recursion::Short,
+            tame => tame,
+        })
+    }
+
+    /// No node comes out better than `least` says.
+    fn above(nodes: usize, edges: &[Edge<N>], least: impl Fn(N) -> Recursion) -> Self {
+        let components = Components::new(nodes, edges.iter().map(|edge| (edge.upper, edge.lower)));
+        let least_of = |members: &Vec<N>| members.iter().map(|&node| least(node)).max();
+        let mut worst: IndexVec<_, Recursion> =
+            index_vec![Recursion::None; components.members.len()];
+        for (component, members) in components.members.iter_enumerated() {
+            worst[component] = least_of(members).unwrap_or(Recursion::None);
+        }
+        let mut upwards: Vec<&Edge<N>> = edges.iter().collect();
+        upwards.sort_unstable_by_key(|edge| components.of[edge.upper]);
+        for outgoing in upwards.chunk_by(|first, next| components.together(first.upper, next.upper))
+        {
+            let component = components.of[outgoing[0].upper];
+            let within = outgoing.iter().filter(|edge| components.together(edge.upper, edge.lower));
+            let below = outgoing.iter().map(|edge| worst[components.of[edge.lower]]);
+            worst[component] = below.fold(worst[component].max(kind(within)), Recursion::max);
         }
         Recursions(components.of.iter().map(|&component| worst[component]).collect())
     }
 
+    /// The worst recursion below any of `nodes`.
+    pub fn below(&self, nodes: impl IntoIterator<Item = N>) -> Recursion {
+        nodes.into_iter().map(|node| self.0[node]).max().unwrap_or(Recursion::None)
+    }
+
+    pub fn is_tame(&self, node: N) -> bool {
+        self.0[node] != Recursion::Wild
+    }
+
+    /// Notes that piece rewriting has ended on the atomic query of a wild predicate.
+    pub fn set_probed(&mut self, node: N) {
+        debug_assert!(!self.is_tame(node));
+        self.0[node] = Recursion::Probed;
+    }
+}
+
+/// The recursion by the edges within one strongly connected set.
+fn kind<'a, N: 'a>(mut within: impl Iterator<Item = &'a &'a Edge<N>> + Clone) -> Recursion {
+    if within.clone().next().is_none() {
+        Recursion::None
+    } else if within.clone().all(|edge| edge.is_linear) {
+        Recursion::Linear
+    } else if within.all(|edge| edge.is_stationary) {
+        Recursion::Short
+    } else {
+        Recursion::Wild
+    }
+}
+
+id! {
+    /// A predicate of an ontology, or a later number for one of its rules.
+    pub(super) Node
+}
+
+impl From<forew_logic::Predicate> for Node {
+    fn from(predicate: forew_logic::Predicate) -> Self {
+        Node::from_raw(predicate.0)
+    }
+}
+
+impl Recursions<Node> {
+    /// These rules may be existential and unguarded, so the argument is another: piece rewriting
+    /// ends on linear rules, and on any rules if it ends on each strongly connected set of them.
+    /// No edge counts as stationary.
+    ///
     /// Each rule is a node too, so that many heads and a long body do not multiply.
     pub fn of_ontology(ontology: &Ontology) -> Self {
         let predicates = ontology.symbols().predicates().len();
-        let mut dependencies = Vec::new();
-        for (rule, node) in ontology.rules().iter().zip((predicates..).map(Predicate::new)) {
+        let mut edges = Vec::new();
+        for (rule, node) in ontology.rules().iter().zip((predicates..).map(Node::new)) {
             let is_linear = rule.body.len() == 1;
-            dependencies.extend(
-                rule.head
-                    .iter()
-                    .map(|atom| (Predicate::from_raw(atom.predicate.0), node, is_linear)),
-            );
-            dependencies.extend(
-                rule.body
-                    .iter()
-                    .map(|atom| (node, Predicate::from_raw(atom.predicate.0), is_linear)),
-            );
+            let edge = |upper, lower| Edge { upper, lower, is_linear, is_stationary: false };
+            edges.extend(rule.head.iter().map(|atom| edge(atom.predicate.into(), node)));
+            edges.extend(rule.body.iter().map(|atom| edge(node, atom.predicate.into())));
         }
-        Recursions::new(predicates + ontology.rules().len(), &dependencies, &[])
+        Self::above(predicates + ontology.rules().len(), &edges, |_| Recursion::None)
+    }
+}
+
+impl Recursions<Predicate> {
+    /// With an edge for each body atom of each rule that proof trees use.
+    pub fn of_program(program: &Program) -> Self {
+        let edges: Vec<Edge<Predicate>> = (program.rules.iter().filter(|rule| rule.generates))
+            .flat_map(|rule| Edge::to_body(rule.head.predicate, &rule.head.terms, rule))
+            .collect();
+        Self::above(program.predicates.len(), &edges, |_| Recursion::None)
     }
 
-    pub fn of_program(program: &Program, bounded: &[Predicate]) -> Self {
-        let settled: FxHashSet<&Predicate> = bounded.iter().collect();
-        let mut dependencies = Vec::new();
-        for rule in program
-            .rules
-            .iter()
-            .filter(|rule| rule.generates && !settled.contains(&rule.head.predicate))
-        {
-            dependencies.extend(
-                rule.body
-                    .iter()
-                    .map(|atom| (rule.head.predicate, atom.predicate, rule.body.len() == 1)),
-            );
-        }
-        Recursions::new(program.predicates.len(), &dependencies, bounded)
-    }
-
-    /// Why a query on `predicates` is rewritable, if they are all tame.
-    pub fn shortcut(&self, predicates: impl IntoIterator<Item = Predicate>) -> Option<Method> {
-        match predicates.into_iter().map(|predicate| self.0[predicate]).max() {
-            None | Some(Recursion::None) => Some(Method::NoRecursion),
-            Some(Recursion::Linear) => Some(Method::Linear),
-            Some(Recursion::Bounded) => Some(Method::Rewriting),
-            Some(Recursion::Other) => None,
-        }
-    }
-
-    /// Can proof trees that use `rule` matter to the verdict?
-    ///
-    /// A data atom that is tame, or proved from tame ones, has a witness of bounded size. So the fact itself can
-    /// stand for it.
-    pub fn matters(&self, program: &Program, rule: &Rule) -> bool {
-        let is_tame =
-            |atoms: &[Atom]| self.shortcut(atoms.iter().map(|atom| atom.predicate)).is_some();
-        !program.predicates[rule.head.predicate].is_data
-            || !is_tame(&rule.body) && !is_tame(std::slice::from_ref(&rule.head))
+    pub fn has_tame_body(&self, rule: &Rule) -> bool {
+        rule.body.iter().all(|atom| self.is_tame(atom.predicate))
     }
 }

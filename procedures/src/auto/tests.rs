@@ -1,49 +1,100 @@
-//! The measures that only large inputs call for, applied to every labelled case.
+//! Small inputs are decided before the measures for large ones start. So these tests apply each of
+//! those measures by itself, to every labelled case.
 
 use forew_logic::Budget;
-use forew_logic::dlgp::parse_omq;
-use forew_logic::reasoning::Rewriter;
+use forew_testing::{Case, cases, omq};
 
-use super::both::{Finding, decide_with};
-use super::probes::Probes;
-use super::recursion::Recursions;
+use super::lassos::Lassos;
+use super::recursion::{Recursion, Recursions};
+use super::shortest::{Analysis, Shortest};
 use crate::evaluation::Evaluation;
-use crate::evidence::narrow;
-use crate::preparation::Record;
+use crate::grammar::{Grammar, proof_trees};
+use crate::pausable::Pausable;
+use crate::program::{Program, QUERY};
 use crate::reduce::reduce;
-use crate::two_ata::Search;
-use crate::{Method, Sizes};
+use crate::{Sizes, Verdict, cost, evidence};
+
+fn shortest(program: &Program) -> Shortest<'_> {
+    let analysis = Analysis::new(program, Recursions::of_program(program));
+    analysis.finish(&mut Budget::unlimited()).unwrap()
+}
+
+/// How many of the labelled cases `test` says yes to.
+fn count(mut test: impl FnMut(&Case, &Shortest, &mut Budget) -> bool) -> usize {
+    let passes = |case: &&Case| {
+        let budget = &mut Budget::unlimited();
+        let program = reduce(&case.omq.ontology, &case.omq.query.cqs, budget).unwrap();
+        test(case, &shortest(&program), budget)
+    };
+    cases().iter().filter(passes).count()
+}
 
 #[test]
-fn probes_and_narrowing_keep_every_verdict() {
-    let budget = &mut Budget::unlimited();
-    let (mut probed, mut narrowed) = (0, 0);
-    for line in include_str!("../../../cases/known.jsonl")
-        .lines()
-        .chain(include_str!("../../../cases/random.jsonl").lines())
-    {
-        let case: serde_json::Value = serde_json::from_str(line).unwrap();
-        let omq = parse_omq(case["text"].as_str().unwrap()).unwrap();
-        let program = reduce(&omq.ontology, &omq.query.cqs, budget).unwrap();
-        let probes = Probes::new(omq.ontology.clone(), Rewriter::new(omq.ontology.clone()));
-        let bounded =
-            probes.bounded(&program, &Recursions::of_program(&program, &[]), budget).unwrap();
-        probed += usize::from(!bounded.is_empty());
-        let recursions = Recursions::of_program(&program, &bounded);
-        match decide_with(&program, &recursions, &mut Record::start(Method::Linear), budget)
-            .unwrap()
-        {
-            Finding::Rewritable => assert_eq!(case["verdict"], "rewritable", "{line}"),
-            Finding::NotRewritable(trees) => {
-                assert_eq!(case["verdict"], "not-rewritable", "{line}");
-                let part = narrow(&program, &trees.0, budget).unwrap();
-                narrowed += usize::from(part.productions.len() < trees.0.productions.len());
-                let evaluation = &mut Evaluation::new(&program, &part, budget).unwrap();
-                let verdict =
-                    Search::whole(&part).decide(evaluation, &mut Sizes::default(), budget);
-                assert_eq!(verdict, Ok(crate::Verdict::NotRewritable), "{line}");
-            }
-        }
+fn the_kind_of_recursion_is_that_of_the_shortest_proofs() {
+    for (rules, expected) in [
+        ("a(X) :- r(X,Y), b(Y).", Recursion::None),
+        ("r(Y,X) :- r(X,Y). a(X) :- r(X,Y), b(Y).", Recursion::Linear),
+        ("a(X) :- b(X), c(X). b(X) :- a(X), d(X).", Recursion::Short),
+        (
+            "a(X) :- b(X). b(X) :- b(X), r(X,Y), a(Y). b(X) :- c(X), r(X,Y), a(Y). a(X) :- c(X).",
+            Recursion::Short,
+        ),
+        ("a(X) :- r(X,Y), a(Y). a(X) :- r(X,Y).", Recursion::Short),
+        ("a(X) :- r(X,Y), a(Y). a(X) :- r(X,X).", Recursion::Wild),
+        ("a(X) :- r(X,Y), a(Y). a(Y) :- r(X,Y).", Recursion::Wild),
+        // One edge is linear and the other stationary, and together they move.
+        ("a(X) :- r(X,Y), r(X,X). r(X,Y) :- s(X,Y), a(Y).", Recursion::Wild),
+        // The last rule applies to an instance of the head, and not to the head.
+        ("r(X,Y) :- s(X,Y,Z), r(Z,Z). a(X) :- r(X,X).", Recursion::Wild),
+    ] {
+        let omq = omq(&format!("{rules} ?(X) :- a(X)."));
+        let program = reduce(&omq.ontology, &omq.query.cqs, &mut Budget::unlimited()).unwrap();
+        assert_eq!(shortest(&program).recursions.below([QUERY]), expected, "{rules}");
     }
-    assert!(probed > 100 && narrowed > 100, "{probed} {narrowed}");
+}
+
+#[test]
+fn a_tame_query_is_rewritable() {
+    let by_short_proofs = count(|case, shortest, _| {
+        assert!(case.is_rewritable || !shortest.recursions.is_tame(QUERY), "{}", case.text);
+        shortest.recursions.below([QUERY]) == Recursion::Short
+    });
+    assert!(by_short_proofs > 30, "{by_short_proofs}");
+}
+
+#[test]
+fn the_rules_of_shortest_proofs_give_every_verdict() {
+    let smaller = count(|case, shortest, budget| {
+        let (program, needed) = (shortest.program, shortest.needed_rules(|_| true));
+        let mut grammar = Grammar::default();
+        proof_trees(program, |rule| needed[rule], &mut grammar, budget).unwrap();
+        let evaluation = &mut Evaluation::new(program, &grammar, budget).unwrap();
+        let verdict = cost::decide(&grammar, evaluation, &mut Sizes::default(), budget).unwrap();
+        assert_eq!(verdict == Verdict::Rewritable, case.is_rewritable, "{}", case.text);
+        let mut rules = program.rules.iter().zip(&needed);
+        !case.is_rewritable && rules.any(|(rule, needed)| rule.generates && !needed)
+    });
+    assert!(smaller > 100, "{smaller}");
+}
+
+#[test]
+fn lassos_are_found_in_most_unbounded_cases_and_in_no_other() {
+    let found = count(|case, shortest, budget| {
+        let sizes = &mut Sizes::default();
+        let Some(trees) = Lassos::new(shortest).search(|_| true, sizes, budget).unwrap() else {
+            return false;
+        };
+        assert!(!case.is_rewritable, "{}", case.text);
+        let cycle = evidence::search_cycle(
+            shortest.program,
+            &trees.grammar,
+            trees.evaluation,
+            sizes,
+            budget,
+        );
+        assert!(cycle.unwrap().is_some(), "{}", case.text);
+        true
+    });
+    let unbounded = cases().iter().filter(|case| !case.is_rewritable).count();
+    assert!(found > 100 && 4 * found > 3 * unbounded, "{found} of {unbounded}");
 }

@@ -21,14 +21,17 @@ pub(super) struct Merging {
 }
 
 impl Merging {
-    pub fn new(program: &Program, budget: &mut Budget) -> Result<Self, Stop> {
+    /// For the proofs by the rules that pass `is_used`.
+    pub fn new(
+        program: &Program,
+        is_used: impl Fn(RuleId) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
         let mut merging =
             Merging { forced: index_vec![FxIndexSet::default(); program.predicates.len()] };
         let is_general =
             |terms: &[Term]| terms.iter().copied().eq(names(terms.len()).map(Term::name));
-        let forces = |&id: &RuleId| {
-            program.rules[id].generates && !is_general(&program.rules[id].head.terms)
-        };
+        let forces = |&id: &RuleId| is_used(id) && !is_general(&program.rules[id].head.terms);
         let mut todo: VecDeque<RuleId> = program.rules.indices().filter(forces).collect();
         if todo.is_empty() {
             return Ok(merging);
@@ -44,7 +47,8 @@ impl Merging {
                     !is_general(&pattern) && merging.forced[rule.head.predicate].insert(pattern);
             }
             if changed {
-                todo.extend(consumers[rule.head.predicate].iter().map(|place| place.rule));
+                let readers = consumers[rule.head.predicate].iter().map(|place| place.rule);
+                todo.extend(readers.filter(|&reader| is_used(reader)));
             }
         }
         Ok(merging)

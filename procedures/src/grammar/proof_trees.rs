@@ -27,7 +27,8 @@ pub(crate) fn proof_trees(
     grammar: &mut Grammar,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
-    let merging = Merging::new(program, budget)?;
+    let merging =
+        Merging::new(program, |rule| program.rules[rule].generates && keep(rule), budget)?;
     let producers = program.producers(|rule| rule.generates);
     let mut builder = Builder {
         program,

@@ -1,14 +1,26 @@
 //! Splits a head into single atoms and existential pieces.
+//!
+//! A *piece* is a smallest set of a head's atoms that shares no null with the others. Each gets a
+//! *trigger*, a predicate over its frontier. So `b(X), r(X,N), c(N) :- a(X)` becomes `b(X) :- a(X)`
+//! and `trigger(X) :- a(X)`, with a [`Generator`] that gives `r(X,N), c(N)` for `trigger(X)`. That
+//! says the same, because an existential quantifier distributes over atoms that do not share it.
 
 use forew_logic::{Budget, Stop};
+use index_vec::IndexVec;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
-use crate::collections::FxIndexMap;
+use crate::collections::{FxIndexMap, id};
 use crate::program::{Atom, Origin, Predicate, Program, Role, Rule, distinct, name_count};
-use crate::term::{Name, Renumbering, Term, names};
+use crate::term::{Name, Names, Renumbering, Term, names};
+use crate::weights::LOOKUP;
 
-/// An existential head: where `trigger` holds of the first `frontier` variables, the others exist as nulls.
+id!(pub(super) GeneratorId);
+
+pub(super) type Generators = IndexVec<GeneratorId, Generator>;
+
+/// An existential head: where `trigger` holds of the first `frontier` variables, the others exist as
+/// nulls.
 pub(super) struct Generator {
     pub trigger: Predicate,
     pub frontier: usize,
@@ -28,7 +40,8 @@ pub(super) struct Heads {
 }
 
 impl Heads {
-    /// The single heads that together say what `head` says: its atoms without nulls, and a trigger per piece.
+    /// The single heads that together say what `head` says: its atoms without nulls, and a trigger
+    /// per piece.
     pub fn split(
         &mut self,
         program: &mut Program,
@@ -36,11 +49,10 @@ impl Heads {
         head: &[Atom],
         budget: &mut Budget,
     ) -> Result<Vec<Atom>, Stop> {
-        budget.charge(body.len() + head.len())?;
+        budget.charge(LOOKUP.times(body.len() + head.len()))?;
         let bound: FxHashSet<Name> = body.iter().flat_map(Atom::names).collect();
-        let nulls = |atom: &Atom| {
-            atom.names().filter(|variable| !bound.contains(variable)).collect::<Vec<_>>()
-        };
+        let nulls =
+            |atom: &Atom| -> Names { atom.names().filter(|name| !bound.contains(name)).collect() };
         let mut joined = UnionFind::<usize>::new(name_count(head));
         for atom in head {
             for pair in nulls(atom).windows(2) {
@@ -55,34 +67,31 @@ impl Heads {
                 None => heads.push(atom.clone()),
             }
         }
-        for piece in pieces.into_values() {
-            let mut numbers = Renumbering::default();
-            for variable in piece
-                .iter()
-                .flat_map(|atom| atom.names())
-                .filter(|variable| bound.contains(variable))
-            {
-                numbers.name(variable);
-            }
-            let terms = numbers.old.clone();
-            let atoms = distinct(piece.into_iter().map(|atom| atom.renumber(&mut numbers)));
-            let predicate = *self.triggers.entry((terms.len(), atoms)).or_insert_with_key(
-                |(frontier, atoms)| {
-                    let trigger = program.add_predicate(Role::Trigger, *frontier, false);
-                    let head = Atom::new(trigger, names(*frontier));
-                    program.definitions.insert(trigger, Rule::new(&head, atoms, Origin::Auxiliary));
-                    trigger
-                },
-            );
-            heads.push(Atom::new(predicate, terms));
-        }
+        heads.extend(pieces.values().map(|piece| self.trigger(program, piece, &bound)));
         Ok(heads)
     }
 
-    pub fn into_generators(self) -> Vec<Generator> {
-        self.triggers
-            .into_iter()
-            .map(|((frontier, atoms), trigger)| Generator { trigger, frontier, atoms })
-            .collect()
+    /// The trigger of `piece`, on those of its variables that the body has `bound`.
+    fn trigger(&mut self, program: &mut Program, piece: &[&Atom], bound: &FxHashSet<Name>) -> Atom {
+        let mut numbers = Renumbering::default();
+        for variable in
+            piece.iter().flat_map(|atom| atom.names()).filter(|name| bound.contains(name))
+        {
+            numbers.name(variable);
+        }
+        let frontier = numbers.old.clone();
+        let atoms = distinct(piece.iter().map(|atom| atom.renumber(&mut numbers)));
+        let add = |(width, atoms): &(usize, Vec<Atom>)| {
+            let trigger = program.add_predicate(Role::Trigger, *width, false);
+            let head = Atom::new(trigger, names(*width));
+            program.definitions.insert(trigger, Rule::new(&head, atoms, Origin::Auxiliary));
+            trigger
+        };
+        Atom::new(*self.triggers.entry((frontier.len(), atoms)).or_insert_with_key(add), frontier)
+    }
+
+    pub fn into_generators(self) -> Generators {
+        let generator = |((frontier, atoms), trigger)| Generator { trigger, frontier, atoms };
+        self.triggers.into_iter().map(generator).collect()
     }
 }

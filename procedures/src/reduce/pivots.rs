@@ -1,19 +1,23 @@
 //! Chooses the rules of each cyclic part that proof trees use.
 //!
-//! As Datalog, the rule of any one pivot defines the part, as long as that pivot is never a null.
+//! As Datalog, the rule of any one pivot defines the part, as long as that pivot is never a
+//! null. For then a match of the part has the pivot on a constant of the database, and the rule
+//! fires on it. The other rules stay in the program, for matches that are spread over several bags.
 
 use forew_logic::{Budget, Stop};
 use rustc_hash::FxHashSet;
 
-use super::heads::Generator;
+use super::heads::{Generator, Generators};
 use super::treeify::Choice;
 use crate::program::{Predicate, Program, Role, Rule};
 use crate::term::{Name, Term};
+use crate::weights::LOOKUP;
 
+/// Where a part has pivots that are never nulls, only the one with the narrowest parts generates.
 pub(super) fn choose(
     program: &mut Program,
     parts: &[Vec<Choice>],
-    generators: &[Generator],
+    generators: &Generators,
     budget: &mut Budget,
 ) -> Result<(), Stop> {
     if parts.is_empty() {
@@ -44,7 +48,7 @@ pub(super) fn choose(
 struct NullPositions(FxHashSet<(Predicate, usize)>);
 
 impl NullPositions {
-    fn new(program: &Program, generators: &[Generator], budget: &mut Budget) -> Result<Self, Stop> {
+    fn new(program: &Program, generators: &Generators, budget: &mut Budget) -> Result<Self, Stop> {
         let mut positions = NullPositions(FxHashSet::default());
         let consumers = program.consumers(|_| true);
         let mut generator_of: index_vec::IndexVec<Predicate, _> =
@@ -63,7 +67,7 @@ impl NullPositions {
             }
             for &crate::program::Place { rule, position: at } in &consumers[predicate] {
                 let rule = &program.rules[rule];
-                budget.charge(rule.body.len())?;
+                budget.charge(LOOKUP.times(rule.body.len()))?;
                 let variable = rule.body[at].terms[position];
                 if !variable.is_constant() && positions.admits(rule, variable) {
                     let in_head =

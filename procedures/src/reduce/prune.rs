@@ -1,18 +1,21 @@
 //! Drops the rules that never fire, and those that never help.
+//!
+//! Both look at predicates alone, so they keep every rule that some derivation of the query uses.
 
 use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};
 
-use super::heads::Generator;
+use super::heads::Generators;
 use crate::program::{Place, Predicate, Program, QUERY, RuleId};
+use crate::weights::LOOKUP;
 
 /// Keeps the rules that can fire on some database. Returns, per predicate, whether it can hold.
 pub(super) fn keep_firing(
     program: &mut Program,
-    generators: &[Generator],
+    generators: &Generators,
     budget: &mut Budget,
 ) -> Result<IndexVec<Predicate, bool>, Stop> {
-    budget.charge(program.rules.len())?;
+    budget.charge(LOOKUP.times(program.rules.len()))?;
     let consumers = program.consumers(|_| true);
     let mut generated: IndexVec<Predicate, _> = index_vec![&[][..]; program.predicates.len()];
     for generator in generators {
@@ -43,10 +46,10 @@ pub(super) fn keep_firing(
 }
 
 /// Keeps the rules that can contribute to the query.
-pub(crate) fn keep_relevant(program: &mut Program) {
+pub(super) fn keep_relevant(program: &mut Program) {
     let producers = program.producers(|_| true);
     let mut needed: IndexVec<Predicate, _> = index_vec![false; program.predicates.len()];
-    let mut todo: IndexVec<Predicate, _> = index_vec![QUERY];
+    let mut todo = vec![QUERY];
     while let Some(predicate) = todo.pop() {
         if !std::mem::replace(&mut needed[predicate], true) {
             let bodies = producers[predicate].iter().flat_map(|&rule| &program.rules[rule].body);

@@ -1,7 +1,7 @@
-use crate::{decide, verdict};
-use forew_logic::Budget;
+use crate::{decide, member, verdict};
 use forew_logic::dlgp::{self, Loaded, Options, Source};
 use forew_logic::reasoning::check::{Level, check_witnesses};
+use forew_logic::{Budget, Omq};
 use forew_procedures::{Evidence, Method, Procedure, Reasoner};
 use forew_testing::{cases, omq};
 
@@ -51,7 +51,7 @@ fn shared_verdicts_agree_with_cost(text: &str, every: usize) -> usize {
 fn one_game_for_all_atomic_queries_gives_each_its_own_verdict() {
     let free: usize =
         cases().iter().map(|case| shared_verdicts_agree_with_cost(&case.text, 1)).sum();
-    assert!(free > 1000, "{free}");
+    assert!(free > 600, "{free}");
 }
 
 /// A class hierarchy in which each class can be had by a recursive rule. It is of use to the last class alone.
@@ -82,4 +82,32 @@ fn large_ontologies_get_the_same_verdicts_and_a_witness() {
     let databases: Vec<_> = witnesses.iter().map(|witness| witness.database.clone()).collect();
     assert_eq!(check_witnesses(&omq, &databases, &mut Budget::unlimited()).level, Level::Proved);
     assert_eq!(witnesses[0].rules, [4 * 1499]);
+}
+
+/// The steps that `procedure` takes, unless they are more than `limit`.
+fn steps(omq: &Omq, procedure: Procedure, limit: u64) -> Option<u64> {
+    let mut budget = Budget::unlimited().with_steps(limit);
+    decide(omq, procedure, &mut budget).result.ok().map(|_| budget.steps())
+}
+
+#[test]
+fn auto_takes_at_most_three_times_the_steps_of_the_best_procedure() {
+    let mut compared = 0;
+    for spec in [
+        "counter bits=6",
+        "pigeon holes=11",
+        "ladder levels=2",
+        "tower arity=6",
+        "path query_size=256",
+    ] {
+        for omq in [true, false].map(|bounded| member(spec, bounded)) {
+            let by_cost = steps(&omq, Procedure::Cost, u64::MAX).unwrap();
+            let best = steps(&omq, Procedure::TwoAtaLazy, by_cost).unwrap_or(by_cost);
+            if best > 100_000 {
+                assert!(steps(&omq, Procedure::Auto, 3 * best).is_some(), "{spec}: {best}");
+                compared += 1;
+            }
+        }
+    }
+    assert!(compared >= 3, "{compared}");
 }

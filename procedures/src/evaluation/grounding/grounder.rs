@@ -12,6 +12,7 @@ use crate::atoms::{AtomId, AtomTable, Fact};
 use crate::collections::Adjacency;
 use crate::grammar::{Child, GoalId, Grammar, ROOT, Side};
 use crate::matching::{Instance, Matcher, Matches, Plans, Wanted};
+use crate::pausable::Pausable;
 use crate::program::{Atom, Place, Predicate, Program};
 use crate::weights::{ALLOCATION, INSERTION, LOOKUP};
 
@@ -39,11 +40,12 @@ struct Gain {
     before: Sources,
 }
 
-pub(super) struct Grounder<'a, 'b> {
+pub(crate) struct Grounder<'a, 'b> {
     program: &'b Program,
     grammar: &'a Grammar,
     table: AtomTable,
     bags: IndexVec<BagId, GroundBag<'a>>,
+    fact_bags: IndexVec<GoalId, Option<BagId>>,
     linear: Linear<'b>,
     /// The places in bodies of several atoms.
     consumers: Adjacency<Predicate, Place>,
@@ -72,11 +74,12 @@ impl<'a, 'b> Grounder<'a, 'b> {
                 &production.children,
             )
         });
-        Ok(Grounder {
+        let mut grounder = Grounder {
             program,
             grammar,
             table: AtomTable::new(),
             bags: bags.collect(),
+            fact_bags: IndexVec::new(),
             linear: Linear::new(program),
             consumers: program.consumers(|rule| rule.body.len() > 1),
             plans: Plans::default(),
@@ -86,23 +89,9 @@ impl<'a, 'b> Grounder<'a, 'b> {
             arrivals: Vec::new(),
             firings: Vec::new(),
             matches: Matches::default(),
-        })
-    }
-
-    pub fn run(mut self, budget: &mut Budget) -> Result<Grounding<'a>, Stop> {
-        let fact_bags = self.place_facts();
-        loop {
-            budget.charge(INSERTION.times(1))?;
-            if let Some(firing) = self.firings.pop() {
-                self.fire(firing, budget)?;
-            } else if let Some(arrival) = self.arrivals.pop() {
-                self.arrive(arrival, budget)?;
-            } else if let Some((bag, predicate)) = self.channels.requests.pop() {
-                self.subscribe(bag, predicate, budget)?;
-            } else {
-                return Ok(Grounding { table: self.table, bags: self.bags, fact_bags });
-            }
-        }
+        };
+        grounder.fact_bags = grounder.place_facts();
+        Ok(grounder)
     }
 
     /// Fires the rules with no body at the root, and gives each goal's own fact a bag.
@@ -278,6 +267,29 @@ impl<'a, 'b> Grounder<'a, 'b> {
             atoms.into_iter().for_each(|atom| self.send_down(child, atom));
         }
         Ok(())
+    }
+}
+
+impl<'a> Pausable for Grounder<'a, '_> {
+    type Output = Grounding<'a>;
+
+    #[inline]
+    fn advance(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        budget.charge(INSERTION.times(1))?;
+        if let Some(firing) = self.firings.pop() {
+            self.fire(firing, budget)?;
+        } else if let Some(arrival) = self.arrivals.pop() {
+            self.arrive(arrival, budget)?;
+        } else if let Some((bag, predicate)) = self.channels.requests.pop() {
+            self.subscribe(bag, predicate, budget)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn conclude(self, _: &mut Budget) -> Result<Grounding<'a>, Stop> {
+        Ok(Grounding { table: self.table, bags: self.bags, fact_bags: self.fact_bags })
     }
 }
 

@@ -20,8 +20,9 @@ use super::implications::{ClauseId, Implications};
 use crate::atoms::{AtomTable, Fact, FactSet};
 use crate::collections::id;
 use crate::grammar::{Child, GoalId, Grammar, ProductionId, Side};
+use crate::pausable::Pausable;
 use crate::program::Program;
-use grounder::Grounder;
+pub(crate) use grounder::Grounder;
 
 id! {
     /// Each production's bag has the production's number. The bags of the goals' own facts follow.
@@ -108,15 +109,15 @@ impl<'a> GroundBag<'a> {
     }
 }
 
-pub(super) struct Grounding<'a> {
-    pub table: AtomTable,
-    pub bags: IndexVec<BagId, GroundBag<'a>>,
+pub(crate) struct Grounding<'a> {
+    pub(super) table: AtomTable,
+    pub(super) bags: IndexVec<BagId, GroundBag<'a>>,
     /// The bag of each goal's own fact.
-    pub fact_bags: IndexVec<GoalId, Option<BagId>>,
+    pub(super) fact_bags: IndexVec<GoalId, Option<BagId>>,
 }
 
 impl<'a> Grounding<'a> {
     pub fn new(program: &Program, grammar: &'a Grammar, budget: &mut Budget) -> Result<Self, Stop> {
-        Grounder::new(program, grammar, budget)?.run(budget)
+        Grounder::new(program, grammar, budget)?.finish(budget)
     }
 }

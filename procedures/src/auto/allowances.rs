@@ -1,0 +1,54 @@
+//! Every number by which `auto` divides its effort. All are in steps, and none affects a verdict.
+//!
+//! The shares follow from a promise: `auto` takes at most three times as long as the best single
+//! procedure. They give the winner at least two fifths of all steps, and the rest of the factor
+//! allows for steps that differ in length. The allowances were set on the ontologies of
+//! `scripts/benchmarks/ontologies.py`, each to a round number at which all their queries are
+//! decided. That script prints what they come to, and `docs/auto.md` has the figures.
+
+use crate::program::Program;
+
+// The shares of the contenders. The first takes turns with the last two, and then the next two do.
+
+/// The reduction, the grammar and the evaluation, which both procedures need.
+pub(super) const PREPARATION_SHARE: u64 = 4;
+pub(super) const GAME_SHARE: u64 = 5;
+pub(super) const LAZY_SHARE: u64 = 5;
+pub(super) const REWRITING_SHARE: u64 = 1;
+pub(super) const LASSO_SHARE: u64 = 1;
+
+/// Piece rewriting that ends mostly ends early, so it has these steps before the others start.
+pub(super) const HEAD_START: u64 = 16_000;
+/// A turn, per share, is long enough for the change of contender not to show.
+pub(super) const SHORTEST_TURN: u64 = 2048;
+/// Later turns, per share, are the steps so far divided by this.
+pub(super) const TURNS_PER_DOUBLING: u64 = 256;
+/// Work that cannot pause starts again with this many times the steps. Its failed tries then take
+/// at most 8/7 of the steps of the last one.
+pub(super) const RESTART_GROWTH: u64 = 8;
+/// The first allowance of such work, beyond [`setting_up`].
+pub(super) const FIRST_TRY: u64 = 200_000;
+
+/// The first allowance of a search for lassos, beyond [`setting_up`].
+pub(super) const FIRST_LASSO_SEARCH: u64 = 30_000;
+/// The game on one lasso is given up after these steps, beyond [`setting_up`].
+pub(super) const STEPS_PER_LASSO: u64 = 2_000_000;
+/// A search lengthens this many spines whose holes have the same predicate.
+pub(super) const VISITS_PER_HOLE: usize = 3;
+
+/// The reduction that a survey starts with may take this long per query.
+pub(super) const SURVEY_REDUCTION: u64 = 1_000_000;
+/// In each round of a survey, the steps of each open query for its probe, for its search for
+/// lassos, and towards the game that they share.
+pub(super) const SURVEY_ROUNDS: [u64; 3] = [30_000, 250_000, 2_000_000];
+/// A survey's game gets at most these steps. Its grounding takes some ten bytes a step.
+pub(super) const LONGEST_SURVEY_GAME: u64 = 100_000_000;
+
+/// No procedure applies to rules that are not frontier-guarded. Piece rewriting gets these steps to
+/// end on them.
+pub(super) const STEPS_BEFORE_REFUSAL: u64 = 5_000_000;
+
+/// The steps that go to indexing `program`, however little of it is then used.
+pub(super) fn setting_up(program: &Program) -> u64 {
+    4 * program.rules.len() as u64
+}

@@ -1,0 +1,212 @@
+//! All the atomic queries of an ontology, on one reduction.
+//!
+//! The program has one rule `query :- mark(x̄), p(x̄)` for each predicate `p` that is asked for, each
+//! with a mark of its own. A proof tree of that rule holds no other mark, so the other rules for
+//! the query never fire on it, and it counts for `p` exactly as it would in a program of its own.
+//!
+//! The survey goes in rounds with growing allowances. In each, every open query gets a *probe*,
+//! which is a short try of piece rewriting, and a search for lassos. Then one [`game`] is played
+//! for all that remain. A predicate that is found bounded is tame for the others from then on.
+//!
+//! Invariant: a query gets a verdict only from one of these arguments, made for that query. One
+//! that none reaches, for whatever reason, stays open and is later decided by itself.
+
+mod game;
+#[cfg(test)]
+mod tests;
+
+use forew_logic::reasoning::Rewriter;
+use forew_logic::{Atom, Budget, Cq, Ontology, Query, RuleClass, Stop, Term, Variable};
+use rustc_hash::FxHashMap;
+
+use super::allowances::{LONGEST_SURVEY_GAME, SURVEY_REDUCTION, SURVEY_ROUNDS, setting_up};
+use super::lassos::Lassos;
+use super::recursion::Recursions;
+use super::shortest::{Analysis, Shortest};
+use crate::pausable::Pausable;
+use crate::program::{Predicate, Program, QUERY, Role, RuleId};
+use crate::reduce::{Marks, Treeification};
+use crate::{Method, Procedure, Sizes, Verdict};
+
+type UserPredicate = forew_logic::Predicate;
+
+/// The verdicts that are settled, and what settled each.
+pub(super) type Verdicts = FxHashMap<UserPredicate, (Verdict, Method)>;
+
+const BY_COST: Method = Method::Procedure(Procedure::Cost);
+
+/// The predicate of a query that asks for all its tuples and no more.
+pub(super) fn atomic_predicate(query: &Query) -> Option<UserPredicate> {
+    let [cq] = &query.cqs[..] else { return None };
+    let [atom] = &cq.body[..] else { return None };
+    let is_fresh =
+        |(at, term): (usize, &Term)| term.variable().is_some() && !atom.terms[..at].contains(term);
+    (cq.answer[..] == atom.terms[..] && atom.terms.iter().enumerate().all(is_fresh))
+        .then_some(atom.predicate)
+}
+
+fn atomic_cq(ontology: &Ontology, predicate: UserPredicate) -> Cq {
+    let variables = (0..ontology.symbols().arity(predicate) as u32).map(Variable);
+    let answer: Vec<Term> = variables.map(Term::Variable).collect();
+    Cq { body: vec![Atom::new(predicate, answer.iter().copied())], answer }
+}
+
+/// An open query.
+#[derive(Clone, Copy)]
+struct Asked {
+    user: UserPredicate,
+    /// `query :- mark(x̄), predicate(x̄)`.
+    rule: RuleId,
+    mark: Predicate,
+    predicate: Predicate,
+}
+
+/// Adds to `verdicts` as far as the allowances and the budget go. Predicates that depend on a rule
+/// that is not frontier-guarded are passed over.
+pub(super) fn run(
+    ontology: &Ontology,
+    rewriter: &Rewriter,
+    predicates: &[UserPredicate],
+    verdicts: &mut Verdicts,
+    budget: &mut Budget,
+) -> Result<(), Stop> {
+    let Some(program) = reduce(ontology, predicates, budget)? else { return Ok(()) };
+    let mut survey = Survey::new(ontology, rewriter, &program, verdicts, budget)?;
+    for allowance in SURVEY_ROUNDS {
+        survey.probe(allowance, budget)?;
+        survey.search_lassos(allowance, budget)?;
+        survey.play(allowance, budget)?;
+    }
+    Ok(())
+}
+
+fn reduce(
+    ontology: &Ontology,
+    predicates: &[UserPredicate],
+    budget: &mut Budget,
+) -> Result<Option<Program>, Stop> {
+    let is_unguarded = depend_on_unguarded(ontology);
+    let guarded = predicates.iter().filter(|predicate| !is_unguarded[predicate.index()]);
+    let cqs: Vec<Cq> = guarded.map(|&predicate| atomic_cq(ontology, predicate)).collect();
+    let slice = ontology.slice(&cqs);
+    budget.within(SURVEY_REDUCTION.saturating_mul(cqs.len() as u64), |budget| {
+        Treeification::new(ontology, &slice, &cqs, Marks::ByCq).finish(budget)?.finish(budget)
+    })
+}
+
+struct Survey<'a> {
+    ontology: &'a Ontology,
+    rewriter: &'a Rewriter,
+    shortest: Shortest<'a>,
+    open: Vec<Asked>,
+    verdicts: &'a mut Verdicts,
+}
+
+impl<'a> Survey<'a> {
+    fn new(
+        ontology: &'a Ontology,
+        rewriter: &'a Rewriter,
+        program: &'a Program,
+        verdicts: &'a mut Verdicts,
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
+        let asked = |rule: RuleId| {
+            let [mark, atom] = &program.rules[rule].body[..] else { return None };
+            let Role::User(user) = program.predicates[atom.predicate].role else { return None };
+            Some(Asked { user, rule, mark: mark.predicate, predicate: atom.predicate })
+        };
+        let rules =
+            program.rules.indices().filter(|&rule| program.rules[rule].head.predicate == QUERY);
+        let open = rules.filter_map(asked).collect();
+        let shortest = Analysis::new(program, Recursions::of_program(program)).finish(budget)?;
+        let mut survey = Survey { ontology, rewriter, shortest, open, verdicts };
+        survey.settle_tame();
+        Ok(survey)
+    }
+
+    fn settle(&mut self, asked: Asked, verdict: Verdict, method: Method) {
+        let before = self.verdicts.insert(asked.user, (verdict, method));
+        debug_assert!(before.is_none_or(|(before, _)| before == verdict));
+    }
+
+    fn drop_settled(&mut self) {
+        self.open.retain(|asked| !self.verdicts.contains_key(&asked.user));
+    }
+
+    fn settle_tame(&mut self) {
+        for asked in self.open.clone() {
+            if let Some(method) = self.shortest.recursions.below([asked.predicate]).shortcut() {
+                self.settle(asked, Verdict::Rewritable, method);
+            }
+        }
+        self.drop_settled();
+    }
+
+    fn probe(&mut self, allowance: u64, budget: &mut Budget) -> Result<(), Stop> {
+        let mut has_found = false;
+        for asked in self.open.clone() {
+            let cq = atomic_cq(self.ontology, asked.user);
+            let mut rewriting = self.rewriter.start(&Query::new("", cq.answer.len(), vec![cq]));
+            if rewriting.resume_until_finite(allowance, budget)? {
+                self.shortest.recursions.set_probed(asked.predicate);
+                self.settle(asked, Verdict::Rewritable, Method::Rewriting);
+                has_found = true;
+            }
+        }
+        if has_found {
+            self.shortest.find_tame(budget)?;
+            self.settle_tame();
+        }
+        Ok(())
+    }
+
+    fn search_lassos(&mut self, allowance: u64, budget: &mut Budget) -> Result<(), Stop> {
+        if self.open.is_empty() {
+            return Ok(());
+        }
+        let allowance = allowance + setting_up(self.shortest.program);
+        let mut lassos = Lassos::new(&self.shortest);
+        for asked in &self.open {
+            let search = |budget: &mut Budget| {
+                lassos.search(|rule| rule == asked.rule, &mut Sizes::default(), budget)
+            };
+            if budget.within(allowance, search)?.flatten().is_some() {
+                self.verdicts.insert(asked.user, (Verdict::NotRewritable, BY_COST));
+            }
+        }
+        self.drop_settled();
+        Ok(())
+    }
+
+    fn play(&mut self, allowance: u64, budget: &mut Budget) -> Result<(), Stop> {
+        if self.open.is_empty() {
+            return Ok(());
+        }
+        let allowance = allowance.saturating_mul(self.open.len() as u64).min(LONGEST_SURVEY_GAME);
+        let play = |budget: &mut Budget| game::play(&self.shortest, &self.open, budget);
+        let played = budget.within(allowance + setting_up(self.shortest.program), play)?;
+        for (asked, verdict) in played.unwrap_or_default() {
+            self.settle(asked, verdict, BY_COST);
+        }
+        self.drop_settled();
+        Ok(())
+    }
+}
+
+/// Per predicate, whether it depends on a rule that is not frontier-guarded.
+fn depend_on_unguarded(ontology: &Ontology) -> Vec<bool> {
+    let mut readers = vec![Vec::new(); ontology.symbols().predicates().len()];
+    for rule in ontology.rules() {
+        rule.body.iter().for_each(|atom| readers[atom.predicate.index()].push(rule));
+    }
+    let mut depends = vec![false; readers.len()];
+    let mut todo: Vec<_> =
+        ontology.rules().iter().filter(|rule| rule.class() == RuleClass::Unguarded).collect();
+    while let Some(rule) = todo.pop() {
+        for atom in &rule.head {
+            depends[atom.predicate.index()] = true;
+            todo.append(&mut readers[atom.predicate.index()]);
+        }
+    }
+    depends
+}
