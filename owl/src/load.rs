@@ -71,6 +71,7 @@ fn translate(
     let symbols = names::symbols_of(loader);
     let mut translator = Translator::new(loader, Speller::new(&symbols), start);
     let written: Vec<_> = documents.into_iter().flat_map(|document| document.axioms).collect();
+    written.iter().for_each(|(axiom, location)| translator.declare(axiom, location));
     // An ontology is a set of axioms. Blank nodes of two documents can share a number, though.
     let mut seen = FxHashSet::default();
     let mut fates = Vec::with_capacity(written.len());
@@ -93,10 +94,7 @@ fn translate(
 /// Warns of the first axiom of each kind that is likely not read as its writer meant it.
 fn remarks(axioms: &[Axiom]) -> impl Iterator<Item = Message> {
     let kinds = [
-        (
-            Keyword::NotOwl,
-            "this makes no axiom of OWL 2, so it is left out and no verdict is exact",
-        ),
+        (Keyword::NotOwl, "this makes no axiom of OWL 2, so it is left out"),
         (
             Keyword::SameIndividual,
             "that two individuals are the same is ignored: different names are different things",

@@ -10,13 +10,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::document::Document;
 use crate::expr::Expr;
 use crate::grammar::{Keyword, Sort};
-use crate::vocabulary::{LABEL, PREFIXES};
+use crate::vocabulary::{LABEL, OBO, PREFIXES};
 
 /// A longer text of an axiom, or of a literal in it, is cut.
 const AXIOM_BYTES: usize = 1_000;
 const LITERAL_CHARACTERS: usize = 60;
 
-/// Declares the documents' prefixes. If the empty one is still free, it goes to the namespace with
+/// Declares the documents' prefixes, and `obo:` where it helps.
+///
+/// If the empty one is still free, it goes to the namespace with
 /// the most names that no prefix covers.
 pub fn declare_prefixes(documents: &[Document], loader: &mut Loader) {
     let declared = documents.iter().flat_map(|document| &document.prefixes);
@@ -32,6 +34,9 @@ pub fn declare_prefixes(documents: &[Document], loader: &mut Loader) {
                 *uses.entry(&name[..=end]).or_default() += 1;
             }
         });
+    }
+    if uses.contains_key(OBO) && loader.prefixes().all(|(_, iri)| iri != OBO) {
+        loader.offer_prefix("obo", OBO);
     }
     uses.retain(|namespace, _| loader.prefixes().all(|(_, iri)| iri != *namespace));
     if let Some((namespace, _)) = uses.into_iter().max_by_key(|&(_, count)| count) {

@@ -6,6 +6,9 @@ pub const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 
+/// Where the OBO library has its names.
+pub const OBO: &str = "http://purl.obolibrary.org/obo/";
+
 pub const THING: &str = "http://www.w3.org/2002/07/owl#Thing";
 pub const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
 pub const LITERAL: &str = "http://www.w3.org/2000/01/rdf-schema#Literal";

@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Times the reading of DLGP on a file and on ten times that, and prints a Markdown table.
 
-Each time is that of the whole command `forew decide` on a query that no rule contributes to, so it holds the start of
-the process too. The tenfold file has other names in each copy, so its table of symbols is ten times as large as well.
+Each time is that of the whole command `forew decide` on a query that no rule contributes to, so it
+holds the start of the process too. The tenfold file has other names in each copy, so its table of
+symbols is ten times as large as well.
 """
 
 import argparse
@@ -43,12 +44,14 @@ def renamed(path: Path) -> Shape:
 
 def short_rules(number: int) -> Iterator[str]:
     for line in range(number * SYNTHETIC_LINES, (number + 1) * SYNTHETIC_LINES):
-        yield f"r{line % 97}(X,Z), c{line + 1}(Z) :- c{line}(X), s{line % 89}(X,Y), c{line // 2}(Y).\n"
+        head = f"r{line % 97}(X,Z), c{line + 1}(Z)"
+        yield f"{head} :- c{line}(X), s{line % 89}(X,Y), c{line // 2}(Y).\n"
 
 
 def facts(number: int) -> Iterator[str]:
     for line in range(number * SYNTHETIC_LINES, (number + 1) * SYNTHETIC_LINES):
-        yield f'<http://example.org/title>(<http://example.org/film/{line}>, "Film number {line}"@en, {line % 100}).\n'
+        terms = f'<http://example.org/film/{line}>, "Film number {line}"@en, {line % 100}'
+        yield f"<http://example.org/title>({terms}).\n"
 
 
 def read_once(forew: Path, path: Path) -> Reading:
@@ -60,7 +63,9 @@ def read_once(forew: Path, path: Path) -> Reading:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         sys.exit(f"{' '.join(command)} ended with exit code {process.returncode}")
-    return Reading(path.stat().st_size, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
+    return Reading(
+        path.stat().st_size, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
+    )
 
 
 def measure(forew: Path, shape: Shape, copies: int, repetitions: int) -> Reading:
@@ -70,26 +75,40 @@ def measure(forew: Path, shape: Shape, copies: int, repetitions: int) -> Reading
         with path.open("w", encoding="utf-8") as file:
             for number in range(copies):
                 file.writelines(shape(number))
-        return min((read_once(forew, path) for _ in range(repetitions)), key=lambda reading: reading.seconds)
+        return min(
+            (read_once(forew, path) for _ in range(repetitions)),
+            key=lambda reading: reading.seconds,
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--forew", type=Path, required=True, help="a release build")
-    parser.add_argument("--file", type=Path, help="a real DLGP file, such as G.dlp of the AGOSUV benchmark")
+    parser.add_argument(
+        "--file", type=Path, help="a real DLGP file, such as G.dlp of the AGOSUV benchmark"
+    )
     parser.add_argument("--repetitions", type=int, default=3, help="the best of these counts")
     arguments = parser.parse_args()
-    shapes: dict[str, Shape] = {arguments.file.name: renamed(arguments.file)} if arguments.file else {}
+    shapes: dict[str, Shape] = (
+        {arguments.file.name: renamed(arguments.file)} if arguments.file else {}
+    )
     shapes |= {"short rules": short_rules, "facts": facts}
 
-    print("| input | MB | seconds | MB/s | CPU seconds | peak MB | time against 1× | memory against 1× |")
+    print(
+        "| input | MB | seconds | MB/s | CPU seconds | peak MB "
+        "| time against 1× | memory against 1× |"
+    )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for name, shape in shapes.items():
-        readings = {copies: measure(arguments.forew, shape, copies, arguments.repetitions) for copies in (1, 10)}
+        readings = {
+            copies: measure(arguments.forew, shape, copies, arguments.repetitions)
+            for copies in (1, 10)
+        }
         for copies, reading in readings.items():
             megabytes = reading.size / MEGABYTE
             print(
-                f"| {name}, {copies}× | {megabytes:.1f} | {reading.seconds:.3f} | {megabytes / reading.seconds:.0f} "
+                f"| {name}, {copies}× | {megabytes:.1f} | {reading.seconds:.3f} "
+                f"| {megabytes / reading.seconds:.0f} "
                 f"| {reading.cpu_seconds:.3f} | {reading.peak_bytes / MEGABYTE:.0f} "
                 f"| {reading.seconds / readings[1].seconds:.1f} "
                 f"| {reading.peak_bytes / readings[1].peak_bytes:.1f} |",

@@ -18,18 +18,30 @@ pub(super) struct Candidate {
 }
 
 /// Statements with one label are one UCQ. Those without get `query1`, `query2` and so on.
+/// One that stands alone and repeats a label `q` gets `q#2`.
 pub(super) fn group(statements: Vec<QueryStatement>) -> Vec<Candidate> {
-    let mut uses = FxHashMap::<Box<str>, usize>::default();
-    for label in statements.iter().filter_map(|statement| statement.label.clone()) {
-        *uses.entry(label).or_default() += 1;
-    }
-    let mut spare_labels = (1u64..)
-        .map(|number| format!("query{number}"))
-        .filter(|label| !uses.contains_key(&**label));
+    let labels = |statements: &[QueryStatement], all: bool| -> FxHashSet<Box<str>> {
+        let statements = statements.iter().filter(|statement| all || !statement.stands_alone);
+        statements.filter_map(|statement| statement.label.clone()).collect()
+    };
+    let (taken, of_unions) = (labels(&statements, true), labels(&statements, false));
+    let mut spare_labels =
+        (1u64..).map(|number| format!("query{number}")).filter(|label| !taken.contains(&**label));
+    let mut repeats = FxHashMap::<Box<str>, usize>::default();
     let mut candidates = IndexMap::<String, Candidate, FxBuildHasher>::default();
     for QueryStatement { label, stands_alone, content, location } in statements {
         let label = match label {
-            Some(label) if stands_alone && uses[&label] > 1 => format!("{location}:{label}"),
+            Some(label)
+                if stands_alone
+                    && (of_unions.contains(&label) || candidates.contains_key(&*label)) =>
+            {
+                let repeat = repeats.entry(label.clone()).or_insert(1);
+                let mut numbered = std::iter::repeat_with(|| {
+                    *repeat += 1;
+                    format!("{label}#{repeat}")
+                });
+                numbered.find(|label| !taken.contains(&**label)).unwrap_or_default()
+            }
             Some(label) => label.into(),
             None => spare_labels.next().unwrap_or_default(),
         };

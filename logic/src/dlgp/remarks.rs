@@ -226,8 +226,9 @@ fn unknown_in_schema(document: &Document, first: usize) -> Vec<Message> {
 /// One note for the rules that are not frontier-guarded and that none of `queries` depends on.
 pub(super) fn unguarded_but_unused(ontology: &Ontology, queries: &[Query]) -> Option<Message> {
     let rules = ontology.rules();
+    let is_written_so = |rule: &Rule| rule.origin.is_none() && rule.class() == RuleClass::Unguarded;
     let mut unguarded: Vec<usize> =
-        (0..rules.len()).filter(|&index| rules[index].class() == RuleClass::Unguarded).collect();
+        (0..rules.len()).filter(|&index| is_written_so(&rules[index])).collect();
     if !unguarded.is_empty() {
         let cqs: Vec<Cq> = queries.iter().flat_map(|query| query.cqs.iter().cloned()).collect();
         let used = ontology.slice(&cqs);

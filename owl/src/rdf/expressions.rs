@@ -1,5 +1,6 @@
 //! Class expressions, data ranges, lists and rule atoms, from the nodes that spell them out.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::kinds::{Kind, Kinds};
@@ -7,7 +8,7 @@ use crate::document::Triple;
 use crate::expr::Expr;
 use crate::grammar::Keyword::{self, *};
 use crate::limits;
-use crate::vocabulary::{RDF, THING, reserved};
+use crate::vocabulary::{RDF, reserved};
 
 /// Why some triples give no expression.
 pub enum Fault {
@@ -41,6 +42,10 @@ pub const CONSTRUCTORS: [&str; 14] = [
 
 pub fn checked(keyword: Keyword, arguments: impl Into<Vec<Expr>>) -> Parsed {
     Expr::checked(keyword, arguments.into()).map_err(|_| Fault::NotOwl)
+}
+
+fn is_nil(node: &Expr) -> bool {
+    node.as_name().and_then(|name| name.strip_prefix(RDF)) == Some("nil")
 }
 
 pub struct Nodes<'a> {
@@ -81,6 +86,22 @@ impl<'a> Nodes<'a> {
         self.optional(node, verb)?.ok_or(Fault::NotOwl)
     }
 
+    /// `node` if it is no blank node, and else all that the triples about it lead to.
+    pub fn mentioned(&mut self, node: &'a Expr) -> Parsed<Vec<Expr>> {
+        let mut found = IndexSet::from([node]);
+        let mut next = 0;
+        while let Some(&node) = found.get_index(next) {
+            next += 1;
+            if let (Expr::Blank(_), Some(about)) = (node, self.about.get(node)) {
+                self.allowance = self.allowance.checked_sub(about.len()).ok_or(Fault::TooLarge)?;
+                let parts = about.iter().filter(|triple| &*triple.verb != "rdf:type");
+                found.extend(parts.map(|triple| &triple.object));
+            }
+        }
+        let is_shown = |node: &&Expr| !matches!(node, Expr::Blank(_)) && !is_nil(node);
+        Ok(found.into_iter().filter(is_shown).cloned().collect())
+    }
+
     fn has_type(&self, node: &Expr, class: &str) -> bool {
         let is_it = |triple: &&Triple| {
             &*triple.verb == "rdf:type"
@@ -106,7 +127,7 @@ impl<'a> Nodes<'a> {
         mut member: impl FnMut(&mut Self, &Expr) -> Parsed,
     ) -> Parsed<Vec<Expr>> {
         let (mut members, mut node) = (Vec::new(), node);
-        while node.as_name().and_then(|name| name.strip_prefix(RDF)) != Some("nil") {
+        while !is_nil(node) {
             if members.len() > self.about.len() {
                 return Err(Fault::TooDeep);
             }
@@ -133,7 +154,6 @@ impl<'a> Nodes<'a> {
 
     pub fn class(&mut self, node: &Expr) -> Parsed {
         match node {
-            Expr::Name(name) if reserved(name) == "rdfs:Resource" => Ok(Expr::name(THING)),
             Expr::Name(_) => Ok(node.clone()),
             _ => {
                 let triple = self.find(node, |verb| CONSTRUCTORS.contains(&verb))?;

@@ -29,7 +29,11 @@ pub fn map(documents: &mut [Document], budget: &mut Budget) -> Result<(), Error>
             if index % 4096 == 4095 {
                 budget.charge(4096)?;
             }
-            let axiom = mapper.axiom(triple).or_else(|fault| failed(fault, triple).map(Some))?;
+            let axiom = match mapper.axiom(triple) {
+                Err(Fault::NotOwl) => mapper.not_owl(triple).map(Some),
+                other => other,
+            };
+            let axiom = axiom.map_err(|fault| past_a_limit(fault, triple))?;
             document.axioms.extend(axiom.map(|axiom| (axiom, triple.location.clone())));
         }
         document.axioms.sort_by_key(|(_, location)| location.line);
@@ -37,20 +41,13 @@ pub fn map(documents: &mut [Document], budget: &mut Budget) -> Result<(), Error>
     Ok(())
 }
 
-fn failed(fault: Fault, triple: &Triple) -> Result<Expr, Error> {
-    let Triple { subject, property, object, location, .. } = triple;
+fn past_a_limit(fault: Fault, triple: &Triple) -> Error {
     let (cause, remedy) = match fault {
-        Fault::NotOwl => {
-            return Ok(Expr::form(
-                NotOwl,
-                [subject.clone(), Expr::Name(property.clone()), object.clone()],
-            ));
-        }
         Fault::TooDeep => {
             let (cause, remedy) = too_deep();
             (cause + ", or in a circle", remedy)
         }
-        Fault::TooLarge => (
+        _ => (
             format!(
                 "shared blank nodes expand past the limit of {} times the file's size",
                 limits::EXPANSION
@@ -58,7 +55,7 @@ fn failed(fault: Fault, triple: &Triple) -> Result<Expr, Error> {
             "give the shared expressions names of their own",
         ),
     };
-    Err(Error::new(Some(location), cause, remedy))
+    Error::new(Some(&triple.location), cause, remedy)
 }
 
 /// The nodes that stand for an ontology or an axiom. What is said of those makes no axiom.
@@ -120,7 +117,13 @@ struct Mapper<'a> {
     annotated: FxHashSet<&'a Expr>,
 }
 
-impl Mapper<'_> {
+impl<'a> Mapper<'a> {
+    fn not_owl(&mut self, Triple { subject, property, object, .. }: &'a Triple) -> Parsed {
+        let property = vec![Expr::Name(property.clone())];
+        let parts = [self.nodes.mentioned(subject)?, property, self.nodes.mentioned(object)?];
+        Ok(Expr::form(NotOwl, parts.concat()))
+    }
+
     fn axiom(&mut self, triple: &Triple) -> Parsed<Option<Expr>> {
         let Triple { subject, verb, object, .. } = triple;
         let nodes = &mut self.nodes;
@@ -166,6 +169,8 @@ impl Mapper<'_> {
             "owl:sameAs" => checked(SameIndividual, [subject.clone(), object.clone()]),
             "owl:differentFrom" => checked(DifferentIndividuals, [subject.clone(), object.clone()]),
             "owl:inverseOf" if !is_named => return Ok(None),
+            // A made-up name in a reserved namespace, such as `rdfs:altLabel`.
+            _ if object.as_text().is_some() => return Ok(self.assertion(triple)),
             _ => self.about_property(triple),
         };
         axiom.map(Some)

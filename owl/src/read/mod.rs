@@ -24,7 +24,10 @@ pub fn ontology(text: &Text, budget: &mut Budget) -> Result<Option<Document>, Er
             let xml = xml::Xml::new(places)?;
             let places = Places::new(text.name, &xml.text);
             match xml.syntax(&places)? {
-                xml::Syntax::Rdf => triples::rdf_xml(places, budget)?,
+                xml::Syntax::Rdf => {
+                    let mended = triples::without_improper_ids(&xml.text);
+                    triples::rdf_xml(Places::new(text.name, &mended), budget)?
+                }
                 xml::Syntax::Owl => owl_xml::read(places, budget)?,
             }
         }

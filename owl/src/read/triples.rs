@@ -1,5 +1,6 @@
 //! RDF/XML and Turtle to triples, each with its line.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use forew_logic::dlgp::{Error, Places};
@@ -30,6 +31,27 @@ pub fn rdf_xml(places: Places, budget: &mut Budget) -> Result<Document, Error> {
         builder.add(triple, offset, budget)?;
     }
     Ok(builder.document)
+}
+
+/// RDF/XML wants an `rdf:ID` to be an XML name, but files have IDs such as `1.0`. This writes those
+/// as the `rdf:about` that they stand for.
+pub fn without_improper_ids(text: &str) -> Cow<'_, str> {
+    const ID: &str = "rdf:ID=";
+    let (mut out, mut copied) = (String::new(), 0);
+    for (start, _) in text.match_indices(ID) {
+        let rest = &text[start + ID.len()..];
+        let Some(quote) = rest.chars().next().filter(|quote| matches!(quote, '"' | '\'')) else {
+            continue;
+        };
+        let id = rest[1..].split(quote).next().unwrap_or_default();
+        let is_name = id.starts_with(|first: char| first.is_alphabetic() || first == '_')
+            && id.chars().all(|next| next.is_alphanumeric() || "_-.".contains(next));
+        if !is_name {
+            out.extend([&text[copied..start], "rdf:about=", &rest[..1], "#"]);
+            copied = start + ID.len() + 1;
+        }
+    }
+    if copied == 0 { Cow::Borrowed(text) } else { Cow::Owned(out + &text[copied..]) }
 }
 
 /// The parser does not say where a triple stands, so it gets the text line by line.

@@ -76,7 +76,7 @@ fn obstacle_in(TriplePattern { predicate, object, .. }: &TriplePattern) -> Optio
         let is_logical = short.starts_with("owl:") || short.starts_with("rdfs:");
         (is_logical && !is_built_in_annotation(&short) && name != THING).then(|| {
             let end = name.rsplit('#').next().unwrap_or_default().to_owned();
-            Obstacle::Pattern(format!("a pattern on OWL's own vocabulary (`{short}`)"), end)
+            Obstacle::Pattern("a pattern on the vocabulary of OWL or RDFS".into(), end)
         })
     };
     let at = |what: &str, variable: &spargebra::term::Variable| {

@@ -85,6 +85,23 @@ impl Translator<'_, '_> {
         });
     }
 
+    /// What is no axiom has no meaning to go by. Assumes that it can derive any predicate among
+    /// `names` of the terms that those hold of, and equate them.
+    pub(super) fn leave_out_malformed(&mut self, names: &[Expr]) {
+        let term = self.variable();
+        let symbols = self.loader.symbols();
+        let atoms_of = |name| {
+            [1, 2].map(|arity| {
+                Some(Atom::new(symbols.find_predicate(name, arity)?, vec![term; arity]))
+            })
+        };
+        let atoms: Vec<Atom> =
+            names.iter().filter_map(Expr::as_name).flat_map(atoms_of).flatten().collect();
+        self.leave_out("a form that OWL 2 does not have", &atoms);
+        self.current.effect.derives.extend(atoms);
+        self.current.effect.equates.extend(term.variable());
+    }
+
     /// A SWRL rule. Its variables are taken to range over all terms, as they do if it is not safe.
     pub(super) fn leave_out_rule(&mut self, body: &Expr, head: &Expr) {
         self.leave_out("a SWRL rule", &[]);

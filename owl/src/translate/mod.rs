@@ -96,13 +96,17 @@ impl<'a, 'b> Translator<'a, 'b> {
         Translator { loader, speller, top, helpers: FxHashMap::default(), current }
     }
 
-    /// Declares the names of `axiom`, and adds all that it says to the loader.
-    pub fn translate(&mut self, axiom: &Expr, location: &Location) -> Fate {
+    /// Declares the classes and the properties that `axiom` has.
+    pub fn declare(&mut self, axiom: &Expr, location: &Location) {
         axiom.visit_names(&mut |name, sort| {
             if let Some(role) = role(name, sort) {
                 self.loader.declare(name, role, location);
             }
         });
+    }
+
+    /// Adds all that `axiom` says to the loader. The names of all axioms are declared by now.
+    pub fn translate(&mut self, axiom: &Expr, location: &Location) -> Fate {
         let (keyword, arguments) = axiom.as_form().expect("an axiom has a constructor");
         if let Some(fate) = ignored(keyword) {
             return fate;
@@ -160,10 +164,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.mention(class, x, false);
             }
             (DLSafeRule, [body, head]) => self.leave_out_rule(body, head),
-            (NotOwl, _) => {
-                self.leave_out("a form that OWL 2 does not have", &[]);
-                self.current.effect.is_unknown = true;
-            }
+            (NotOwl, names) => self.leave_out_malformed(names),
             (_, properties) => self.property_axiom(keyword, properties, x, y),
         }
     }

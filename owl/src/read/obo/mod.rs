@@ -14,9 +14,8 @@ use super::functional;
 use crate::document::{Document, Interner, MALFORMED};
 use crate::expr::Expr;
 use crate::grammar::Keyword::{self, *};
-use crate::vocabulary::{LABEL, PREFIXES};
+use crate::vocabulary::{LABEL, OBO, PREFIXES};
 
-const OBO: &str = "http://purl.obolibrary.org/obo/";
 const OBO_IN_OWL: &str = "http://www.geneontology.org/formats/oboInOwl#";
 
 pub fn read(mut places: Places, budget: &mut Budget) -> Result<Document, Error> {
