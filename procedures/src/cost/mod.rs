@@ -21,6 +21,8 @@ mod joints;
 mod part;
 mod position;
 mod segments;
+#[cfg(test)]
+mod tests;
 
 use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};
@@ -30,11 +32,31 @@ use crate::evaluation::{BehaviourId, Evaluation, NOTHING};
 use crate::grammar::{GoalId, Grammar, ROOT};
 use crate::pausable::Pause;
 use crate::{Sizes, Verdict};
+use claim::{Cuts, Depth};
 use context::{Context, Tally};
 use part::Part;
 
-/// The most claims that a position takes further, in each attempt. The last one is exact.
-const BREADTHS: [usize; 4] = [4, 16, 64, usize::MAX];
+/// One way to play the game.
+#[derive(Clone, Copy)]
+struct Attempt {
+    /// The most claims that a position takes further.
+    breadth: usize,
+    /// How a search for stacks starts: with or without cuts, and with how many layers a pass.
+    cuts: Cuts,
+    stride: Depth,
+}
+
+impl Attempt {
+    /// It is never cut short.
+    const FULL: Attempt = Attempt { breadth: usize::MAX, cuts: Cuts::Ignored, stride: 1 };
+
+    const fn narrow(breadth: usize) -> Self {
+        Attempt { breadth, cuts: Cuts::Computed, stride: 1 }
+    }
+}
+
+const ATTEMPTS: &[Attempt] =
+    &[Attempt::narrow(4), Attempt::narrow(16), Attempt::narrow(64), Attempt::FULL];
 
 pub(crate) fn decide(
     grammar: &Grammar,
@@ -60,8 +82,9 @@ pub(crate) struct Game<'a> {
     grammar: &'a Grammar,
     /// The goals of each part, from the leaves up.
     parts: IndexVec<ComponentId, Vec<GoalId>>,
-    /// The attempt that is under way, as an index into [`BREADTHS`], and the part that comes next.
-    attempt: usize,
+    /// The attempt that is under way, and those after it. The last is never cut short.
+    attempts: &'a [Attempt],
+    /// The part that comes next in this attempt.
     next: ComponentId,
     current: Option<Part>,
     limits: IndexVec<GoalId, Vec<BehaviourId>>,
@@ -78,7 +101,7 @@ impl<'a> Game<'a> {
         Game {
             grammar,
             parts: Components::new(grammar.goals.len(), grammar.edges()).members,
-            attempt: 0,
+            attempts: ATTEMPTS,
             next: ComponentId::new(0),
             current: None,
             limits: index_vec![Vec::new(); grammar.goals.len()],
@@ -141,13 +164,12 @@ impl<'a> Game<'a> {
             if let Some(goals) = self.parts.get(self.next) {
                 self.next += 1;
                 if !self.is_final[goals[0]] {
-                    self.current =
-                        Some(Part::new(self.grammar, goals, BREADTHS[self.attempt], context)?);
+                    self.current = Some(Part::new(self.grammar, goals, self.attempts[0], context)?);
                 }
             } else if self.is_final[ROOT] || self.stops_early && !context.limits[ROOT].is_empty() {
                 return Ok(true);
             } else {
-                (self.attempt, self.next) = (self.attempt + 1, ComponentId::new(0));
+                (self.attempts, self.next) = (&self.attempts[1..], ComponentId::new(0));
                 let finished = self.is_final.indices().filter(|&goal| self.is_final[goal]);
                 context.tally.keep_only(finished.map(|goal| context.limits[goal].len()).sum());
             }

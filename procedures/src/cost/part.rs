@@ -6,6 +6,7 @@
 use forew_logic::Stop;
 use index_vec::IndexVec;
 
+use super::Attempt;
 use super::arena::{Arena, Move, PositionId, Source};
 use super::claim::Claim;
 use super::context::Context;
@@ -29,7 +30,7 @@ impl Part {
     pub fn new(
         grammar: &Grammar,
         goals: &[GoalId],
-        breadth: usize,
+        attempt: Attempt,
         context: &mut Context,
     ) -> Result<Self, Stop> {
         let goals: IndexVec<PositionId, GoalId> = goals.iter().copied().collect();
@@ -43,7 +44,7 @@ impl Part {
                 Move { production, target, sources }
             })
         });
-        let mut trees = Arena::new(goals.len(), moves, breadth);
+        let mut trees = Arena::new(goals.len(), moves, attempt.breadth);
         for (position, &goal) in goals.iter_enumerated() {
             if let Some(fact) =
                 context.evaluation.fact(goal, context.budget)?.filter(|&fact| fact != ENTAILS)
@@ -60,7 +61,7 @@ impl Part {
         Ok(Part {
             goals,
             trees,
-            segments: board.map(|board| Segments::new(board, breadth)),
+            segments: board.map(|board| Segments::new(board, attempt)),
             is_stacking: false,
         })
     }

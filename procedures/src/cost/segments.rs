@@ -15,11 +15,13 @@
 //!
 //! The full game first ignores the cuts, and only asks which trees can be stacked without entailing
 //! the query. Those claims cover the true ones and are far fewer, and often none is left.
+//! Once they stop getting fewer, it goes on with the cuts, which let whole trees cover some of them.
 
 use forew_logic::Stop;
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
+use super::Attempt;
 use super::arena::{Arena, PositionId};
 use super::claim::{Claim, Cuts, Depth};
 use super::context::Context;
@@ -44,19 +46,19 @@ pub(super) struct Segments {
     /// The passes of this search that were cut short, or came after one that was.
     rough_passes: usize,
     /// How each search starts.
-    first_cuts: Cuts,
+    attempt: Attempt,
 }
 
 impl Segments {
-    pub fn new(Board { goals, moves, joints }: Board, breadth: usize) -> Self {
+    pub fn new(Board { goals, moves, joints }: Board, attempt: Attempt) -> Self {
         Segments {
-            arena: Arena::new(goals.len(), moves, breadth),
+            arena: Arena::new(goals.len(), moves, attempt.breadth),
             goals,
             joints,
             stacks: Vec::new(),
             stride: 1,
             rough_passes: 0,
-            first_cuts: if breadth == usize::MAX { Cuts::Ignored } else { Cuts::Computed },
+            attempt,
         }
     }
 
@@ -71,8 +73,7 @@ impl Segments {
             known.map(move |&full| (start, Claim { cut: NOTHING, full, depth: 0 }))
         };
         self.stacks = self.joints.indices().flat_map(no_segment).collect();
-        self.stride = 1;
-        self.arena.cuts = self.first_cuts;
+        (self.arena.cuts, self.stride) = (self.attempt.cuts, self.attempt.stride);
         self.rough_passes = 0;
         self.start_pass(context)
     }
@@ -86,14 +87,15 @@ impl Segments {
             if !self.arena.is_saturated() {
                 if let Some((position, claim)) = self.arena.work(context)?
                     && position.index() < self.joints.len()
-                    && claim.depth < self.stride
+                    && self.stride > 1
+                    && !claim.is_whole()
                 {
                     self.attach(position, claim, context)?;
                 }
             } else if !self.finish_pass(context)? {
                 self.start_pass(context)?;
             } else if self.arena.cuts == Cuts::Ignored {
-                (self.arena.cuts, self.stride) = (Cuts::Computed, 1);
+                (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride);
                 self.start_pass(context)?;
             } else {
                 self.arena.clear(context.tally);
@@ -123,7 +125,8 @@ impl Segments {
             .try_for_each(|index| self.attach(self.stacks[index].0, self.stacks[index].1, context))
     }
 
-    /// Puts a stack into the holes of one more segment.
+    /// Puts a stack into the holes of one more segment. That is also needed at the full depth, since
+    /// such a stack may have displaced shallower ones before they got their turn.
     fn attach(
         &mut self,
         start: PositionId,
@@ -138,7 +141,7 @@ impl Segments {
             };
             self.arena.offer(
                 joint.position,
-                Claim::new(cut, stack.full, stack.depth + 1),
+                Claim::new(cut, stack.full, self.stride.min(stack.depth + 1)),
                 context,
             )?;
         }
@@ -166,6 +169,9 @@ impl Segments {
             self.stride = self.stride.saturating_mul(STRIDE_GROWTH).min(Depth::MAX - 1);
         }
         let is_stable = kept == before.len() || has_idle_layer;
+        if !is_stable && self.arena.cuts == Cuts::Ignored && self.stacks.len() >= before.len() {
+            (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride);
+        }
         self.rough_passes += usize::from(self.arena.is_cut_short);
         if !is_stable && self.rough_passes == MOST_ROUGH_PASSES {
             self.stacks.clear();

@@ -34,6 +34,8 @@ mod port;
 mod premise;
 mod propagation;
 mod supports;
+#[cfg(test)]
+mod tests;
 mod unions;
 
 use forew_logic::{Budget, Stop};

@@ -81,3 +81,23 @@ fn sqlite_returns_the_answers_of_the_chase() {
 fn postgres_returns_the_answers_of_the_chase() {
     assert_sql_is_right(&Postgres::start(), 10, 2);
 }
+
+#[test]
+fn pigeon_has_a_cq_for_each_way_to_repeat_a_label() {
+    use forew_procedures::{Evidence, Procedure, Reasoner};
+
+    for (holes, count) in [(1, 1), (2, 4), (3, 15), (4, 64)] {
+        let omq = forew_testing::member(&format!("pigeon holes={holes}"), true);
+        for procedure in
+            [Procedure::TwoAta, Procedure::TwoAtaLazy, Procedure::Cost, Procedure::Auto]
+        {
+            let budget = &mut forew_logic::Budget::unlimited();
+            let outcome =
+                Reasoner::new(omq.ontology.clone()).rewrite(&omq.query, procedure, budget);
+            let Ok(Evidence::Found(cqs)) = outcome.result else {
+                panic!("{holes} by {procedure:?}")
+            };
+            assert_eq!(cqs.len(), count, "{holes} by {procedure:?}");
+        }
+    }
+}

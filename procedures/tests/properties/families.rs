@@ -9,6 +9,7 @@ fn small_members(family: &Family) -> Vec<String> {
         let values: Vec<String> = match parameter.kind {
             Kind::Size { least, .. } => (least..least + 2).map(|size| size.to_string()).collect(),
             Kind::Choice(choices) => choices.iter().map(ToString::to_string).collect(),
+            Kind::Flag if parameter.name != "bounded" => vec!["false".into(), "true".into()],
             _ => return members,
         };
         let extended =

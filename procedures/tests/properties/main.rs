@@ -8,7 +8,8 @@ use forew_logic::dlgp::parse_omq;
 use forew_logic::{Budget, Omq, Stop};
 use forew_procedures::{Procedure, Reasoner, Undecided, Verdict};
 
-const PROCEDURES: [Procedure; 3] = [Procedure::TwoAta, Procedure::Cost, Procedure::Auto];
+const PROCEDURES: [Procedure; 4] =
+    [Procedure::TwoAta, Procedure::TwoAtaLazy, Procedure::Cost, Procedure::Auto];
 
 /// The member of a family for parameters such as `arity=3 bounded=true`.
 fn generate(family: &str, parameters: &str) -> Omq {
