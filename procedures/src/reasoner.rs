@@ -129,17 +129,11 @@ impl Reasoner {
     fn route(&self, query: &Query, procedure: Procedure) -> Route {
         if procedure != Procedure::Auto {
             Route::Single
-        } else if self.beyond.concerns(query) && !self.has_shortcut(query) {
+        } else if self.beyond.concerns(query) && self.auto.shortcut(query).is_none() {
             Route::Beyond
         } else {
             Route::Auto
         }
-    }
-
-    /// A shortcut takes no step.
-    fn has_shortcut(&self, query: &Query) -> bool {
-        let record = &mut Record::start(Method::Procedure(Procedure::Auto));
-        self.auto.decide(query, record, &mut Budget::unlimited().with_steps(0)).is_ok()
     }
 }
 
