@@ -106,7 +106,8 @@ impl Addresses {
         let cause = match listen.ip().is_loopback() {
             true => {
                 format!(
-                    "this coordinator listens on {listen}, a loopback address that other machines cannot reach"
+                    "this coordinator listens on {listen}, a loopback address that other \
+                     machines cannot reach"
                 )
             }
             false => {
@@ -117,8 +118,8 @@ impl Addresses {
             }
         };
         format!(
-            "Workers dial {advertised}. Most likely {cause}: give --listen an address and an open port on the \
-             cluster's network, and --advertise the name that the nodes know"
+            "Workers dial {advertised}. Most likely {cause}: give --listen an address and an \
+             open port on the cluster's network, and --advertise the name that the nodes know"
         )
     }
 

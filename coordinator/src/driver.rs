@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use forew_proto::v2::{Hello, Outcome, Report, to_worker};
 use forew_store::{Folder, Manifest, Status};
+use forew_words::counted;
 use forew_worker::Signals;
 use tokio::time::MissedTickBehavior;
 
@@ -159,11 +160,15 @@ impl Driver<'_> {
             member.memory_share_bytes =
                 member.memory_share_bytes.map(|all| all / self.local.seats());
         } else {
-            tracing::info!("worker {name} joined with {} slots", offer.slots);
+            tracing::info!(
+                "worker {name} joined with {}",
+                counted(offer.slots as usize, "slot", "slots")
+            );
         }
         if offer.skill < Skill::Tools && !self.round.config.tools.is_empty() {
             tracing::warn!(
-                "worker {name} was started without --allow-tools, so the runs of tools wait for another"
+                "worker {name} was started without --allow-tools, so the runs of tools wait for \
+                 another"
             );
         }
         let job = member.slurm_job.as_deref();

@@ -32,8 +32,8 @@ impl Needs {
         let seconds = self.longest_job.as_secs_f64().ceil() as u64;
         if let Some(has) = capacity.cpu_seconds.filter(|&has| has < seconds) {
             return Err(format!(
-                "no run fits: the hard limit on CPU time (`ulimit -H -t`) is {has} s, and a run may \
-                 take {seconds} s. Raise that, or lower `limits.time`"
+                "no run fits: the hard limit on CPU time (`ulimit -H -t`) is {has} s, and a run \
+                 may take {seconds} s. Raise that, or lower `limits.time`"
             ));
         }
         let space = address_space_needed(limit);

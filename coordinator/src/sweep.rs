@@ -82,7 +82,8 @@ impl Preparation {
         }
         if self.needs.memory_limit_bytes.saturating_mul(workers as u64) > machine::memory_bytes() {
             tracing::warn!(
-                "this machine has less memory than `limits.memory` for each worker, so the system may kill large runs"
+                "this machine has less memory than `limits.memory` for each worker, so the \
+                 system may kill large runs"
             );
         }
         if self.submission.is_some() {
@@ -110,6 +111,9 @@ pub fn run(
     raise_soft_limits();
     let preparation = Preparation::new(config, options)?;
     let build = machine::build()?;
+    if forew_store::is_live(&options.dir) {
+        tracing::info!("the folder seems to have a coordinator; looking whether that still runs");
+    }
     let (folder, mut manifest, journal) = Folder::claim(&options.dir, &config.text)?;
     Progress::withdraw(folder.path());
     let (mut round, backlog) =
@@ -146,7 +150,8 @@ pub fn run(
     for tool in config.tools.iter().filter(|tool| tool.has_changed()) {
         let name = &tool.name;
         tracing::warn!(
-            "a file of the tool `{name}` changed during the sweep. The same command makes its runs again"
+            "a file of the tool `{name}` changed during the sweep. The same command makes its \
+             runs again"
         );
     }
     let Round { audit, progress, .. } = round;
@@ -166,7 +171,8 @@ fn sign(manifest: &mut Manifest, config: &Config, build: String, makes_runs: boo
     let previous = std::mem::replace(&mut manifest.name, config.name.clone());
     if !previous.is_empty() && previous != config.name {
         tracing::warn!(
-            "the folder held the sweep {previous}. The journal keeps its results, but the tables will not"
+            "the folder held the sweep {previous}. The journal keeps its results, but the tables \
+             will not"
         );
     }
 }

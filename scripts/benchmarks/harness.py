@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """The cost of the harness itself: one trivial run, and a million runs on a thousand connections.
 
-It needs the simulator: `cargo build --release -p forew-worker --example simulated_workers`. The sweeps go to
-TMPDIR, which should be on a real disk with 3 GB free, because flushing the journal is part of the cost.
+It needs the simulator: `cargo build --release -p forew-worker --example simulated_workers`. The
+sweeps go to TMPDIR, which should be on a real disk with 3 GB free, because flushing the journal is
+part of the cost.
 """
 
 import argparse
@@ -72,7 +73,9 @@ def trivial_runs(forew: Path, scratch: Path, runs: int) -> list[str]:
     cores = str(len(os.sched_getaffinity(0)))
     (scratch / "trivial.dlgp").write_text("[q] ?(X) :- a(X).\n")
     config = scratch / "trivial.yaml"
-    config.write_text(f"name: trivial\nprocedures: [cost]\nrepetitions: {runs}\nsweeps: [{{files: [trivial.dlgp]}}]\n")
+    config.write_text(
+        f"procedures: [cost]\nrepetitions: {runs}\nsweeps: [{{files: [trivial.dlgp]}}]\n"
+    )
     baselines, sweeps = [], []
     for _ in range(ROUNDS):
         started = time.monotonic()
@@ -83,9 +86,9 @@ def trivial_runs(forew: Path, scratch: Path, runs: int) -> list[str]:
         shutil.rmtree(config.with_suffix(""))
     baseline, sweep = statistics.median(baselines), statistics.median(sweeps)
     return [
-        f"| `xargs -P {cores} true`, per process | {baseline / runs * 1e6:.0f} µs | |",
-        f"| a trivial run, in its own process and journalled | {sweep / runs * 1e6:.0f} µs | |",
-        f"| their ratio (median of {ROUNDS} rounds of {runs:,}) | {sweep / baseline:.2f} | at most 3 |",
+        f"| `xargs -P {cores} true`, per process | {baseline / runs * 1e6:.0f} µs |",
+        f"| a trivial run, in its own process and journalled | {sweep / runs * 1e6:.0f} µs |",
+        f"| their ratio (median of {ROUNDS} rounds of {runs:,}) | {sweep / baseline:.2f} |",
     ]
 
 
@@ -114,36 +117,47 @@ def many_workers(forew: Path, simulator: Path, scratch: Path, runs: int, workers
     with coordinator(forew, config, "--workers", "0") as running:
         resumed = running.seconds_until("listening")
         resumed_peak, resumed_cpu = running.peak_megabytes(), running.cpu_seconds()
-    status = subprocess.run([forew, "status", "--json", scratch / "large"], capture_output=True, check=True)
+    status = subprocess.run(
+        [forew, "status", "--json", scratch / "large"], capture_output=True, check=True
+    )
     if json.loads(status.stdout)["done"] != runs:
         raise RuntimeError(f"the resume lost results: {status.stdout!r}")
     return [
-        f"| results a second: {runs:,} runs, {workers:,} workers | {runs / seconds:,.0f} | at least 10,000 |",
-        f"| the coordinator's CPU time per result | {cpu / runs * 1e6:.0f} µs | |",
-        f"| the coordinator's peak memory meanwhile | {peak:.0f} MB | under 500 MB |",
-        f"| a resume of it, until it takes workers | {resumed:.1f} s | within 10 s |",
-        f"| the CPU time of that resume | {resumed_cpu:.1f} s | |",
-        f"| the peak memory of that resume | {resumed_peak:.0f} MB | under 500 MB |",
+        f"| results a second: {runs:,} runs, {workers:,} workers | {runs / seconds:,.0f} |",
+        f"| the coordinator's CPU time per result | {cpu / runs * 1e6:.0f} µs |",
+        f"| the coordinator's peak memory meanwhile | {peak:.0f} MB |",
+        f"| a resume of it, until it takes workers | {resumed:.1f} s |",
+        f"| the CPU time of that resume | {resumed_cpu:.1f} s |",
+        f"| the peak memory of that resume | {resumed_peak:.0f} MB |",
     ]
 
 
-def measure(forew: Path, simulator: Path | None = None, runs: int = 1_000_000, workers: int = 1000) -> str:
-    """Returns the figures as a Markdown table. The simulator defaults to the example beside the binary."""
+def measure(
+    forew: Path, simulator: Path | None = None, runs: int = 1_000_000, workers: int = 1000
+) -> str:
+    """The figures as a Markdown table. The simulator defaults to the example beside the binary."""
     simulator = simulator or forew.parent / "examples" / "simulated_workers"
     with tempfile.TemporaryDirectory() as scratch:
         rows = trivial_runs(forew, Path(scratch), max(runs // 100, 100))
         rows += many_workers(forew, simulator, Path(scratch), runs // 2 * 2, workers)
-    return "\n".join(["| measure | result | aim |", "|---|---|---|", *rows, ""])
+    return "\n".join(["| measure | result |", "|---|---|", *rows, ""])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--forew", type=Path, required=True, help="the optimised binary")
-    parser.add_argument("--simulator", type=Path, help="the example simulated_workers, if it is not beside the binary")
+    parser.add_argument(
+        "--simulator",
+        type=Path,
+        help="the example simulated_workers, if it is not beside the binary",
+    )
     parser.add_argument("--runs", type=int, default=1_000_000)
     parser.add_argument("--workers", type=int, default=1000)
     arguments = parser.parse_args()
-    print(measure(arguments.forew.resolve(), arguments.simulator, arguments.runs, arguments.workers), end="")
+    print(
+        measure(arguments.forew.resolve(), arguments.simulator, arguments.runs, arguments.workers),
+        end="",
+    )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Times piece rewriting beside PURE on the AGOSUV benchmark, and prints a Markdown table.
 
-Both sides start from rules and a query in memory, compile the rules, rewrite and unfold. Neither reads or prints
-while it is timed. Each repeats a query for a while and gives its best time, so PURE's JIT compiler is warm.
-The last column is the whole command `forew rewrite`, from its start to its last line of output.
+Both sides start from rules and a query in memory, compile the rules, rewrite and unfold. Neither
+reads or prints while it is timed. Each repeats a query for a while and gives its best time, so
+PURE's JIT compiler is warm. The last column is the whole command `forew rewrite`, from its start to
+its last line of output. configs/pure/pure.yaml is the same comparison with PURE's whole process.
 """
 
 import argparse
@@ -60,14 +61,25 @@ def output_of(*command: object) -> str:
 def build_timer() -> Path:
     manifest = HERE.parents[1] / "logic" / "Cargo.toml"
     target = ("--manifest-path", manifest, "--example", "time_rewriting")
-    messages = output_of("cargo", "build", "--release", "--message-format=json-render-diagnostics", *target)
+    messages = output_of(
+        "cargo", "build", "--release", "--message-format=json-render-diagnostics", *target
+    )
     executables = (json.loads(line).get("executable") for line in messages.splitlines())
     return Path(next(filter(None, executables)))
 
 
 def time_command(forew: Path, files: tuple[Path, Path], label: str, limit: float) -> Timing:
     start = time.perf_counter()
-    command = [str(forew), "rewrite", *map(str, files), "--label", label, "--timeout", f"{limit}s", "--json"]
+    command = [
+        str(forew),
+        "rewrite",
+        *map(str, files),
+        "--label",
+        label,
+        "--timeout",
+        f"{limit}s",
+        "--json",
+    ]
     done = subprocess.run(command, check=False, capture_output=True, text=True)
     seconds = time.perf_counter() - start
     if done.returncode not in (0, UNDECIDED):
@@ -85,9 +97,19 @@ def measure(options: argparse.Namespace) -> list[Row]:
         for name in options.sets:
             files = (options.data / f"{name}.dlp", options.data / f"{name}_queries.dlp")
             lines = output_of(timer, *limits, *files).splitlines()
-            for published, (label, *fields) in zip(PUBLISHED[name], map(str.split, lines), strict=True):
+            for published, (label, *fields) in zip(
+                PUBLISHED[name], map(str.split, lines), strict=True
+            ):
                 print(f"{name} {label}", file=sys.stderr)
-                java = ("java", "-cp", f"{options.jar}:{classes}", "TimePure", *limits, *files, label)
+                java = (
+                    "java",
+                    "-cp",
+                    f"{options.jar}:{classes}",
+                    "TimePure",
+                    *limits,
+                    *files,
+                    label,
+                )
                 pure = Timing.parse(output_of(*java).split()) if options.jar else None
                 command = time_command(options.forew, files, label, options.limit)
                 rows.append(Row(f"{name} {label}", published, Timing.parse(fields), pure, command))
@@ -107,15 +129,20 @@ def cells(row: Row) -> list[str]:
 
     found = [row.query, f"{row.published:,}", size(row.ours), duration(row.ours)]
     if row.pure:
-        rest = "" if row.pure.after_compilation is None else milliseconds(row.pure.after_compilation)
-        ratio = ("> " if row.pure.cqs is None else "") + f"{row.pure.seconds / row.ours.seconds:,.1f}"
+        rest = (
+            "" if row.pure.after_compilation is None else milliseconds(row.pure.after_compilation)
+        )
+        ratio = (
+            "> " if row.pure.cqs is None else ""
+        ) + f"{row.pure.seconds / row.ours.seconds:,.1f}"
         found += [size(row.pure), duration(row.pure), rest, "" if row.ours.cqs is None else ratio]
     return [*found, duration(row.command)]
 
 
 def spread(ratios: list[float]) -> str:
     return (
-        f"PURE takes {statistics.geometric_mean(ratios):,.0f} times as long as a geometric mean over {len(ratios)}"
+        f"PURE takes {statistics.geometric_mean(ratios):,.0f} times as long as a geometric mean"
+        f" over {len(ratios)}"
         f" queries, and {min(ratios):,.1f} times at the least."
     )
 
@@ -123,7 +150,8 @@ def spread(ratios: list[float]) -> str:
 def summary(rows: list[Row]) -> str:
     right = sum(row.ours.cqs == row.command.cqs == row.published for row in rows)
     slowest = milliseconds(max(row.command.seconds for row in rows))
-    text = f"{right} of {len(rows)} queries give the published number of CQs. The slowest command takes {slowest} ms."
+    text = f"{right} of {len(rows)} queries give the published number of CQs."
+    text += f" The slowest command takes {slowest} ms."
     pairs = [(row.pure, row.ours.seconds) for row in rows if row.pure and row.ours.cqs is not None]
     if not pairs:
         return f"{text} PURE was not compared."
@@ -147,11 +175,19 @@ def table(rows: list[Row]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with A.dlp, A_queries.dlp and so on")
-    parser.add_argument("jar", type=Path, nargs="?", help="pure-rewriter-1.1.0.jar; without it only forew is timed")
+    parser.add_argument(
+        "jar", type=Path, nargs="?", help="pure-rewriter-1.1.0.jar; without it only forew is timed"
+    )
     parser.add_argument("--forew", type=Path, required=True, help="a release build of forew")
-    parser.add_argument("--timer", type=Path, help="a release build of the example time_rewriting; built if left out")
+    parser.add_argument(
+        "--timer",
+        type=Path,
+        help="a release build of the example time_rewriting; built if left out",
+    )
     parser.add_argument("--limit", type=float, default=30, help="seconds for one run of one query")
-    parser.add_argument("--repeat", type=float, default=2, help="seconds for which a query is repeated")
+    parser.add_argument(
+        "--repeat", type=float, default=2, help="seconds for which a query is repeated"
+    )
     parser.add_argument("--sets", nargs="+", choices=list(PUBLISHED), default=list(PUBLISHED))
     rows = measure(parser.parse_args())
     print(f"{table(rows)}\n{summary(rows)}")

@@ -55,5 +55,6 @@ fn listing() -> String {
         }
         text.push('\n');
     }
-    text + "The values shown are the defaults. For example: forew generate shuffle arity=3 bounded=true\n"
+    text + "The values shown are the defaults. For example: forew generate shuffle arity=3 \
+     bounded=true\n"
 }

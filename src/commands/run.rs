@@ -53,10 +53,12 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Cluster")]
     slurm: Option<u16>,
     /// A worker that is silent for this long loses its jobs
-    #[arg(long, value_name = "TIME", default_value = "15s", value_parser = parse_duration, help_heading = "Cluster")]
+    #[arg(long, value_name = "TIME", default_value = "15s", value_parser = parse_duration)]
+    #[arg(help_heading = "Cluster")]
     worker_timeout: Duration,
     /// How long workers on Slurm wait for a coordinator that they cannot reach
-    #[arg(long, value_name = "TIME", default_value = "5min", value_parser = parse_duration, help_heading = "Cluster")]
+    #[arg(long, value_name = "TIME", default_value = "5min", value_parser = parse_duration)]
+    #[arg(help_heading = "Cluster")]
     patience: Duration,
 }
 
@@ -108,7 +110,8 @@ fn dry_run(config: &Config, options: &Options) -> miette::Result<Exit> {
     let seconds = (runs as u128 * config.limits.time.as_nanos()) as f64 / 1e9;
     let in_words = if seconds < 120.0 { String::new() } else { format!(" ({})", rounded(seconds)) };
     output::print(&format!(
-        "{runs} runs (instances: {instances}, procedures: {procedures}, repetitions: {repetitions})\n\
+        "{runs} runs (instances: {instances}, procedures: {procedures}, repetitions: \
+         {repetitions})\n\
          worst-case CPU time: {seconds} s{in_words}, if every run takes its whole time limit\n"
     ))?;
     if config.is_open_ended() {
@@ -134,14 +137,15 @@ fn sweep(config: &Config, options: &Options) -> miette::Result<Exit> {
     if ending.interrupted {
         let Progress { done, planned, .. } = ending.progress;
         tracing::info!(
-            "interrupted after {done} of {planned} runs. The same command resumes, and `forew report` shows these"
+            "interrupted after {done} of {planned} runs. The same command resumes, and `forew \
+             report` shows these"
         );
         return Ok(Exit::Interrupted);
     }
 
     Signals::exit_at_once();
-    let results = forew_store::open(&options.dir).into_diagnostic()?;
-    let summary = forew_report::write(&results, &options.dir).into_diagnostic()?;
+    let sweep = forew_store::Sweep::open(&options.dir).into_diagnostic()?;
+    let summary = super::report::write(vec![(options.dir.clone(), sweep)], &options.dir)?;
     summary.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     output::print(&format!("\n{summary}"))?;
     Ok(judge(ending.findings, &options.dir))

@@ -10,14 +10,17 @@ use crate::FORMAT_VERSION;
 #[non_exhaustive]
 pub enum Error {
     /// The folder has no journal.
-    #[error("{} holds no sweep: name the folder that `forew run` wrote, such as results/NAME", .0.display())]
+    #[error("{} holds no sweep: name the folder that `forew run` wrote, such as \
+     results/NAME", .0.display())]
     NoSweep(PathBuf),
     /// A file of the user's has the name of one of ours.
-    #[error("{} is not from a sweep and would be overwritten: choose another folder with --out", .0.display())]
+    #[error("{} is not from a sweep and would be overwritten: choose another folder with \
+     --out", .0.display())]
     Foreign(PathBuf),
     /// A later release wrote the folder.
     #[error(
-        "{} has format version {found}, and this forew reads up to version {FORMAT_VERSION}: use a newer forew",
+        "{} has format version {found}, and this forew reads up to version {FORMAT_VERSION}: use \
+         a newer forew",
         dir.display()
     )]
     Newer {
@@ -27,16 +30,19 @@ pub enum Error {
         found: u64,
     },
     /// The folder has a live coordinator.
-    #[error("another coordinator is running on {}: wait for it, stop it, or choose another --out", .0.display())]
+    #[error("another coordinator is running on {}: wait for it, stop it, or choose another \
+     --out", .0.display())]
     Locked(PathBuf),
     /// The file `plan` cannot be read.
     #[error(
-        "{} is missing or damaged: run `forew run` on this folder again, which writes it anew and keeps the results",
+        "{} is missing or damaged: run `forew run` on this folder again, which writes it anew \
+         and keeps the results",
         .0.display()
     )]
     Plan(PathBuf),
     /// The disk or the quota is full.
-    #[error("cannot write {}: the disk is full. Make room, then run the same command to resume", .0.display())]
+    #[error("cannot write {}: the disk is full. Make room, then run the same command to \
+     resume", .0.display())]
     Full(PathBuf),
     /// Any other failure to read or write.
     #[error("cannot use {}: {cause}", path.display())]
@@ -47,7 +53,8 @@ pub enum Error {
         cause: io::Error,
     },
     /// The folder is no longer this coordinator's.
-    #[error("{} was deleted, or another coordinator took it over while this one was frozen", .0.display())]
+    #[error("{} was deleted, or another coordinator took it over while this one was \
+     frozen", .0.display())]
     Lost(PathBuf),
 }
 

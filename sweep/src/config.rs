@@ -149,7 +149,8 @@ impl Config {
                 )
             })?;
         if bytes.len() as u64 > MOST_BYTES {
-            let message = "it is larger than the limit of 1 MiB for a sweep file; use ranges and globs for long lists";
+            let message = "it is larger than the limit of 1 MiB for a sweep file; use ranges and \
+             globs for long lists";
             return Err(Error::new(path, message));
         }
         let decoded = decode(&bytes).map_err(|error| Error::new(path, error.to_string()))?;

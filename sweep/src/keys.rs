@@ -99,7 +99,7 @@ pub(crate) const FILES: &[Key] = &[
     key(
         "files",
         Shape::Texts,
-        "DLGP files or globs, relative to this file. Each query is an instance.",
+        "DLGP or OWL files or globs, relative to this file. Each query is an instance.",
     ),
     key(
         "queries",
@@ -109,6 +109,10 @@ pub(crate) const FILES: &[Key] = &[
     key("atomic", Shape::Flag, "One query per predicate of the rules."),
     key("label", Shape::Texts, "Keeps only the queries with these labels."),
     key("data", Shape::Texts, "The data schema, such as s/3 a/1."),
+    key("skip_unsupported", Shape::Flag, "Leaves out DLGP statements that rules cannot express."),
+    key("strict", Shape::Flag, "Refuses a query that a left-out statement may affect."),
+    key("catalog", Shape::Texts, "Catalogs that say where OWL imports are, relative to this file."),
+    key("skip_missing_imports", Shape::Flag, "Carries on without the imports that are not found."),
     TASK,
 ];
 

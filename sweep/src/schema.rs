@@ -26,7 +26,12 @@ pub fn schema() -> String {
 }
 
 fn object(properties: Map<String, Value>, required: &[&str]) -> Value {
-    json!({"type": "object", "required": required, "additionalProperties": false, "properties": properties})
+    json!({
+        "type": "object",
+        "required": required,
+        "additionalProperties": false,
+        "properties": properties,
+    })
 }
 
 fn described(mut schema: Value, about: &str) -> Value {

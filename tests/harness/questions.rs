@@ -35,7 +35,8 @@ fn a_template_has_twins_and_a_command_and_resumes_by_what_it_writes() {
 #[test]
 fn a_template_that_fills_the_memory_is_refused() {
     let sweep = Sweep::new("", &[]);
-    let doubling = "{% set it = namespace(s='x') %}{% for _ in range(60) %}{% set it.s = it.s ~ it.s %}{% endfor %}";
+    let doubling = "{% set it = namespace(s='x') %}{% for _ in range(60) %}{% set it.s = it.s ~ \
+     it.s %}{% endfor %}";
     fs::write(sweep.path("big.j2"), doubling).unwrap();
     sweep
         .forew("generate big.j2 n=1")

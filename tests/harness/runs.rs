@@ -91,9 +91,10 @@ fn the_table_has_its_columns_and_the_terminal_ends_with_a_summary() {
     let mut table = csv::Reader::from_path(sweep.path("out/runs.csv")).unwrap();
     let header = table.headers().unwrap().clone();
     let row = table.records().last().unwrap().unwrap();
-    let columns = "family rules bounded instance procedure repetition omq_class omq_arity omq_rules omq_query_size \
-                   status verdict expected seconds prepare_seconds solve_seconds cpu_seconds peak_bytes steps goals \
-                   productions behaviours states transitions paper_states_log2 paper_alphabet_log2 worker attempt";
+    let columns = "family rules bounded instance procedure repetition omq_class omq_arity \
+     omq_rules omq_query_size status verdict expected seconds prepare_seconds solve_seconds \
+     cpu_seconds peak_bytes steps goals productions behaviours states transitions \
+     paper_states_log2 paper_alphabet_log2 worker attempt";
     for column in columns.split(' ') {
         let value =
             header.iter().zip(&row).find(|(name, _)| *name == column).map(|(_, value)| value);
@@ -151,6 +152,21 @@ fn files_are_read_in_any_encoding_with_their_queries_or_atomic_ones() {
     found.sort();
     let atomic = ["http://example.org/a not-rewritable", "http://example.org/r rewritable"];
     assert_eq!(found, ["café rewritable", atomic[0], atomic[1], "query1 not-rewritable"]);
+}
+
+#[test]
+fn an_ontology_is_translated_once_and_its_command_reads_the_original() {
+    let sweep = Sweep::plain("time: 60s", &["{files: parts.ofn, atomic: true}"]);
+    let ontology = "Prefix(:=<http://example.org/>) Ontology(<http://example.org/parts>
+        SubClassOf(ObjectSomeValuesFrom(:has :Faulty) :Faulty) SubClassOf(:Valve :Part))";
+    fs::write(sweep.path("parts.ofn"), ontology).unwrap();
+    let rows = sweep.complete("");
+    let unbounded: Vec<_> =
+        rows.iter().filter(|row| row.verdict != Some(Verdict::Rewritable)).collect();
+    assert!(rows.len() >= 3 && unbounded.len() == 1, "{rows:?}");
+    let again =
+        sweep.spawn(sweep.command(FOREW, "decide --json").args(&unbounded[0].instance.source));
+    assert!(again.ends_saying(0, "not-rewritable").contains("Faulty"));
 }
 
 #[test]

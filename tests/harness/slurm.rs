@@ -77,7 +77,8 @@ fn a_sweep_survives_scancel_and_a_killed_coordinator_and_cancels_only_its_own_jo
     let slurm = Slurm::start();
     let stranger =
         slurm.call("sbatch", &["--parsable", "--hold", "--output=/dev/null", "--wrap=true"]);
-    let block = "slurm: {workers: 1, partition: main, time: 10min, cpus: 2, memory: 1GiB, args: ['--comment=a; b']}";
+    let block = "slurm: {workers: 1, partition: main, time: 10min, cpus: 2, memory: 1GiB, args: \
+     ['--comment=a; b']}";
     let sweep = Sweep::new(
         &format!(
             "procedures: [2ata]\nrepetitions: 2\nlimits: {{time: 2s, memory: 300MiB}}\n{block}"
@@ -191,7 +192,8 @@ fn jobs_are_followed_on_their_cluster_whatever_the_environment_says() {
         ),
     );
     slurm.wrap("sbatch", &format!("{only_b}\necho \"$(\"$real\" \"$@\");b\"; exit"));
-    let settings = "repetitions: 2\nlimits: {time: 10min}\nslurm: {workers: 2, time: 20min, args: [--clusters=b]}";
+    let settings = "repetitions: 2\nlimits: {time: 10min}\nslurm: {workers: 2, time: 20min, \
+     args: [--clusters=b]}";
     let sweep = Sweep::new(settings, &[ENDLESS]);
     let mut command = slurm.command(&sweep, "");
     let defaults = [("SBATCH_WAIT", "1"), ("SQUEUE_STATES", "PD"), ("SCANCEL_INTERACTIVE", "true")];
@@ -222,7 +224,8 @@ fn a_blocked_sbatch_delays_no_stop_and_a_submit_limit_is_waited_out() {
     coordinator.ends_with(130);
     wait_until(|| sweep.processes().is_empty());
 
-    let full = r#"[ $(wc -l < "$0.calls") -gt 7 ] || { echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1; }"#;
+    let full = r#"[ $(wc -l < "$0.calls") -gt 7 ] ||
+        { echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1; }"#;
     slurm.wrap("sbatch", full);
     let log = slurm.run(&sweep, "--slurm 1").ends_with(0);
     assert!(log.contains("again in 8 s") && !log.contains("again in 16 s"), "{log}");
@@ -246,7 +249,7 @@ fn idle_workers_are_let_go_and_the_job_of_a_deleted_folder_is_not_adopted() {
     );
     let log = slurm.run(&sweep, "").ends_saying(0, "belongs to an earlier folder");
     let cores = forew_worker::machine::cores().min(4);
-    assert!(log.contains(&format!("joined with {cores} slots")), "{log}");
+    assert!(log.contains(&format!("joined with {cores} slot")), "{log}");
     assert_eq!((statuses(&sweep.whole_table()), slurm.jobs("%A").len()), (vec!["ok"], 0));
 }
 

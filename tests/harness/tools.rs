@@ -23,11 +23,12 @@ fn with_tools(sweep: &Sweep, tools: &[String], limits: &str) {
 fn a_tool_gets_one_query_in_one_file_and_its_output_fills_the_row() {
     let procedures = format!(
         "procedures:\n\
-         - {{name: json, command: ['{FOREW}', '{{task}}', '{{file}}', --procedure, cost, --json]}}\n\
+         - {{name: json, command: ['{FOREW}', '{{task}}', '{{file}}', --procedure, cost, \
+         --json]}}\n\
          - cost\n\
          - name: words\n  \
-           command: [sh, -c, 'echo \"arguments: $#\"; grep -q \"b(\" \"$1\" && echo no || echo yes', sh, '{{file}}']\n  \
-           {WORDS}\n  \
+           command: [sh, -c, 'echo \"arguments: $#\"; grep -q \"b(\" \"$1\" && echo no || echo \
+           yes', sh, '{{file}}']\n  {WORDS}\n  \
            measures: {{arguments: 'arguments: (\\d+)', states: '^(?:yes|no)'}}\n\
          task: rewrite\ncheck: true\nlimits: {{time: 60s}}"
     );

@@ -60,11 +60,12 @@ async fn simulate(access: Access, pid: u32) -> Result<u64, Failure> {
     let mut answered = 0;
     loop {
         let reply = tokio::select! {
-            message = inbox.message() => match message.ok().flatten().and_then(|message| message.message) {
+            message = inbox.message() => match message.ok().flatten().and_then(|it| it.message) {
                 Some(to_worker::Message::Welcome(_)) => continue,
                 Some(to_worker::Message::Job(job)) => {
                     answered += 1;
-                    from_worker::Message::Report(Report { run: job.run, outcome: Some(outcome(job.run)) })
+                    let report = Report { run: job.run, outcome: Some(outcome(job.run)) };
+                    from_worker::Message::Report(report)
                 }
                 _ => return Ok(answered),
             },

@@ -8,29 +8,66 @@ use tonic::{Code, Status};
 
 /// `Display` gives the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "each variant's message says what it and its fields are")]
 #[non_exhaustive]
 pub enum Error {
-    #[error("cannot read the access file {}: {cause}. `forew run` writes it as DIR/access.json", path.display())]
-    Access { path: PathBuf, cause: String },
+    /// The access file cannot be read.
+    #[error("cannot read the access file {}: {cause}. `forew run` writes it as \
+     DIR/access.json", path.display())]
+    Access {
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        cause: String,
+    },
+    /// The coordinator will not have this worker, for this reason.
     #[error("the coordinator refused this worker: {0}")]
     Refused(String),
+    /// No coordinator answered in time.
     #[error(
-        "gave up after {} without a coordinator at {address}: {cause}. Check that `forew run` is running, and that \
-         its --listen and --advertise name an address that this machine can reach",
+        "gave up after {} without a coordinator at {address}: {cause}. Check that `forew run` is \
+         running, and that its --listen and --advertise name an address that this machine can \
+         reach",
         humantime::format_duration(*patience)
     )]
-    GaveUp { address: String, patience: Duration, cause: String },
+    GaveUp {
+        /// What it dialled.
+        address: String,
+        /// How long it tried.
+        patience: Duration,
+        /// What went wrong.
+        cause: String,
+    },
+    /// The process may not use a core for each slot.
     #[error(
-        "cannot pin {slots} slots to the {cores} cores that this process may use: ask for fewer, or leave out --pin"
+        "cannot pin {slots} slots to the {cores} cores that this process may use: ask for fewer, \
+         or leave out --pin"
     )]
-    TooFewCores { slots: usize, cores: usize },
+    TooFewCores {
+        /// The slots to pin.
+        slots: usize,
+        /// The cores that it may use.
+        cores: usize,
+    },
+    /// A system call failed.
     #[error("cannot {action}: {cause}{}", hint(cause))]
-    System { action: &'static str, cause: io::Error },
+    System {
+        /// What it tried to do.
+        action: &'static str,
+        /// What went wrong.
+        cause: io::Error,
+    },
+    /// Other pinned workers leave too few cores.
     #[error(
-        "cannot pin {slots} slots, since other workers on this machine leave {free} of the cores free: ask for fewer, or leave out --pin"
+        "cannot pin {slots} slots, since other workers on this machine leave {free} of the cores \
+         free: ask for fewer, or leave out --pin"
     )]
-    CoresTaken { slots: usize, free: usize },
+    CoresTaken {
+        /// The slots to pin.
+        slots: usize,
+        /// The cores that are left.
+        free: usize,
+    },
+    /// No slot can start a run, for this reason.
     #[error("this worker can make no run, and has handed its runs back: {0}")]
     Unfit(String),
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use forew_proto::v2::Hello;
+use forew_words::counted;
 
 use crate::error::Break;
 use crate::pinning::Pinning;
@@ -147,6 +148,10 @@ async fn stay(
         return Err(Break::Connection("its sweep has ended".into()));
     }
     let session = session.insert(Session::open(access, hello).await?);
-    tracing::info!("joined the sweep at {} with {} slots", access.address, cores.len());
+    tracing::info!(
+        "joined the sweep at {} with {}",
+        access.address,
+        counted(cores.len(), "slot", "slots")
+    );
     session.serve(cores, texts).await
 }

@@ -127,10 +127,14 @@ fn extended(
     backlog: &Backlog,
     warn: impl FnMut(String),
 ) -> Result<Option<Config>, Error> {
-    let keeps_up = |instance| {
-        jobs.runs_of(instance)
-            .any(|run| backlog.status(run).is_some_and(|it| it != Status::Skipped))
+    // A crash ends no series, but it is no reason for larger sizes either.
+    let may_go_on = |status| match status {
+        Status::Ok => true,
+        Status::Timeout | Status::Memout => config.give_up_after > Some(1),
+        Status::Crash | Status::Refused | Status::Skipped => false,
     };
+    let keeps_up =
+        |instance| jobs.runs_of(instance).filter_map(|run| backlog.status(run)).any(may_go_on);
     Ok(jobs.plan.extend(config, keeps_up, warn)?)
 }
 

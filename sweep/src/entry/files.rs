@@ -6,7 +6,7 @@ use std::sync::Arc;
 use forew_store::Instance;
 
 use super::id::{Id, id_of};
-use crate::{Input, Text};
+use crate::Input;
 
 /// One query of an OMQ file.
 #[derive(Clone, Debug)]
@@ -22,6 +22,8 @@ pub(crate) struct Reading {
     pub file: Arc<str>,
     /// Stands before a label in the table, where several files of queries may have the same labels.
     pub label_prefix: String,
+    /// The files and flags with which `forew decide` reads the same.
+    pub arguments: Vec<String>,
     /// With no label.
     pub input: Input,
 }
@@ -56,13 +58,8 @@ impl FileQuery {
     }
 
     pub fn instance(&self, id: String) -> Instance {
-        let Reading { file, label_prefix, input } = &*self.reading;
-        let argument = |Text { name, .. }: &Text| {
-            format!("{}{name}", if name.starts_with('-') { "./" } else { "" })
-        };
-        let mut source: Vec<String> = input.texts.iter().map(argument).collect();
-        source.extend(input.atomic.then(|| "--atomic".into()));
-        source.extend(input.data.iter().map(|data| format!("--data={data}")));
+        let Reading { file, label_prefix, arguments, .. } = &*self.reading;
+        let mut source = arguments.clone();
         source.push(format!("--label={}", self.label));
         let columns =
             [("file", file.clone()), ("query", format!("{label_prefix}{}", self.label).into())];

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use forew_logic::Budget;
-use forew_logic::dlgp::{self, Severity, limits::FILE_BYTES};
-use forew_logic::text::decode;
+use forew_logic::dlgp::{Loaded, Severity, limits::FILE_BYTES};
 use forew_store::{Role, SourceFile};
+use forew_words::counted;
 use glob::{MatchOptions, Pattern};
 
 use super::texts;
@@ -38,12 +38,9 @@ impl<'a> Reader<'a> {
 
     pub fn read(&mut self, fields: Fields) -> Result<Vec<FileQuery>, Mistake> {
         let fields = fields.only("an entry of files", &names(keys::FILES))?;
-        let mut options = dlgp::Options::default();
-        options.atomic = fields.read("atomic", Node::flag)?.unwrap_or(false);
-        options.labels = fields.read("label", texts)?.unwrap_or_default();
-        options.data = fields.read("data", texts)?.map(|entries| entries.join(","));
+        let options = self.options(&fields)?;
         let queries = fields.get("queries");
-        if let Some(queries) = queries.filter(|_| options.atomic) {
+        if let Some(queries) = queries.filter(|_| options.dlgp.atomic) {
             return Err(
                 queries.mistake("`atomic: true` makes its own queries; remove it or `queries`")
             );
@@ -84,6 +81,20 @@ impl<'a> Reader<'a> {
             }
             _ => Ok(found),
         }
+    }
+
+    fn options(&self, fields: &Fields) -> Result<forew_owl::Options, Mistake> {
+        let flag = |key| Ok(fields.read(key, Node::flag)?.unwrap_or(false));
+        let mut options = forew_owl::Options::default();
+        options.dlgp.atomic = flag("atomic")?;
+        options.dlgp.labels = fields.read("label", texts)?.unwrap_or_default();
+        options.dlgp.data = fields.read("data", texts)?.map(|entries| entries.join(","));
+        options.dlgp.skip_unsupported = flag("skip_unsupported")?;
+        options.dlgp.strict = flag("strict")?;
+        options.skip_missing_imports = flag("skip_missing_imports")?;
+        let catalogs = fields.read("catalog", |patterns| self.find(patterns, ""))?;
+        options.catalogs = catalogs.into_iter().flatten().map(|(path, _)| path).collect();
+        Ok(options)
     }
 
     /// Every file that was read.
@@ -154,45 +165,102 @@ impl<'a> Reader<'a> {
         &mut self,
         files: &[&Match],
         label_prefix: String,
-        options: &dlgp::Options,
+        options: &forew_owl::Options,
     ) -> Result<Vec<FileQuery>, Mistake> {
         let (path, node) = files[0];
         let texts: Vec<Text> =
             files.iter().map(|file| self.text(file)).collect::<Result<_, _>>()?;
-        let mut decoded = Vec::new();
-        for Text { name, bytes, .. } in &texts {
-            let text = decode(bytes)
-                .map_err(|error| node.mistake(format!("cannot read `{name}`: {error}")))?;
-            self.warnings.extend(text.guess.map(|guess| format!("{name}:{}: {guess}", guess.line)));
-            decoded.push((name, text.text));
-        }
-        let sources: Vec<_> =
-            decoded.iter().map(|(name, text)| dlgp::Source { name, text }).collect();
-        let loaded = dlgp::load(&sources, options, &mut Budget::unlimited()).map_err(|error| {
-            node.mistake(format!("cannot use `{}`:\n{error}\nIt is named here:", path.display()))
-        })?;
+        let as_file = |(text, file): (&Text, &&Match)| {
+            forew_owl::File::new(&*text.name, &*text.bytes).at(&file.0)
+        };
+        let sources: Vec<_> = texts.iter().zip(files).map(as_file).collect();
+        let read =
+            forew_owl::load(&sources, options, &mut Budget::unlimited()).map_err(|error| {
+                node.mistake(format!(
+                    "cannot use `{}`:\n{error}\nIt is named here:",
+                    path.display()
+                ))
+            })?;
+        let loaded = &read.loaded;
         if loaded.queries.is_empty() {
-            let remedy = if options.atomic {
-                "it has no rules"
-            } else {
-                "add `queries: FILE` or `atomic: true`"
-            };
-            return Err(node
-                .mistake(format!("`{}` has no query; {remedy}", sources[sources.len() - 1].name)));
+            let name = &texts[texts.len() - 1].name;
+            return Err(node.mistake(match (loaded.refused.first(), options.dlgp.atomic) {
+                (Some(query), _) => {
+                    format!("cannot use `{name}`:\n{}\nIt is named here:", query.message)
+                }
+                (None, true) => format!("`{name}` has no query; it has no rules"),
+                (None, false) => {
+                    format!("`{name}` has no query; add `queries: FILE` or `atomic: true`")
+                }
+            }));
         }
-        let warnings =
-            loaded.messages.iter().filter(|message| message.severity == Severity::Warning);
-        self.warnings.extend(warnings.map(ToString::to_string));
+        self.warnings.extend(warnings(&texts[0].name, loaded));
+        for import in &read.imported {
+            self.text(&(import.clone(), node))?;
+        }
 
-        let input =
-            Input { texts, label: None, atomic: options.atomic, data: options.data.clone() };
-        let reading = Arc::new(Reading { file: self.relative(path).into(), label_prefix, input });
+        let input = match read.is_dlgp() {
+            true => Input {
+                texts: texts.clone(),
+                label: None,
+                atomic: options.dlgp.atomic,
+                data: options.dlgp.data.clone(),
+            },
+            // A worker has neither the imports nor the time to translate an ontology for each run.
+            false => {
+                let name = format!("{} as DLGP", texts[0].name);
+                Input {
+                    texts: vec![Text::new(&name, read.to_dlgp().into_bytes())],
+                    label: None,
+                    atomic: false,
+                    data: None,
+                }
+            }
+        };
+        let arguments = arguments(&texts, options);
+        let reading =
+            Arc::new(Reading { file: self.relative(path).into(), label_prefix, arguments, input });
         Ok(loaded
             .queries
-            .into_iter()
-            .map(|query| FileQuery { reading: reading.clone(), label: query.label })
+            .iter()
+            .map(|query| FileQuery { reading: reading.clone(), label: query.label.clone() })
             .collect())
     }
+}
+
+fn warnings(name: &str, loaded: &Loaded) -> Vec<String> {
+    let messages = loaded.messages.iter().filter(|message| message.severity == Severity::Warning);
+    let refusals = loaded
+        .refused
+        .iter()
+        .map(|it| format!("the query {} gets no runs: {}", it.label, it.message));
+    let affected =
+        loaded.queries.iter().filter(|it| !loaded.left_out.affecting(it).is_empty()).count();
+    let inexact = (affected > 0).then(|| {
+        format!(
+            "{name}: a statement that was left out may affect {}. Their verdicts are about the \
+             rules alone; `forew decide` names them, and `strict: true` leaves them out",
+            counted(affected, "query", "queries")
+        )
+    });
+    messages.map(ToString::to_string).chain(refusals).chain(inexact).collect()
+}
+
+/// What makes `forew decide` read the files in the same way.
+fn arguments(files: &[Text], options: &forew_owl::Options) -> Vec<String> {
+    let file = |Text { name, .. }: &Text| {
+        format!("{}{name}", if name.starts_with('-') { "./" } else { "" })
+    };
+    let flags = [
+        ("--atomic", options.dlgp.atomic),
+        ("--skip-unsupported", options.dlgp.skip_unsupported),
+        ("--skip-missing-imports", options.skip_missing_imports),
+    ];
+    let mut arguments: Vec<String> = files.iter().map(file).collect();
+    arguments.extend(flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0.into()));
+    arguments.extend(options.dlgp.data.iter().map(|data| format!("--data={data}")));
+    arguments.extend(options.catalogs.iter().map(|path| format!("--catalog={}", path.display())));
+    arguments
 }
 
 /// As in a shell, `*` passes over hidden files.

@@ -100,7 +100,10 @@ fn entries(
                 ));
             }
             (_, Some(second), None) | (.., Some(second)) => {
-                return Err(second.mistake("an entry has only one of `family`, `template` and `files`; start a new one with `- `"));
+                return Err(second.mistake(
+                    "an entry has only one of `family`, `template` and \
+                 `files`; start a new one with `- `",
+                ));
             }
         };
         let entry = Entry { instances, task, growth };
@@ -153,7 +156,8 @@ fn make_instances(sweeps: &Node, entries: &mut [Entry], runs_each: u64) -> Resul
 
 fn too_many_runs(runs: u64) -> String {
     format!(
-        "this makes {runs} runs or more, above the limit of {MOST_RUNS} for a sweep; use fewer values or repetitions"
+        "this makes {runs} runs or more, above the limit of {MOST_RUNS} for a sweep; use fewer \
+         values or repetitions"
     )
 }
 
@@ -188,7 +192,10 @@ fn column_name(key: &Node, taken: &[&str]) -> Result<String, Mistake> {
     let name = key.word()?;
     let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     if !is_word || !name.starts_with(char::is_alphabetic) || name.len() > 64 {
-        return Err(key.mistake("this becomes a column's name; use up to 64 letters, digits and `_`, and start with a letter"));
+        return Err(key.mistake(
+            "this becomes a column's name; use up to 64 letters, digits and \
+         `_`, and start with a letter",
+        ));
     } else if taken.contains(&name.as_str()) {
         return Err(key.mistake(format!(
             "the table of runs has a column `{name}` already; use another name"

@@ -145,7 +145,8 @@ fn measures(node: &Node, parameters: &[String]) -> Result<Vec<(String, String)>,
         let name = column_name(key, FIXED_COLUMNS)?;
         if TAKEN_BY_FOREW.iter().any(|measure| measure.name == name) {
             return Err(key.mistake(format!(
-                "forew measures a tool's `{name}` itself; for the tool's own figure, use another name, such as own_{name}"
+                "forew measures a tool's `{name}` itself; for the tool's own figure, use another \
+                 name, such as own_{name}"
             )));
         } else if parameters.contains(&name) {
             return Err(

@@ -185,6 +185,10 @@ impl<'de> Visitor<'de> for &mut Walk {
     }
 
     fn visit_enum<A: EnumAccess<'de>>(self, _: A) -> Result<Node, A::Error> {
-        self.refuse("a value that starts with `!` is a YAML tag, which a sweep has no use for; put it in quotes".into())
+        self.refuse(
+            "a value that starts with `!` is a YAML tag, which a sweep has no use for; \
+         put it in quotes"
+                .into(),
+        )
     }
 }
