@@ -276,6 +276,9 @@ impl Driver<'_> {
         self.pace.estimate(progress, jobs.limits.time_seconds);
         self.publisher.progress(progress);
         (self.on_progress)(progress);
-        self.slurm.iter().for_each(|slurm| slurm.set_demand(Demand::of(&self.scheduler)));
+        if let Some(slurm) = &self.slurm {
+            let jobs = self.roster.values().filter_map(|member| member.slurm_job.as_deref());
+            slurm.set_demand(Demand::of(&self.scheduler, jobs.filter(|it| slurm.has(it)).count()));
+        }
     }
 }

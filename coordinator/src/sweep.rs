@@ -217,7 +217,7 @@ impl Start {
                 folder.path(),
                 submission,
                 addresses.likely_trouble(),
-                Demand::of(&scheduler),
+                Demand::of(&scheduler, 0),
             )
         });
         let driver = Driver {

@@ -87,13 +87,10 @@ fn a_worker_takes_only_the_runs_that_fit_under_its_hard_limits() {
 #[test]
 fn a_hard_memory_stop_is_a_memout_after_which_larger_sizes_are_skipped() {
     let settings = "procedures: [cost]\ngive_up_after: 1\nlimits: {memory: 1MiB}";
-    let sweep = Sweep::new(settings, &["{template: long.j2, atoms: [1, 500, 501]}"]);
-    // Long names fill the memory faster than a budget looks at it.
-    fs::write(
-        sweep.path("long.j2"),
-        "? :- {% for n in range(atoms) %}{{ 'a' * 8000 }}{{ n }}(X), {% endfor %}b(X).",
-    )
-    .unwrap();
+    let sweep = Sweep::new(settings, &["{template: long.j2, letters: [1, 3000000, 3000001]}"]);
+    // The text of a constraint is copied in one allocation, which no budget can stop.
+    let template = "! :- a(X), %{{ 'a' * letters }}\n b(X).\n? :- a(X).";
+    fs::write(sweep.path("long.j2"), template).unwrap();
     let rows = sweep.complete("");
     assert_eq!(statuses(&rows), ["ok", "memout", "skipped"]);
     assert_eq!((rows[1].measures.steps, &rows[1].message), (None, &None));

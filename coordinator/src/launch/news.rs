@@ -10,6 +10,9 @@ use crate::scheduler::Scheduler;
 pub(crate) struct Demand {
     /// The runs that could start now, and have no slot.
     pub waiting: usize,
+    /// The sweep's jobs whose workers are connected. It is counted together with `waiting`, or a run
+    /// that has just got its worker would be taken to need another.
+    pub at_work: usize,
     /// Some worker, on Slurm or not, is making a run.
     pub is_working: bool,
     /// Every run that remains is being made.
@@ -17,9 +20,10 @@ pub(crate) struct Demand {
 }
 
 impl Demand {
-    pub(crate) fn of(scheduler: &Scheduler) -> Self {
+    pub(crate) fn of(scheduler: &Scheduler, at_work: usize) -> Self {
         Demand {
             waiting: scheduler.waiting(),
+            at_work,
             is_working: scheduler.running() > 0,
             is_winding_down: scheduler.is_winding_down(),
         }
@@ -46,7 +50,7 @@ pub(super) struct News {
     pub stories: BTreeMap<String, Story>,
     /// Some job has had its first result since this was last cleared.
     pub has_fresh_results: bool,
-    /// The other way round: the numbers of the jobs that are the sweep's.
+    /// The numbers of the jobs that are the sweep's.
     pub own_jobs: BTreeSet<String>,
 }
 

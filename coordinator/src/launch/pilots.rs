@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::news::{SharedNews, Story};
+use super::news::{Demand, SharedNews, Story};
 use super::queue::{JobId, Listing, Queue};
 use super::submission::Submission;
 use crate::Error;
@@ -233,11 +233,10 @@ impl Pilots {
 
     /// The jobs at work, and as many more as the waiting runs can use.
     fn wanted(&self) -> usize {
-        let stories: Vec<Story> = self.jobs.keys().map(|job| self.story(job)).collect();
-        let slots =
-            stories.iter().filter_map(|story| story.slots).max().unwrap_or(self.submission.slots);
-        let at_work = stories.iter().filter(|story| story.is_connected).count();
-        let more = self.news.get().demand.waiting.div_ceil(slots.max(1) as usize);
+        let slots = self.jobs.keys().filter_map(|job| self.story(job).slots).max();
+        let slots = slots.unwrap_or(self.submission.slots);
+        let Demand { waiting, at_work, .. } = self.news.get().demand;
+        let more = waiting.div_ceil(slots.max(1) as usize);
         self.submission.workers.min(at_work + more)
     }
 

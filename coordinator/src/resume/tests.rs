@@ -84,6 +84,9 @@ fn sweep(
             }
         }
         for action in actions {
+            if let Action::Skip { .. } = action {
+                round.progress.count(Status::Skipped);
+            }
             if let (Action::Assign { run, .. }, true) = (action, made < most) {
                 let entry = round.jobs.entry(
                     run,
