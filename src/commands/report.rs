@@ -139,7 +139,7 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 fn plots_in(bytes: &[u8], path: &Path, sweeps: &Sweeps) -> miette::Result<Option<Vec<PlotSpec>>> {
-    names(sweeps).read_plots(bytes, path).into_diagnostic()
+    forew_sweep::read_plots(bytes, path, &names(sweeps)).into_diagnostic()
 }
 
 /// What a plot can refer to. It comes from the results, so that no input has to be at hand.

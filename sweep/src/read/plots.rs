@@ -70,10 +70,3 @@ fn bad_value(key: &str, error: &str) -> String {
         _ => format!("`{key}` cannot have this value: {error}"),
     }
 }
-
-impl Names {
-    /// Reads the `plots` block of a YAML file, if it has one, for a sweep with these names.
-    pub fn read_plots(&self, bytes: &[u8], path: &Path) -> Result<Option<Vec<PlotSpec>>, Error> {
-        read_plots(bytes, path, self)
-    }
-}
