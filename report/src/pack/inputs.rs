@@ -60,16 +60,20 @@ impl Inputs {
         files: &[SourceFile],
     ) -> Result<impl Fn(&Path) -> PathBuf + use<>, Error> {
         let mut mover = Mover { folder: folder.into(), root: PathBuf::new() };
-        let outside = || files.iter().map(|file| &*file.path).filter(|path| is_outside(path));
-        if outside().next().is_some() {
+        let moved = Vec::from_iter(files.iter().map(|it| &*it.path).filter(|it| is_outside(it)));
+        if !moved.is_empty() {
             let unreadable = |error| Error::Pack(format!("cannot rewrite the config: {error}"));
             let mut config: Value = serde_yaml::from_str(&self.config).map_err(unreadable)?;
             config.apply_merge().map_err(unreadable)?;
-            let typed = outside_paths(&mut config, files);
+            let typed = values(&mut config, "sweeps", &["files", "queries", "template", "catalog"]);
+            let typed: Vec<_> = typed.filter(|pattern| is_outside(Path::new(pattern))).collect();
             let patterns = typed.iter().map(|pattern| Path::new(pattern.as_str()));
-            mover.root = common_folder(outside().chain(patterns).map(|it| mover.absolute(it)));
+            mover.root = common_folder(patterns.chain(moved.clone()).map(|it| mover.absolute(it)));
             for pattern in typed {
                 *pattern = mover.place(Path::new(pattern)).display().to_string();
+            }
+            for word in values(&mut config, "procedures", &["command"]) {
+                *word = mover.place_within(word, &moved);
             }
             self.config = serde_yaml::to_string(&config).map_err(unreadable)?;
         }
@@ -115,6 +119,21 @@ impl Mover {
         let below = path.components().skip(self.root.components().count());
         Path::new(ELSEWHERE).join(below.collect::<PathBuf>())
     }
+
+    /// A word of a command names a file whole, after a `=`, or in a list such as a class path.
+    fn place_within(&self, word: &str, moved: &[&Path]) -> String {
+        const SEPARATORS: [char; 2] = ['=', ':'];
+        let placed = |path: &str| {
+            moved
+                .contains(&Path::new(path))
+                .then(|| self.place(Path::new(path)).display().to_string())
+        };
+        let piece = |piece: &str| {
+            let (path, separator) = piece.split_at(piece.trim_end_matches(SEPARATORS).len());
+            placed(path).map_or(piece.to_owned(), |path| path + separator)
+        };
+        placed(word).unwrap_or_else(|| word.split_inclusive(SEPARATORS).map(piece).collect())
+    }
 }
 
 fn is_outside(path: &Path) -> bool {
@@ -134,28 +153,19 @@ fn common_folder(paths: impl Iterator<Item = PathBuf>) -> PathBuf {
     folders.reduce(shared).unwrap_or_default()
 }
 
-/// The values of a sweep file that name files outside its folder.
-fn outside_paths<'a>(config: &'a mut Value, files: &[SourceFile]) -> Vec<&'a mut String> {
-    let mut paths = Vec::new();
-    for (list, entries) in config.as_mapping_mut().into_iter().flatten() {
-        let pairs = items(entries).iter_mut().filter_map(Value::as_mapping_mut).flatten();
-        for (key, values) in pairs {
-            let names_a_file = |word: &str| match (list.as_str(), key.as_str()) {
-                (Some("sweeps"), Some("files" | "queries" | "template" | "catalog")) => true,
-                (Some("procedures"), Some("command")) => {
-                    files.iter().any(|file| file.path == Path::new(word))
-                }
-                _ => false,
-            };
-            paths.extend(items(values).iter_mut().filter_map(|value| match value {
-                Value::String(word) if names_a_file(word) && is_outside(Path::new(word)) => {
-                    Some(word)
-                }
-                _ => None,
-            }));
-        }
-    }
-    paths
+/// The texts that these keys have in the entries of one list of a sweep file.
+fn values<'a>(
+    config: &'a mut Value,
+    list: &str,
+    keys: &'static [&str],
+) -> impl Iterator<Item = &'a mut String> + use<'a> {
+    let entries = config.get_mut(list).into_iter().flat_map(items);
+    let pairs = entries.filter_map(Value::as_mapping_mut).flatten();
+    let wanted = pairs.filter(|(key, _)| key.as_str().is_some_and(|key| keys.contains(&key)));
+    wanted.flat_map(|(_, values)| items(values)).filter_map(|value| match value {
+        Value::String(text) => Some(text),
+        _ => None,
+    })
 }
 
 /// One value can stand where a list can.
@@ -192,4 +202,34 @@ fn from_commands(sweep: &Sweep) -> Result<(PathBuf, Vec<SourceFile>), Error> {
     };
     let files = paths.into_iter().map(file).collect();
     Ok((std::path::absolute(Path::new(".").join(&folder)).unwrap_or_default(), files))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_lies_outside_the_folder_moves() {
+        let mut sources = Sources::default();
+        sources.folder = "/work/paper".into();
+        sources.files = [
+            ("near.j2", Role::Template),
+            ("../lib/a.jar", Role::Tool),
+            ("/work/data/x/b.dlgp", Role::Omq),
+            ("/usr/bin/java", Role::Tool),
+        ]
+        .map(|(path, role)| SourceFile::new(path.into(), role, String::new()))
+        .into();
+        let mut sweep = Sweep::default();
+        sweep.sources = Some(sources);
+        let config = "{procedures: [cost, {command: [/usr/bin/java, '-cp=.:../lib/a.jar']}], \
+                      sweeps: [{template: near.j2}, {files: /work/data/*/b.dlgp}]}";
+        let inputs = Inputs::new(&sweep, Path::new("out"), config.into()).unwrap();
+        let paths: Vec<_> = inputs.files.iter().map(|file| &file.packed.path).collect();
+        assert_eq!(paths, ["inputs/data/x/b.dlgp", "inputs/lib/a.jar", "near.j2"].map(Path::new));
+        assert_eq!(inputs.left_out, [Path::new("/usr/bin/java")]);
+        let moved = config.replace("../lib", "inputs/lib").replace("/work/data", "inputs/data");
+        let parsed = |text: &str| serde_yaml::from_str::<Value>(text).unwrap();
+        assert_eq!(parsed(&inputs.config), parsed(&moved));
+    }
 }

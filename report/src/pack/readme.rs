@@ -14,9 +14,10 @@ pub fn write(sweep: &Sweep, inputs: &Inputs) -> String {
     let date = manifest.date.as_ref().map(|date| format!(" It was started at {}.", code(date)));
     format!(
         "# The sweep {name}\n\n\
-         This folder holds {runs} made with {program}.{date} forew decides whether\n\
-         ontology-mediated queries are first-order rewritable. Open `report.html` first. It also\n\
-         describes the machines. `runs.csv` has a row for each run.\n\n\
+         This folder holds {runs} made with {program}.{date}\n\
+         forew decides whether ontology-mediated queries are first-order rewritable.\n\n\
+         Open `report.html` first. It also describes the machines.\n\
+         `runs.csv` has a row for each run.\n\n\
          ## Making it again\n\n\
          ```sh\n\
          forew report .                      # the tables and plots, from the journal\n\
