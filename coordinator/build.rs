@@ -10,7 +10,7 @@ fn git(arguments: &[&str]) -> Option<String> {
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     // Sources that were unpacked inside another repository have no commit.
-    if git(&["ls-files", "--error-unmatch", "build.rs"]).is_none() {
+    if git(&["ls-files", "--error-unmatch", "Cargo.toml"]).is_none() {
         return;
     }
     if let Some(commit) = git(&["rev-parse", "HEAD"]) {

@@ -22,3 +22,13 @@ pub use read::plots::read_plots;
 pub use schema::schema;
 pub use template::render_template;
 pub use tool::{Competitor, Tool};
+
+/// Programs may rely on these traits, which a new field can take away unnoticed.
+const _: () = {
+    const fn has_auto_traits<
+        T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe,
+    >() {
+    }
+    has_auto_traits::<Config>();
+    has_auto_traits::<Plan>();
+};

@@ -38,6 +38,10 @@ pub(crate) struct Template {
     environment: Arc<Environment<'static>>,
 }
 
+// Rendering never changes the environment, so a panic cannot leave it half changed.
+impl std::panic::UnwindSafe for Template {}
+impl std::panic::RefUnwindSafe for Template {}
+
 /// One OMQ of a template.
 pub(crate) struct Rendered {
     pub text: String,
