@@ -164,7 +164,8 @@ impl FactSet {
         self.by_predicate.get(&predicate).map_or(&[], |facts| facts)
     }
 
-    /// Those facts of the pattern's predicate, ascending, among which are all that agree with `values`.
+    /// Those facts of the pattern's predicate, ascending, among which are all that agree with
+    /// `values`.
     pub fn candidates(&self, pattern: &Atom, values: &Bindings) -> &[Fact] {
         let all = self.with_predicate(pattern.predicate);
         if all.len() < MANY_FACTS {

@@ -1,4 +1,5 @@
-//! `--timeout` and `--memory`: a budget for the work, and backstops for work that does not look at its budget in time.
+//! `--timeout` and `--memory`: a budget for the work, and backstops for work that does not look at
+//! its budget in time.
 
 use std::time::Duration;
 
@@ -46,8 +47,9 @@ impl Limits {
 
     /// Stops any allocation far past the limit.
     ///
-    /// A thread that is stopped there never frees its memory, so no other piece of work can follow. Where there are
-    /// several, a table therefore gets room to double once, after which its budget ends the work in good order.
+    /// A thread that is stopped there never frees its memory, so no other piece of work can follow.
+    /// Where there are several, a table therefore gets room to double once, after which its budget
+    /// ends the work in good order.
     pub fn set_ceiling(self, pieces_of_work: usize) {
         let room = if pieces_of_work > 1 { 2 } else { 1 };
         heap::set_ceiling(

@@ -1,4 +1,5 @@
-//! Threads with big stacks, whose owner never waits for one that has overrun its time or its memory.
+//! Threads with big stacks, whose owner never waits for one that has overrun its time or its
+//! memory.
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,7 +23,8 @@ thread_local! {
     static IN_POOL: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The allocator's handler. A thread of a pool stays here for good, and its owner reports what is known.
+/// The allocator's handler. A thread of a pool stays here for good, and its owner reports what is
+/// known.
 pub fn at_ceiling() -> ! {
     AT_CEILING.store(true, SeqCst);
     if !IN_POOL.get() {
@@ -156,7 +158,8 @@ impl<T: Send + 'static> Pool<T> {
         }
     }
 
-    /// Frees what the work holds, once the threads have left it. It does not wait long for one that overran.
+    /// Frees what the work holds, once the threads have left it. It does not wait long for one that
+    /// overran.
     pub fn close(self) {
         let started = Instant::now();
         while Arc::strong_count(&self.jobs) > 1 && started.elapsed() < 10 * TICK {

@@ -108,3 +108,19 @@ fn an_interrupt_has_its_own_exit_code() {
     unsafe { libc::kill(child.id() as libc::pid_t, libc::SIGINT) };
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+/// Each class depends on one recursion, which makes it not rewritable.
+fn many_atomic_queries() -> String {
+    let class = |at| format!("c{at}(X) :- r(X,Y), c{at}(Y). c{at}(X) :- c{}(X).\n", at / 2);
+    (1..60).map(class).collect()
+}
+
+#[test]
+fn shared_work_settles_the_atomic_queries() {
+    let ran = forew("decide", &["--atomic", "--timeout", "60s", "--json"], &many_atomic_queries());
+    let ran = ran.exits(0);
+    assert_eq!(ran.column("steps"), json!(vec![0; 61]));
+    let verdicts = ran.column("verdict");
+    let unbounded = verdicts.as_array().unwrap().iter().filter(|&each| each == "not-rewritable");
+    assert_eq!(unbounded.count(), 59);
+}

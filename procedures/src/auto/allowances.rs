@@ -1,10 +1,11 @@
 //! Every number by which `auto` divides its effort. All are in steps, and none affects a verdict.
 //!
 //! The shares follow from a promise: `auto` takes at most three times as long as the best single
-//! procedure. They give the winner at least two fifths of all steps, and the rest of the factor
-//! allows for steps that differ in length. The allowances were set on the ontologies of
-//! `scripts/benchmarks/ontologies.py`, each to a round number at which all their queries are
-//! decided. That script prints what they come to, and `docs/auto.md` has the figures.
+//! procedure. They give the winner at least 5 in 12 of all steps, and the rest of the factor
+//! allows for steps that differ in length. `scripts/benchmarks/auto.py` measures how that is kept.
+//!
+//! The allowances are round numbers, and not the result of a fit. They were checked by counting the
+//! steps of `decide --atomic` on large ontologies, which `scripts/benchmarks/ontologies.py` times.
 
 use crate::program::Program;
 

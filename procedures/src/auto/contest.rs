@@ -264,7 +264,7 @@ impl<'a> LassoSearch<'a> {
     ) -> Result<Turn<Finding>, Stop> {
         let search = |budget: &mut Budget| {
             let lassos = self.lassos.get_or_insert_with(|| Lassos::new(self.shortest));
-            lassos.search(|_| true, &mut record.sizes, budget)
+            lassos.search(|_| true, Pause::MAX, &mut record.sizes, budget)
         };
         Ok(match self.restarts.with_savings(pause, search, budget)? {
             None => Turn::Paused,

@@ -25,6 +25,7 @@ use super::spine::{Direct, Spine};
 use crate::collections::{Adjacency, Components, id};
 use crate::evaluation::Evaluation;
 use crate::grammar::{Grammar, proof_trees};
+use crate::pausable::Pause;
 use crate::program::{Predicate, QUERY, RuleId};
 use crate::weights::{ALLOCATION, INSERTION};
 use crate::{Sizes, Verdict, cost};
@@ -67,10 +68,12 @@ impl<'a> Lassos<'a> {
         }
     }
 
-    /// Searches below the rules for the query that are `asked`.
+    /// Searches below the rules for the query that are `asked`. It gives up at `end`, but first
+    /// finishes the spine or the game that it is at.
     pub fn search(
         &mut self,
         asked: impl Fn(RuleId) -> bool,
+        end: Pause,
         sizes: &mut Sizes,
         budget: &mut Budget,
     ) -> Result<Option<Unbounded>, Stop> {
@@ -81,7 +84,7 @@ impl<'a> Lassos<'a> {
         let tops = tops.filter(|&top| asked(shortest.conclusions[top].rule));
         self.enqueue(&spines, tops, &mut queue, budget)?;
         let mut visits: FxHashMap<Predicate, usize> = FxHashMap::default();
-        while let Some(Reverse(next)) = queue.pop() {
+        while let Some(Reverse(next)) = queue.pop().filter(|_| budget.steps() < end) {
             let rule = &shortest.program.rules[shortest.conclusions[next.conclusion].rule];
             let (hole, closes) = (rule.body[next.position].predicate, next.estimate == 0);
             let visits = visits.entry(hole).or_default();

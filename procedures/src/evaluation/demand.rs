@@ -2,9 +2,9 @@
 //!
 //! Invariant: if some derivation of the query, on some tree, uses an atom that reached a bag from
 //! some source, then that atom is *needed* from that source in that bag. Need spreads against the
-//! flow of the grounding: from a head to its bodies, from a bag to the child that supplies the atom,
-//! and from an atom that is read below to the bags above. An atom that is not needed gets no cell
-//! and no port, so subtrees that differ only in such atoms have one behaviour.
+//! flow of the grounding: from a head to its bodies, from a bag to the child that supplies the
+//! atom, and from an atom that is read below to the bags above. An atom that is not needed gets no
+//! cell and no port, so subtrees that differ only in such atoms have one behaviour.
 
 use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};

@@ -19,8 +19,8 @@ id!(pub(super) GeneratorId);
 
 pub(super) type Generators = IndexVec<GeneratorId, Generator>;
 
-/// An existential head: where `trigger` holds of the first `frontier` variables, the others exist as
-/// nulls.
+/// An existential head: where `trigger` holds of the first `frontier` variables, the others exist
+/// as nulls.
 pub(super) struct Generator {
     pub trigger: Predicate,
     pub frontier: usize,

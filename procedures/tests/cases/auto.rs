@@ -54,13 +54,15 @@ fn one_game_for_all_atomic_queries_gives_each_its_own_verdict() {
     assert!(free > 600, "{free}");
 }
 
-/// A class hierarchy in which each class can be had by a recursive rule. It is of use to the last class alone.
+/// A class hierarchy in which each class can be had by a recursive rule. It is of use to the last
+/// class alone.
 fn hierarchy(classes: usize) -> String {
     let class = |at: usize| {
         let escape =
             if at + 1 < classes { format!("c{at}(X) :- r{at}(X,Y). ") } else { String::new() };
         format!(
-            "c{at}(X) :- r{at}(X,Y), c{at}(Y). {escape}c{}(X) :- c{at}(X), d{at}(X). top(X) :- s(X,Y), c{at}(Y).\n",
+            "c{at}(X) :- r{at}(X,Y), c{at}(Y). {escape}c{}(X) :- c{at}(X), d{at}(X). \
+             top(X) :- s(X,Y), c{at}(Y).\n",
             at / 2
         )
     };

@@ -1,6 +1,6 @@
 //! All the atomic queries of an ontology, on one reduction.
 //!
-//! The program has one rule `query :- mark(x̄), p(x̄)` for each predicate `p` that is asked for, each
+//! The program has one rule `query :- mark(X), p(X)` for each predicate `p` that is asked for, each
 //! with a mark of its own. A proof tree of that rule holds no other mark, so the other rules for
 //! the query never fire on it, and it counts for `p` exactly as it would in a program of its own.
 //!
@@ -19,7 +19,9 @@ use forew_logic::reasoning::Rewriter;
 use forew_logic::{Atom, Budget, Cq, Ontology, Query, RuleClass, Stop, Term, Variable};
 use rustc_hash::FxHashMap;
 
-use super::allowances::{LONGEST_SURVEY_GAME, SURVEY_REDUCTION, SURVEY_ROUNDS, setting_up};
+use super::allowances::{
+    LONGEST_SURVEY_GAME, STEPS_PER_LASSO, SURVEY_REDUCTION, SURVEY_ROUNDS, setting_up,
+};
 use super::lassos::Lassos;
 use super::recursion::Recursions;
 use super::shortest::{Analysis, Shortest};
@@ -72,9 +74,15 @@ pub(super) fn run(
 ) -> Result<(), Stop> {
     let Some(program) = reduce(ontology, predicates, budget)? else { return Ok(()) };
     let mut survey = Survey::new(ontology, rewriter, &program, verdicts, budget)?;
-    for allowance in SURVEY_ROUNDS {
-        survey.probe(allowance, budget)?;
-        survey.search_lassos(allowance, budget)?;
+    for (round, allowance) in SURVEY_ROUNDS.into_iter().enumerate() {
+        // Most queries are rewritable, but most of those that outlast one probe are not.
+        if round == 0 {
+            survey.probe(allowance, budget)?;
+            survey.search_lassos(allowance, budget)?;
+        } else {
+            survey.search_lassos(allowance, budget)?;
+            survey.probe(allowance, budget)?;
+        }
         survey.play(allowance, budget)?;
     }
     Ok(())
@@ -167,10 +175,11 @@ impl<'a> Survey<'a> {
         let allowance = allowance + setting_up(self.shortest.program);
         let mut lassos = Lassos::new(&self.shortest);
         for asked in &self.open {
+            let end = budget.steps().saturating_add(allowance);
             let search = |budget: &mut Budget| {
-                lassos.search(|rule| rule == asked.rule, &mut Sizes::default(), budget)
+                lassos.search(|rule| rule == asked.rule, end, &mut Sizes::default(), budget)
             };
-            if budget.within(allowance, search)?.flatten().is_some() {
+            if budget.within(allowance + STEPS_PER_LASSO, search)?.flatten().is_some() {
                 self.verdicts.insert(asked.user, (Verdict::NotRewritable, BY_COST));
             }
         }

@@ -7,7 +7,8 @@
 //!
 //! Invariant: on every tree, each instance that can fire is a clause of the topmost bag that holds
 //! its names, and its body can reach that bag. Atoms flow up freely. They flow down only to bags
-//! that have asked for their predicate, which a bag does when one of its own instances could use it.
+//! that have asked for their predicate, which a bag does when one of its own instances could use
+//! it.
 
 mod channels;
 mod grounder;

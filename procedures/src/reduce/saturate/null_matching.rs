@@ -94,7 +94,8 @@ impl NullMatcher<'_> {
         })
     }
 
-    /// Binds `atom` to `fact`. Where only an equality of shared terms is missing, it notes the clash.
+    /// Binds `atom` to `fact`. Where only an equality of shared terms is missing, it notes the
+    /// clash.
     fn unify(&self, atom: &Atom, fact: Fact, values: &mut Bindings, found: &mut Matches) -> bool {
         let mut clash = None;
         for (&term, &wanted) in
