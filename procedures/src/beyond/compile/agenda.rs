@@ -4,21 +4,21 @@ use std::collections::VecDeque;
 
 use forew_logic::{Atom, Predicate, Symbols};
 
-use super::draft::Draft;
 use super::loose::Looseness;
 use super::meanings::{Meaning, Meanings};
+use super::pending::Pending;
 
 pub(super) struct Agenda<'a> {
     pub looseness: &'a Looseness,
     pub symbols: Symbols,
     pub meanings: Meanings,
-    drafts: VecDeque<Draft>,
+    queue: VecDeque<Pending>,
 }
 
 impl<'a> Agenda<'a> {
     pub fn new(looseness: &'a Looseness) -> Self {
         let symbols = looseness.ontology.symbols().clone();
-        Agenda { looseness, symbols, meanings: Meanings::default(), drafts: VecDeque::new() }
+        Agenda { looseness, symbols, meanings: Meanings::default(), queue: VecDeque::new() }
     }
 
     /// A predicate whose name the user has not taken.
@@ -36,16 +36,16 @@ impl<'a> Agenda<'a> {
         helper
     }
 
-    /// Adds `draft` with `atoms` in its body, where the loose ones are open.
-    pub fn add(&mut self, mut draft: Draft, atoms: impl IntoIterator<Item = Atom>) {
+    /// Adds `pending` with `atoms` in its body, where the loose ones are open.
+    pub fn add(&mut self, mut pending: Pending, atoms: impl IntoIterator<Item = Atom>) {
         for atom in atoms {
             let is_open = self.looseness.is_loose(atom.predicate);
-            if is_open { &mut draft.open } else { &mut draft.settled }.push(atom);
+            if is_open { &mut pending.open } else { &mut pending.settled }.push(atom);
         }
-        self.drafts.push_back(draft);
+        self.queue.push_back(pending);
     }
 
-    pub fn take(&mut self) -> Option<Draft> {
-        self.drafts.pop_front()
+    pub fn take(&mut self) -> Option<Pending> {
+        self.queue.pop_front()
     }
 }

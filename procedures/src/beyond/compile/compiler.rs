@@ -9,9 +9,9 @@ use forew_logic::{Atom, Budget, Cq, Ontology, Predicate, Query, Rule, Stop, Term
 use rustc_hash::FxHashMap;
 
 use super::agenda::Agenda;
-use super::draft::{Bridge, Draft};
 use super::loose::Looseness;
 use super::meanings::{Meaning, Meanings, Target};
+use super::pending::{Bridge, Pending};
 use super::walks::Walks;
 use crate::beyond::terms::Renumbering;
 use crate::weights::{ALLOCATION, LOOKUP};
@@ -73,16 +73,17 @@ impl<'a> Compiler<'a> {
         for cq in &query.cqs {
             let (answer, marked) = cq.answer.split_at(kept);
             let marks = self.marks.iter().zip(marked).map(|(&mark, &term)| Atom::new(mark, [term]));
-            let draft = Draft { head: vec![Atom::new(goal, answer.to_vec())], ..Draft::default() };
-            self.agenda.add(draft, cq.body.iter().cloned().chain(marks));
+            let pending =
+                Pending { head: vec![Atom::new(goal, answer.to_vec())], ..Pending::default() };
+            self.agenda.add(pending, cq.body.iter().cloned().chain(marks));
         }
         goal
     }
 
     pub fn finish(mut self, budget: &mut Budget) -> Result<Output, Stop> {
-        while let Some(draft) = self.agenda.take() {
-            budget.charge(ALLOCATION.times(draft.size()))?;
-            self.advance(draft, budget)?;
+        while let Some(pending) = self.agenda.take() {
+            budget.charge(ALLOCATION.times(pending.size()))?;
+            self.advance(pending, budget)?;
         }
         let Compiler { agenda, rules, origins, marks, stuck, .. } = self;
         let data = agenda.looseness.ontology.data().chain(marks.iter().copied());
@@ -94,22 +95,22 @@ impl<'a> Compiler<'a> {
         self.agenda.looseness.unfoldings(body) > MOST_UNFOLDINGS
     }
 
-    fn advance(&mut self, draft: Draft, budget: &mut Budget) -> Result<(), Stop> {
-        if self.prefers_walks(&draft.open)
-            && let Some(bridge) = self.outermost_bridge(&draft, budget)?
+    fn advance(&mut self, pending: Pending, budget: &mut Budget) -> Result<(), Stop> {
+        if self.prefers_walks(&pending.open)
+            && let Some(bridge) = self.outermost_bridge(&pending, budget)?
         {
-            return self.walk(draft, &bridge, budget);
+            return self.walk(pending, &bridge, budget);
         }
         let looseness = self.agenda.looseness;
-        let groups = || draft.open.iter().filter_map(|atom| looseness.group(atom.predicate));
+        let groups = || pending.open.iter().filter_map(|atom| looseness.group(atom.predicate));
         if let Some(index) = groups().position(|group| group.can_unfold) {
-            return self.unfold(draft, index, budget);
+            return self.unfold(pending, index, budget);
         }
         match groups().next() {
             Some(group) => {
-                self.stuck.extend(draft.head.iter().map(|atom| (atom.predicate, group.cause)));
+                self.stuck.extend(pending.head.iter().map(|atom| (atom.predicate, group.cause)));
             }
-            None => self.emit(draft),
+            None => self.emit(pending),
         }
         Ok(())
     }
@@ -118,13 +119,13 @@ impl<'a> Compiler<'a> {
     /// each walk the target of the next.
     fn outermost_bridge(
         &mut self,
-        draft: &Draft,
+        pending: &Pending,
         budget: &mut Budget,
     ) -> Result<Option<Bridge>, Stop> {
         let mut bridges = Vec::new();
-        for index in 0..draft.open.len() {
-            budget.charge(LOOKUP.times(draft.size() * draft.size()))?;
-            for bridge in draft.bridges(index) {
+        for index in 0..pending.open.len() {
+            budget.charge(LOOKUP.times(pending.size() * pending.size()))?;
+            for bridge in pending.bridges(index) {
                 if self.walks.is_regular(bridge.role, self.agenda.looseness, budget)? {
                     bridges.push(bridge);
                 }
@@ -133,16 +134,21 @@ impl<'a> Compiler<'a> {
         Ok(bridges.into_iter().min_by_key(Bridge::far_atoms))
     }
 
-    fn walk(&mut self, mut draft: Draft, bridge: &Bridge, budget: &mut Budget) -> Result<(), Stop> {
-        let target = self.target(draft.cut(bridge), bridge.far);
+    fn walk(
+        &mut self,
+        mut pending: Pending,
+        bridge: &Bridge,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let target = self.target(pending.cut(bridge), bridge.far);
         let helper = self.walks.helper(bridge.role, target, &mut self.agenda, budget)?;
-        draft.settled.push(Atom::new(helper, [bridge.near]));
-        self.agenda.add(draft, []);
+        pending.settled.push(Atom::new(helper, [bridge.near]));
+        self.agenda.add(pending, []);
         Ok(())
     }
 
     /// What holds of the terms that `far` can stand for in a match of `side`.
-    fn target(&mut self, side: Draft, far: Term) -> Target {
+    fn target(&mut self, side: Pending, far: Term) -> Target {
         match (&side.settled[..], &side.open[..], far) {
             ([], [], Term::Variable(_)) => return Target::Anything,
             ([atom], [], _) if atom.terms.len() == 1 => return Target::Holds(atom.predicate),
@@ -151,32 +157,37 @@ impl<'a> Compiler<'a> {
         let cq = Renumbering::cq(&[far], side.body());
         Target::Holds(*self.sides.entry((cq.clone(), side.settled.len())).or_insert_with(|| {
             let helper = self.agenda.helper(Meaning::Side(cq));
-            self.agenda.add(Draft { head: vec![Atom::new(helper, [far])], ..side }, []);
+            self.agenda.add(Pending { head: vec![Atom::new(helper, [far])], ..side }, []);
             helper
         }))
     }
 
-    fn unfold(&mut self, mut draft: Draft, index: usize, budget: &mut Budget) -> Result<(), Stop> {
+    fn unfold(
+        &mut self,
+        mut pending: Pending,
+        index: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         let looseness = self.agenda.looseness;
-        let atom = draft.open.remove(index);
+        let atom = pending.open.remove(index);
         for rule in looseness.loose_rules(atom.predicate) {
-            budget.charge(ALLOCATION.times(draft.size()))?;
-            if let Some((mut rest, body)) = draft.resolve(&atom, looseness.rule(rule)) {
+            budget.charge(ALLOCATION.times(pending.size()))?;
+            if let Some((mut rest, body)) = pending.resolve(&atom, looseness.rule(rule)) {
                 rest.origins.push(looseness.origins[rule]);
                 self.agenda.add(rest, body);
             }
         }
         if looseness.has_edges(atom.predicate) {
-            draft.settled.push(atom);
-            self.agenda.add(draft, []);
+            pending.settled.push(atom);
+            self.agenda.add(pending, []);
         }
         Ok(())
     }
 
     /// Keeps the rule, and asks for the rules of the user's predicates in its body.
-    fn emit(&mut self, draft: Draft) {
+    fn emit(&mut self, pending: Pending) {
         let looseness = self.agenda.looseness;
-        for predicate in draft.settled.iter().map(|atom| atom.predicate) {
+        for predicate in pending.settled.iter().map(|atom| atom.predicate) {
             if predicate.index() >= self.needed.len() || self.needed.put(predicate.index()) {
                 continue;
             }
@@ -184,11 +195,11 @@ impl<'a> Compiler<'a> {
                 if !self.taken_rules.put(index) {
                     let Rule { head, body, .. } = looseness.rule(index).clone();
                     let origins = vec![looseness.origins[index]];
-                    self.agenda.add(Draft { head, origins, ..Draft::default() }, body);
+                    self.agenda.add(Pending { head, origins, ..Pending::default() }, body);
                 }
             }
         }
-        self.rules.push(draft.rule());
-        self.origins.push(draft.origins);
+        self.rules.push(pending.rule());
+        self.origins.push(pending.origins);
     }
 }

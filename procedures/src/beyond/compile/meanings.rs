@@ -78,17 +78,20 @@ struct Reader<'a> {
 /// Some atoms, and the term of which they say something.
 type Reading = (Term, Vec<Atom>);
 
+/// The atoms that are added to a premise, and those that then follow.
+type Consequence = (Vec<Atom>, Vec<Atom>);
+
 impl Reader<'_> {
     fn fresh(&mut self) -> Term {
         self.unused += 1;
         variable(self.unused - 1)
     }
 
-    /// The readings of a conclusion, each with the atoms that it adds to the premise.
+    /// The readings of a conclusion.
     ///
     /// That the helper after `s` holds of x also says: whatever reaches x along `s` reaches the
     /// target along the role of the walk.
-    fn conclusions(&mut self, atoms: &[Atom]) -> Result<Vec<(Vec<Atom>, Vec<Atom>)>, Stop> {
+    fn conclusions(&mut self, atoms: &[Atom]) -> Result<Vec<Consequence>, Stop> {
         let mut found: Vec<_> = self.atoms(atoms, 0)?.into_iter().map(|cq| (vec![], cq)).collect();
         if let [atom] = atoms
             && let Some(&Meaning::Run { state: State::After(so_far), role, target }) =

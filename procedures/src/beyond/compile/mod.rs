@@ -8,9 +8,9 @@
 mod agenda;
 mod automaton;
 mod compiler;
-mod draft;
 mod loose;
 mod meanings;
+mod pending;
 mod walks;
 
 use std::sync::Arc;

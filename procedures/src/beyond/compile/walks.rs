@@ -20,9 +20,9 @@ use rustc_hash::FxHashMap;
 
 use super::agenda::Agenda;
 use super::automaton::{Automaton, Path, Role, State, Transition};
-use super::draft::Draft;
 use super::loose::Looseness;
 use super::meanings::{Meaning, Target};
+use super::pending::Pending;
 use crate::beyond::terms::variable;
 use crate::weights::{ALLOCATION, LOOKUP};
 
@@ -50,12 +50,12 @@ impl Walks {
         looseness: &Looseness,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        if !self.plans.contains_key(&role) {
-            let automaton = Automaton::new(looseness, role, budget)?;
-            let plan = automaton.map(|automaton| Plan::new(automaton, looseness, budget));
-            self.plans.insert(role, plan.transpose()?.map(Rc::new));
+        if let Some(known) = self.plans.get(&role) {
+            return Ok(known.is_some());
         }
-        Ok(self.plans[&role].is_some())
+        let automaton = Automaton::new(looseness, role, budget)?;
+        let plan = automaton.map(|automaton| Plan::new(automaton, looseness, budget));
+        Ok(self.plans.entry(role).or_insert(plan.transpose()?.map(Rc::new)).is_some())
     }
 
     /// The helper for "X reaches `target` along `role`", which must be regular.
@@ -123,7 +123,7 @@ impl Walks {
         if !onward.all(|step| self.closing_rule(plan, step, target).is_some()) {
             let helper = self.state_helper(plan, last, target, agenda);
             let [head, settled] = [helper, predicate].map(|at| vec![Atom::new(at, [variable(0)])]);
-            agenda.add(Draft { head, settled, ..Draft::default() }, []);
+            agenda.add(Pending { head, settled, ..Pending::default() }, []);
             states.insert(last, Target::Holds(helper));
         }
         states
@@ -145,7 +145,7 @@ fn add_step(from: Target, step: &Transition, to: Target, rule: Option<usize>, ag
         settled.push(Atom::new(next, [*end]));
     }
     let (head, origins) = (vec![Atom::new(head, [*start])], rule.into_iter().collect());
-    agenda.add(Draft { head, settled, open: Vec::new(), origins }, others.iter().cloned());
+    agenda.add(Pending { head, settled, open: Vec::new(), origins }, others.iter().cloned());
 }
 
 impl Plan {

@@ -9,7 +9,7 @@ use crate::beyond::terms::{
 
 /// A rule whose body may still hold atoms that loose rules derive.
 #[derive(Clone, Default)]
-pub(super) struct Draft {
+pub(super) struct Pending {
     pub head: Vec<Atom>,
     /// The atoms that no loose rule has to derive.
     pub settled: Vec<Atom>,
@@ -35,7 +35,7 @@ impl Bridge {
     }
 }
 
-impl Draft {
+impl Pending {
     pub fn body(&self) -> impl Iterator<Item = &Atom> + Clone {
         self.settled.iter().chain(&self.open)
     }
@@ -62,7 +62,7 @@ impl Draft {
     }
 
     /// Takes the bridge and its far side out, and returns that side, without a head.
-    pub fn cut(&mut self, bridge: &Bridge) -> Draft {
+    pub fn cut(&mut self, bridge: &Bridge) -> Pending {
         let mut is_far = bridge.is_far.clone();
         is_far.remove(self.settled.len() + bridge.index);
         self.open.remove(bridge.index);
@@ -70,16 +70,20 @@ impl Draft {
         let mut take = |atoms: &mut Vec<Atom>| -> Vec<Atom> {
             atoms.extract_if(.., |_| is_far.next() == Some(true)).collect()
         };
-        Draft { settled: take(&mut self.settled), open: take(&mut self.open), ..Draft::default() }
+        Pending {
+            settled: take(&mut self.settled),
+            open: take(&mut self.open),
+            ..Pending::default()
+        }
     }
 
     /// Resolves `atom`, which was taken out of the body, with a rule that has one head atom and no
     /// null. Returns the result without the rule's body, and that body.
-    pub fn resolve(&self, atom: &Atom, rule: &Rule) -> Option<(Draft, Vec<Atom>)> {
+    pub fn resolve(&self, atom: &Atom, rule: &Rule) -> Option<(Pending, Vec<Atom>)> {
         let offset = first_unused(terms_of(self.body().chain(&self.head).chain([atom])));
         let unifier = Unifier::default().unify(atom, &rule.head[0], offset)?;
         let all = |atoms: &[Atom]| atoms.iter().map(|atom| unifier.atom(atom)).collect();
-        let rest = Draft {
+        let rest = Pending {
             head: all(&self.head),
             settled: all(&self.settled),
             open: all(&self.open),
