@@ -142,10 +142,10 @@ fn by_keyword(text: &str, has_prefixes: bool) -> Option<Format> {
     let has_tag = rest.starts_with(':') && !rest.starts_with(":-");
     let is_query = ["SELECT", "ASK", "CONSTRUCT", "DESCRIBE", "INSERT", "DELETE"]
         .iter()
-        .any(|keyword| word.eq_ignore_ascii_case(keyword) && !text.contains(":-"));
+        .any(|keyword| word.eq_ignore_ascii_case(keyword) && !has_rule_arrow(text));
     Some(match word {
         "Prefix" | "Ontology" | "Declaration" | "SubClassOf" if rest.starts_with('(') => {
-            (!text.lines().next()?.contains(":-")).then_some(Format::Functional)?
+            (!has_rule_arrow(text.lines().next()?)).then_some(Format::Functional)?
         }
         "Prefix" | "Ontology" | "Class" | "ObjectProperty" if has_tag => Format::Manchester,
         _ if has_tag && OBO_TAGS.contains(&word) => Format::Obo,
@@ -154,7 +154,7 @@ fn by_keyword(text: &str, has_prefixes: bool) -> Option<Format> {
         _ if is_query && !rest.starts_with('(') => Format::Sql,
         _ if text.starts_with("^[") => Format::Sparql,
         _ if text.lines().any(|line| matches!(line.trim(), "[Term]" | "[Typedef]")) => {
-            (!text.contains(":-") || text.contains("\nid:")).then_some(Format::Obo)?
+            (!has_rule_arrow(text) || text.contains("\nid:")).then_some(Format::Obo)?
         }
         _ if text.trim_start_matches(|mark| mark == '[' || is_blank(mark)).starts_with('{') => {
             let keys = ["\"@context\"", "\"@id\"", "\"@graph\""];
@@ -162,6 +162,18 @@ fn by_keyword(text: &str, has_prefixes: bool) -> Option<Format> {
         }
         _ => return None,
     })
+}
+
+/// Does `:-` stand anywhere but in an IRI, a string or a comment?
+fn has_rule_arrow(text: &str) -> bool {
+    let mut lexer = Lexer::at(text, 0).without_labels();
+    loop {
+        match lexer.next_token() {
+            Token { kind: kind @ (Kind::If | Kind::End), .. } => return kind == Kind::If,
+            Token { text: "#", .. } => lexer.skip_line(),
+            _ => {}
+        }
+    }
 }
 
 /// Does it start with a subject and a verb, or with a blank node?
@@ -183,7 +195,7 @@ fn is_triple(text: &str) -> bool {
     }
     let object = next();
     let has_object = match object.kind {
-        Kind::Open => object.start > verb.end() && !text.contains(":-"),
+        Kind::Open => object.start > verb.end() && !has_rule_arrow(text),
         Kind::Variable | Kind::Comma | Kind::If | Kind::Equals => false,
         _ => object.text != "]",
     };

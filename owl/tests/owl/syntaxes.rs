@@ -85,3 +85,9 @@ fn an_id_need_not_be_an_xml_name() {
     let symbols = input.loaded.ontology.symbols();
     assert!(symbols.find_predicate("http://purl.obolibrary.org/obo/#1.0", 1).is_some());
 }
+
+#[test]
+fn dlgps_arrow_in_an_iri_or_a_comment_does_not_hide_the_format() {
+    assert_eq!(read("Prefix(:=<http://e/1:-2#>) SubClassOf(:A :B)").axioms.len(), 1);
+    assert!(!read("ASK { ?x a <http://e/1:-2> } # :-)").is_dlgp());
+}
