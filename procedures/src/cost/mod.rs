@@ -67,17 +67,6 @@ pub(crate) fn decide(
     Game::new(grammar).resume(Pause::MAX, evaluation, sizes, budget)?.ok_or(Stop::Steps)
 }
 
-pub(crate) fn limit_behaviours(
-    grammar: &Grammar,
-    evaluation: &mut Evaluation,
-    sizes: &mut Sizes,
-    budget: &mut Budget,
-) -> Result<IndexVec<GoalId, Vec<BehaviourId>>, Stop> {
-    let mut game = Game::to_the_end(grammar);
-    game.resume(u64::MAX, evaluation, sizes, budget)?;
-    Ok(game.limits)
-}
-
 pub(crate) struct Game<'a> {
     grammar: &'a Grammar,
     /// The goals of each part, from the leaves up.

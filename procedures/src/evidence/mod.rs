@@ -8,8 +8,6 @@ mod rewriting;
 
 use forew_logic::{Budget, Cq, Stop};
 
-#[cfg(test)]
-pub(crate) use narrowing::narrow;
 pub(crate) use rewriting::{RewritingSearch, read_rewriting, search_rewriting};
 
 use crate::evaluation::Evaluation;

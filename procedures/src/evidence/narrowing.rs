@@ -59,17 +59,32 @@ impl<'a> Narrowing<'a> {
     }
 }
 
-#[cfg(test)]
-pub(crate) fn narrow(
-    program: &Program,
-    grammar: &Grammar,
-    budget: &mut Budget,
-) -> Result<Grammar, Stop> {
-    Narrowing::new(grammar).finish(program, budget)
-}
-
 fn is_unbounded(program: &Program, grammar: &Grammar, budget: &mut Budget) -> Result<bool, Stop> {
     let mut evaluation = Evaluation::new(program, grammar, budget)?;
     Ok(cost::decide(grammar, &mut evaluation, &mut Sizes::default(), budget)?
         == Verdict::NotRewritable)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grammar::proof_trees;
+    use crate::reduce::reduce;
+    use crate::two_ata::Search;
+
+    #[test]
+    fn the_productions_that_are_left_still_have_a_cycle() {
+        let (budget, mut narrowed) = (&mut Budget::unlimited(), 0);
+        for case in forew_testing::cases().iter().filter(|case| !case.is_rewritable) {
+            let program = reduce(&case.omq.ontology, &case.omq.query.cqs, budget).unwrap();
+            let mut grammar = Grammar::default();
+            proof_trees(&program, |_| true, &mut grammar, budget).unwrap();
+            let part = Narrowing::new(&grammar).finish(&program, budget).unwrap();
+            narrowed += usize::from(part.productions.len() < grammar.productions.len());
+            let evaluation = &mut Evaluation::new(&program, &part, budget).unwrap();
+            let verdict = Search::whole(&part).decide(evaluation, &mut Sizes::default(), budget);
+            assert_eq!(verdict, Ok(Verdict::NotRewritable), "{}", case.text);
+        }
+        assert!(narrowed > 100, "{narrowed}");
+    }
 }

@@ -32,7 +32,7 @@ fn a_stop_at_any_step_gives_no_verdict_and_a_run_is_the_same_each_time() {
 fn a_stopped_run_reports_the_sizes_that_it_reached() {
     let omq = member("counter bits=6", true);
     for procedure in [Procedure::TwoAta, Procedure::Cost] {
-        let [early, late] = [300_000, 600_000]
+        let [early, late] = [100_000, 1_500_000]
             .map(|steps| decide(&omq, procedure, &mut Budget::unlimited().with_steps(steps)));
         assert!(late.result.is_err() && late.solve.is_some());
         assert_eq!(early.sizes.goals, late.sizes.goals);
