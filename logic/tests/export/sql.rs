@@ -54,6 +54,10 @@ fn passes_the_limits_of_sqlite(engine: &impl Engine) {
         engine,
         &format!("?(X) :- {}.", listed(130, ", ", |at| format!("r(X,Y{at}), a{at}(Y{at})"))),
     );
+}
+
+/// This is not for DuckDB, whose process dies on a thousand columns that are all equal.
+fn passes_the_limit_on_conditions(engine: &impl Engine) {
     assert_finds_itself(
         engine,
         &format!("?(X) :- {}.", listed(12, ", ", |at| format!("w({}k{at})", "X,".repeat(99)))),
@@ -137,12 +141,15 @@ fn runs_everything(engine: &impl Engine) {
 #[test]
 fn sqlite_runs_it() {
     runs_everything(&Sqlite);
+    passes_the_limit_on_conditions(&Sqlite);
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn postgres_runs_it() {
-    runs_everything(&Postgres::start());
+    let server = Postgres::start();
+    runs_everything(&server);
+    passes_the_limit_on_conditions(&server);
 }
 
 #[test]
