@@ -32,7 +32,7 @@ pub(super) const FIRST_TRY: u64 = 200_000;
 
 /// The first allowance of a search for lassos, beyond [`setting_up`].
 pub(super) const FIRST_LASSO_SEARCH: u64 = 30_000;
-/// The game on one lasso is given up after these steps, beyond [`setting_up`].
+/// The game on one lasso is given up after these steps.
 pub(super) const STEPS_PER_LASSO: u64 = 2_000_000;
 /// A search lengthens this many spines whose holes have the same predicate.
 pub(super) const VISITS_PER_HOLE: usize = 3;

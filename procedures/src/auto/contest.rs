@@ -16,7 +16,7 @@ use super::allowances::{
     FIRST_LASSO_SEARCH, FIRST_TRY, GAME_SHARE, HEAD_START, LASSO_SHARE, LAZY_SHARE,
     PREPARATION_SHARE, REWRITING_SHARE, setting_up,
 };
-use super::lassos::{Lassos, Unbounded};
+use super::lassos::Lassos;
 use super::recursion::Recursions;
 use super::schedule::{Restarts, Schedule, Turn};
 use super::shortest::{Analysis, Shortest};
@@ -68,10 +68,18 @@ impl From<Stop> for Cut {
     }
 }
 
+/// Proof trees on which the game has found the query unbounded.
+pub(super) struct Unbounded {
+    pub grammar: Grammar,
+    pub evaluation: Evaluation,
+}
+
 /// A verdict, with what its evidence can be read from.
 pub(super) enum Finding {
     Rewritable,
     Unbounded(Box<Unbounded>),
+    /// The proof trees of one lasso are unbounded.
+    Lasso(Grammar),
     Cycle(Cycle),
 }
 
@@ -269,9 +277,9 @@ impl<'a> LassoSearch<'a> {
         Ok(match self.restarts.with_savings(pause, search, budget)? {
             None => Turn::Paused,
             Some(None) => Turn::GaveUp,
-            Some(Some(unbounded)) => {
+            Some(Some(grammar)) => {
                 record.method = Method::Procedure(Procedure::Cost);
-                Turn::Ended(Finding::Unbounded(Box::new(unbounded)))
+                Turn::Ended(Finding::Lasso(grammar))
             }
         })
     }

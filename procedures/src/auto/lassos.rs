@@ -7,18 +7,19 @@
 //! their proof trees. For `?(X) :- a(X)` and `a(X) :- r(X,Y), a(Y)`, the second spine has the fact
 //! `r(0,1)` and the hole `a(1)`, and is such a lasso.
 //!
-//! Invariant: only the game gives a verdict, and it evaluates with the whole program. Proof trees
-//! of some rules are proof trees of all, so growth among them is growth. Everything else here only
-//! chooses what to try, and a search that finds nothing says nothing.
+//! Invariant: only the game gives a verdict, and it evaluates with every rule that
+//! [matters](super::entailment) to the facts of those trees. Proof trees of some rules are proof
+//! trees of all, so growth among them is growth. Everything else here only chooses what to try, and
+//! a search that finds nothing says nothing.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::allowances::{STEPS_PER_LASSO, VISITS_PER_HOLE, setting_up};
+use super::allowances::{STEPS_PER_LASSO, VISITS_PER_HOLE};
 use super::entailment::Entailment;
 use super::shortest::{ConclusionId, Shortest};
 use super::spine::{Direct, Spine};
@@ -26,15 +27,9 @@ use crate::collections::{Adjacency, Components, id};
 use crate::evaluation::Evaluation;
 use crate::grammar::{Grammar, proof_trees};
 use crate::pausable::Pause;
-use crate::program::{Predicate, QUERY, RuleId};
-use crate::weights::{ALLOCATION, INSERTION};
+use crate::program::{Predicate, Program, QUERY, RuleId};
+use crate::weights::{ALLOCATION, INSERTION, VISIT};
 use crate::{Sizes, Verdict, cost};
-
-/// Proof trees on which the game has found the query unbounded.
-pub(super) struct Unbounded {
-    pub grammar: Grammar,
-    pub evaluation: Evaluation,
-}
 
 id!(SpineId);
 
@@ -76,7 +71,7 @@ impl<'a> Lassos<'a> {
         end: Pause,
         sizes: &mut Sizes,
         budget: &mut Budget,
-    ) -> Result<Option<Unbounded>, Stop> {
+    ) -> Result<Option<Grammar>, Stop> {
         let shortest = self.shortest;
         let mut spines: IndexVec<SpineId, Spine> = index_vec![Spine::of_query()];
         let mut queue = BinaryHeap::new();
@@ -103,8 +98,8 @@ impl<'a> Lassos<'a> {
                     &mut queue,
                     budget,
                 )?;
-            } else if let Some(unbounded) = self.play(spine, sizes, budget)? {
-                return Ok(Some(unbounded));
+            } else if let Some(grammar) = self.play(spine, sizes, budget)? {
+                return Ok(Some(grammar));
             }
         }
         Ok(None)
@@ -151,17 +146,26 @@ impl<'a> Lassos<'a> {
         Ok((!self.entailment.entails_query(&longer.facts, budget)?).then_some(longer))
     }
 
+    /// The proof trees of a lasso, if the game finds them unbounded.
     fn play(
         &self,
         lasso: Spine,
         sizes: &mut Sizes,
         budget: &mut Budget,
-    ) -> Result<Option<Unbounded>, Stop> {
-        let program = self.shortest.program;
-        let rules: FxHashSet<RuleId> = lasso.into_rules(&self.direct);
+    ) -> Result<Option<Grammar>, Stop> {
+        let (whole, used) = (self.shortest.program, lasso.into_rules(&self.direct));
+        let atoms = used.iter().flat_map(|&rule| &whole.rules[rule].body);
+        let data = atoms.map(|atom| atom.predicate).filter(|&each| whole.predicates[each].is_data);
+        let kept = self.entailment.rules_that_matter(data, budget)?;
+        budget.charge(ALLOCATION.times(kept.len()) + VISIT.times(whole.predicates.len()))?;
+        let program = &Program {
+            predicates: whole.predicates.clone(),
+            rules: kept.iter().map(|&rule| whole.rules[rule].clone()).collect(),
+            ..Program::default()
+        };
         let play = |budget: &mut Budget| {
             let mut grammar = Grammar::default();
-            proof_trees(program, |rule| rules.contains(&rule), &mut grammar, budget)?;
+            proof_trees(program, |rule| used.contains(&kept[rule.index()]), &mut grammar, budget)?;
             let mut evaluation = Evaluation::new(program, &grammar, budget)?;
             let mut own = Sizes::default();
             if cost::decide(&grammar, &mut evaluation, &mut own, budget)? == Verdict::Rewritable {
@@ -170,9 +174,9 @@ impl<'a> Lassos<'a> {
             own.goals = Some(grammar.goals.len() as u64);
             own.productions = Some(grammar.productions.len() as u64);
             *sizes = own;
-            Ok(Some(Unbounded { grammar, evaluation }))
+            Ok(Some(grammar))
         };
-        Ok(budget.within(STEPS_PER_LASSO + setting_up(program), play)?.flatten())
+        Ok(budget.within(STEPS_PER_LASSO, play)?.flatten())
     }
 }
 

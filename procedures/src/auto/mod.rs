@@ -28,13 +28,14 @@ use std::sync::{Arc, OnceLock};
 use forew_logic::reasoning::{Rewriter, Rewriting};
 use forew_logic::{Budget, Cq, Ontology, Query, Stop};
 
+use crate::evaluation::Evaluation;
 use crate::evidence::{self, Growth};
 use crate::preparation::{Record, Trees, trees};
 use crate::program::Program;
 use crate::reduce::{Marks, Treeification, first_unguarded};
 use crate::{Evidence, Method, Procedure, Undecided, Verdict, Witness};
 use allowances::STEPS_BEFORE_REFUSAL;
-use contest::{Contender, Contest, Cut, Finding};
+use contest::{Contender, Contest, Cut, Finding, Unbounded};
 use recursion::{Node, Recursions};
 use survey::Verdicts;
 
@@ -85,7 +86,9 @@ impl Auto {
         }
         let automata = |contest: &mut Contest, program: Program| contest.decide(&program);
         Ok(match self.hold_contest(query, automata, record, budget)? {
-            Winner::Automata(Finding::Unbounded(_) | Finding::Cycle(_)) => Verdict::NotRewritable,
+            Winner::Automata(Finding::Unbounded(_) | Finding::Lasso(_) | Finding::Cycle(_)) => {
+                Verdict::NotRewritable
+            }
             Winner::Automata(Finding::Rewritable) | Winner::Rewriting(_) => Verdict::Rewritable,
         })
     }
@@ -229,13 +232,16 @@ fn rewrite_by_automata(contest: &mut Contest, program: Program) -> Result<Eviden
 
 /// Once the query is known not to be rewritable, piece rewriting needs no more turns.
 fn growth_by_automata(contest: &mut Contest, program: Program) -> Result<Option<Growth>, Cut> {
-    let cycle = match contest.decide(&program)? {
-        Finding::Rewritable => None,
-        Finding::Cycle(cycle) => Some(cycle),
-        Finding::Unbounded(trees) => {
-            let (sizes, budget) = (&mut contest.record.sizes, &mut *contest.budget);
-            evidence::search_cycle(&program, &trees.grammar, trees.evaluation, sizes, budget)?
+    let Unbounded { grammar, evaluation } = match contest.decide(&program)? {
+        Finding::Rewritable => return Ok(None),
+        Finding::Cycle(cycle) => return Ok(Some(Growth { program, cycle })),
+        Finding::Unbounded(trees) => *trees,
+        Finding::Lasso(grammar) => {
+            let evaluation = Evaluation::new(&program, &grammar, contest.budget)?;
+            Unbounded { grammar, evaluation }
         }
     };
+    let (sizes, budget) = (&mut contest.record.sizes, &mut *contest.budget);
+    let cycle = evidence::search_cycle(&program, &grammar, evaluation, sizes, budget)?;
     Ok(cycle.map(|cycle| Growth { program, cycle }))
 }

@@ -81,18 +81,14 @@ fn the_rules_of_shortest_proofs_give_every_verdict() {
 fn lassos_are_found_in_most_unbounded_cases_and_in_no_other() {
     let found = count(|case, shortest, budget| {
         let sizes = &mut Sizes::default();
-        let Some(trees) = Lassos::new(shortest).search(|_| true, u64::MAX, sizes, budget).unwrap()
+        let Some(grammar) =
+            Lassos::new(shortest).search(|_| true, u64::MAX, sizes, budget).unwrap()
         else {
             return false;
         };
         assert!(!case.is_rewritable, "{}", case.text);
-        let cycle = evidence::search_cycle(
-            shortest.program,
-            &trees.grammar,
-            trees.evaluation,
-            sizes,
-            budget,
-        );
+        let evaluation = Evaluation::new(shortest.program, &grammar, budget).unwrap();
+        let cycle = evidence::search_cycle(shortest.program, &grammar, evaluation, sizes, budget);
         assert!(cycle.unwrap().is_some(), "{}", case.text);
         true
     });

@@ -172,7 +172,6 @@ impl<'a> Survey<'a> {
         if self.open.is_empty() {
             return Ok(());
         }
-        let allowance = allowance + setting_up(self.shortest.program);
         let mut lassos = Lassos::new(&self.shortest);
         for asked in &self.open {
             let end = budget.steps().saturating_add(allowance);
