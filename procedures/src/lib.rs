@@ -20,7 +20,6 @@ mod cost;
 mod evaluation;
 mod evidence;
 mod grammar;
-
 mod matching;
 mod outcome;
 mod pausable;

@@ -60,7 +60,7 @@ pub(crate) fn rewrite(
     Ok(Evidence::Found(match (verdict, solver) {
         (Verdict::NotRewritable, _) => return Ok(Evidence::OtherVerdict),
         (_, Solver::Game) => {
-            evidence::RewritingSearch::with(program, &grammar, evaluation).finish(sizes, budget)?
+            evidence::RewritingSearch::new(program, &grammar, evaluation).finish(sizes, budget)?
         }
         _ => evidence::read_rewriting(program, search, budget)?,
     }))

@@ -10,8 +10,8 @@ use crate::grammar::{GoalId, ProductionId};
 /// How much the game has done.
 #[derive(Default)]
 pub(super) struct Tally {
-    held: u64,
-    pub most_held: u64,
+    pub held: u64,
+pub most_held: u64,
     pub transitions: u64,
 }
 

@@ -31,7 +31,10 @@ use crate::grammar::GoalId;
 use crate::weights::{INSERTION, LOOKUP};
 
 /// The stride grows by this factor after a pass that kept most of its claims.
-const STRIDE_GROWTH: Depth = 4;
+const STRIDE_GROWTH: Depth = 16;
+
+/// A pass that ignores the cuts is given up once it holds this many times its first claims.
+const MOST_GROWTH_WITHOUT_CUTS: u64 = 4;
 
 /// Passes that are cut short may never settle, so a search gives up after this many.
 const MOST_ROUGH_PASSES: usize = 8;
@@ -45,6 +48,8 @@ pub(super) struct Segments {
     stride: Depth,
     /// The passes of this search that were cut short, or came after one that was.
     rough_passes: usize,
+/// The count of held claims at which this pass stops ignoring the cuts.
+most_without_cuts: u64,
     /// How each search starts.
     attempt: Attempt,
 }
@@ -57,7 +62,7 @@ impl Segments {
             joints,
             stacks: Vec::new(),
             stride: 1,
-            rough_passes: 0,
+            rough_passes: 0, most_without_cuts: 0,
             attempt,
         }
     }
@@ -84,7 +89,10 @@ impl Segments {
         context: &mut Context,
     ) -> Result<Option<Vec<(GoalId, BehaviourId)>>, Stop> {
         while !context.must_pause() {
-            if !self.arena.is_saturated() {
+            if self.arena.cuts == Cuts::Ignored && context.tally.held > self.most_without_cuts {
+self.compute_cuts();
+self.start_pass(context)?;
+} else if !self.arena.is_saturated() {
                 if let Some((position, claim)) = self.arena.work(context)?
                     && position.index() < self.joints.len()
                     && self.stride > 1
@@ -95,7 +103,7 @@ impl Segments {
             } else if !self.finish_pass(context)? {
                 self.start_pass(context)?;
             } else if self.arena.cuts == Cuts::Ignored {
-                (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride);
+                self.compute_cuts();
                 self.start_pass(context)?;
             } else {
                 self.arena.clear(context.tally);
@@ -110,8 +118,11 @@ impl Segments {
         Ok(None)
     }
 
-    fn start_pass(&mut self, context: &mut Context) -> Result<(), Stop> {
-        self.arena.clear(context.tally);
+    fn compute_cuts(&mut self) { (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride); }
+
+fn start_pass(&mut self, context: &mut Context) -> Result<(), Stop> { self.arena.clear(context.tally);
+let elsewhere = context.tally.held;
+self.most_without_cuts = elsewhere;
         context.budget.charge(LOOKUP.times(self.goals.len()))?;
         if self.stacks.is_empty() {
             return Ok(());
@@ -121,8 +132,9 @@ impl Segments {
                 self.arena.assume(position, Claim::whole(context.limits[goal][index]), context)?;
             }
         }
-        (0..self.stacks.len())
-            .try_for_each(|index| self.attach(self.stacks[index].0, self.stacks[index].1, context))
+        for index in 0..self.stacks.len() { self.attach(self.stacks[index].0, self.stacks[index].1, context)?; }
+self.most_without_cuts += MOST_GROWTH_WITHOUT_CUTS * (context.tally.held - elsewhere);
+Ok(())
     }
 
     /// Puts a stack into the holes of one more segment. That is also needed at the full depth, since
@@ -170,7 +182,7 @@ impl Segments {
         }
         let is_stable = kept == before.len() || has_idle_layer;
         if !is_stable && self.arena.cuts == Cuts::Ignored && self.stacks.len() >= before.len() {
-            (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride);
+            self.compute_cuts();
         }
         self.rough_passes += usize::from(self.arena.is_cut_short);
         if !is_stable && self.rough_passes == MOST_ROUGH_PASSES {

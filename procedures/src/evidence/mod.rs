@@ -8,7 +8,7 @@ mod rewriting;
 
 use forew_logic::{Budget, Cq, Stop};
 
-pub(crate) use rewriting::{RewritingSearch, read_rewriting, search_rewriting};
+pub(crate) use rewriting::{RewritingSearch, read_rewriting};
 
 use crate::evaluation::Evaluation;
 use crate::grammar::Grammar;

@@ -20,25 +20,12 @@ use crate::reduce::any_of;
 use crate::term::Names;
 use crate::weights::LOOKUP;
 
-/// Adds to `witnesses` until they are a rewriting. A stop loses none of them.
-pub(super) fn complete(
-    program: &Program,
-    grammar: &Grammar,
-    witnesses: &mut Vec<Vec<Atom>>,
-    budget: &mut Budget,
-) -> Result<(), Stop> {
-    loop {
-        let mut evaluation =
-            Evaluation::new(&any_of(program, witnesses, budget)?, grammar, budget)?;
-        let mut search = Search {
-            grammar,
-            trees: Vec::new(),
-            waiting: BinaryHeap::new(),
-            weakest: index_vec![SmallVec::new(); grammar.goals.len()],
-        };
-        let Some(tree) = search.unmatched_tree(&mut evaluation, budget)? else { return Ok(()) };
-        witnesses.push(minimise(program, &search.facts(tree, budget)?, budget)?);
-    }
+/// A minimal witness that none of `witnesses` maps to. `None` says that they are a rewriting.
+pub(super) fn next_witness(program: &Program, grammar: &Grammar, witnesses: &[Vec<Atom>], budget: &mut Budget) -> Result<Option<Vec<Atom>>, Stop> {
+    let mut evaluation = Evaluation::new(&any_of(program, witnesses, budget)?, grammar, budget)?;
+    let mut search = Search { grammar, trees: Vec::new(), waiting: BinaryHeap::new(), weakest: index_vec![SmallVec::new(); grammar.goals.len()] };
+    let Some(tree) = search.unmatched_tree(&mut evaluation, budget)? else { return Ok(None) };
+    minimise(program, &search.facts(tree, budget)?, budget).map(Some)
 }
 
 #[derive(Clone, Copy)]

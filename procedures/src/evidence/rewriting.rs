@@ -1,7 +1,7 @@
 //! The minimal rewriting of an OMQ that is known to be rewritable.
 //!
 //! There are two ways, and each can be exponentially better than the other: reading it off B_Q, and
-//! [`refinement`]. They take turns of equal length, and neither loses its work between turns.
+//! [`refinement`]. They get equally many steps, and neither loses its work between turns.
 
 use forew_logic::reasoning::MinimalUnion;
 use forew_logic::{Budget, Cq, Stop};
@@ -14,83 +14,86 @@ use crate::pausable::{Pausable, Pause};
 use crate::program::{Atom, Program};
 use crate::two_ata::{Extraction, Search};
 
-/// The steps of the first turn. Each is twice as long as the one before.
-const FIRST_TURN: u64 = 1 << 16;
+/// One round of refinement may take this many steps, or as many as all rounds before it.
+const FIRST_ROUND: u64 = 1 << 16;
 
 /// The rewriting of an automaton whose verdict is "rewritable".
-pub(crate) fn read_rewriting(
-    program: &Program,
-    search: Search,
-    budget: &mut Budget,
-) -> Result<Vec<Cq>, Stop> {
+pub(crate) fn read_rewriting(program: &Program, search: Search, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
     minimal_union(program, &search.into_extraction(budget)?.finish(budget)?, budget)
-}
-
-pub(crate) fn search_rewriting(
-    program: &Program,
-    grammar: &Grammar,
-    sizes: &mut Sizes,
-    budget: &mut Budget,
-) -> Result<Vec<Cq>, Stop> {
-    RewritingSearch::with(program, grammar, Evaluation::new(program, grammar, budget)?)
-        .finish(sizes, budget)
 }
 
 /// How far the way through B_Q has got.
 enum Reading<'a> {
     Building(Box<Search<'a>>, Box<Evaluation>),
     Extracting(Box<Extraction<'a>>),
-    Done(Vec<Vec<Atom>>),
-}
-
-impl Reading<'_> {
-    fn resume(self, pause: Pause, sizes: &mut Sizes, budget: &mut Budget) -> Result<Self, Stop> {
-        match self {
-            Reading::Building(mut search, mut evaluation) => {
-                if search.resume(pause, &mut evaluation, sizes, budget)?.is_none() {
-                    return Ok(Reading::Building(search, evaluation));
-                }
-                Reading::Extracting(Box::new(search.into_extraction(budget)?))
-                    .resume(pause, sizes, budget)
-            }
-            Reading::Extracting(mut extraction) => match extraction.resume(pause, budget)? {
-                true => extraction.conclude(budget).map(Reading::Done),
-                false => Ok(Reading::Extracting(extraction)),
-            },
-            Reading::Done(_) => Ok(self),
-        }
-    }
 }
 
 pub(crate) struct RewritingSearch<'a> {
     program: &'a Program,
     grammar: &'a Grammar,
-    reading: Reading<'a>,
+    /// `None` once it has ended.
+    reading: Option<Reading<'a>>,
+    /// What refinement has found so far.
+    witnesses: Vec<Vec<Atom>>,
+    reading_steps: u64,
+    refining_steps: u64,
 }
 
 impl<'a> RewritingSearch<'a> {
     /// `evaluation` is that of `program` on `grammar`, with the steps that it remembers.
-    pub fn with(program: &'a Program, grammar: &'a Grammar, evaluation: Evaluation) -> Self {
-        let reading = Reading::Building(Box::new(Search::whole(grammar)), Box::new(evaluation));
-        RewritingSearch { program, grammar, reading }
+    pub fn new(program: &'a Program, grammar: &'a Grammar, evaluation: Evaluation) -> Self {
+        let reading = Some(Reading::Building(Box::new(Search::whole(grammar)), Box::new(evaluation)));
+        RewritingSearch { program, grammar, reading, witnesses: Vec::new(), reading_steps: 0, refining_steps: FIRST_ROUND }
     }
 
-    pub fn finish(self, sizes: &mut Sizes, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
-        let RewritingSearch { program, grammar, mut reading } = self;
-        let (mut witnesses, mut turn) = (Vec::new(), FIRST_TURN);
-        loop {
-            reading = reading.resume(budget.steps().saturating_add(turn), sizes, budget)?;
-            if let Reading::Done(databases) = &reading {
-                return minimal_union(program, databases, budget);
-            }
-            let refine = |budget: &mut Budget| {
-                refinement::complete(program, grammar, &mut witnesses, budget)
+    pub fn finish(mut self, sizes: &mut Sizes, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
+        self.resume(Pause::MAX, sizes, budget)?.ok_or(Stop::Steps)
+    }
+
+    /// Works until about `pause`. `None` says that the rewriting is not complete yet.
+    pub fn resume(&mut self, pause: Pause, sizes: &mut Sizes, budget: &mut Budget) -> Result<Option<Vec<Cq>>, Stop> {
+        while let start = budget.steps() && start < pause {
+            let databases = if self.reading_steps < self.refining_steps {
+                let turn = self.refining_steps - self.reading_steps;
+                let databases = self.read(pause.min(start + turn), sizes, budget)?;
+                self.reading_steps += budget.steps() - start;
+                databases
+            } else {
+                let databases = self.refine(budget)?;
+                self.refining_steps += budget.steps() - start;
+                databases
             };
-            if budget.within(turn, refine)?.is_some() {
-                return minimal_union(program, &witnesses, budget);
+            if let Some(databases) = databases {
+                return minimal_union(self.program, &databases, budget).map(Some);
             }
-            turn = turn.saturating_mul(2);
         }
+        Ok(None)
+    }
+
+    fn read(&mut self, pause: Pause, sizes: &mut Sizes, budget: &mut Budget) -> Result<Option<Vec<Vec<Atom>>>, Stop> {
+        self.reading = Some(match self.reading.take().expect("a search that has ended is not resumed") {
+            Reading::Building(mut search, mut evaluation) => match search.resume(pause, &mut evaluation, sizes, budget)? {
+                Some(_) => Reading::Extracting(Box::new(search.into_extraction(budget)?)),
+                None => Reading::Building(search, evaluation),
+            },
+            Reading::Extracting(mut extraction) => {
+                if extraction.resume(pause, budget)? {
+                    return extraction.conclude(budget).map(Some);
+                }
+                Reading::Extracting(extraction)
+            }
+        });
+        Ok(None)
+    }
+
+    fn refine(&mut self, budget: &mut Budget) -> Result<Option<Vec<Vec<Atom>>>, Stop> {
+        let round = |budget: &mut Budget| refinement::next_witness(self.program, self.grammar, &self.witnesses, budget);
+        match budget.within(self.refining_steps, round)? {
+            Some(None) => return Ok(Some(std::mem::take(&mut self.witnesses))),
+            Some(Some(witness)) => self.witnesses.push(witness),
+            None => {}
+        }
+        Ok(None)
     }
 }
 
