@@ -17,6 +17,8 @@ pub(super) const GAME_SHARE: u64 = 5;
 pub(super) const LAZY_SHARE: u64 = 5;
 pub(super) const REWRITING_SHARE: u64 = 1;
 pub(super) const LASSO_SHARE: u64 = 1;
+/// Once the query is known to be rewritable, piece rewriting is as likely to list its CQs first.
+pub(super) const LISTING_SHARE: u64 = 1;
 
 /// Piece rewriting that ends mostly ends early, so it has these steps before the others start.
 pub(super) const HEAD_START: u64 = 16_000;

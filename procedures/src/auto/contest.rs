@@ -10,10 +10,10 @@
 //! Each is exact when it ends, so the schedule decides only how long the answer takes.
 
 use forew_logic::reasoning::Rewriting;
-use forew_logic::{Budget, Stop};
+use forew_logic::{Budget, Cq, Stop};
 
 use super::allowances::{
-    FIRST_LASSO_SEARCH, FIRST_TRY, GAME_SHARE, HEAD_START, LASSO_SHARE, LAZY_SHARE,
+    FIRST_LASSO_SEARCH, FIRST_TRY, GAME_SHARE, HEAD_START, LASSO_SHARE, LAZY_SHARE, LISTING_SHARE,
     PREPARATION_SHARE, REWRITING_SHARE, setting_up,
 };
 use super::lassos::Lassos;
@@ -23,6 +23,7 @@ use super::shortest::{Analysis, Shortest};
 use crate::cost::Game;
 use crate::evaluation::Evaluation;
 use crate::evaluation::grounding::Grounder;
+use crate::evidence::RewritingSearch;
 use crate::grammar::Grammar;
 use crate::pausable::{Pausable, Pause};
 use crate::preparation::{Record, Trees, trees};
@@ -38,11 +39,13 @@ pub(super) enum Contender {
     Lazy,
     Rewriting,
     Lassos,
+    /// The automata's search for the rewriting, once it is known that there is one.
+    Listing,
 }
 
 impl Contender {
     pub const ALL: &[Self] =
-        &[Self::Preparation, Self::Game, Self::Lazy, Self::Rewriting, Self::Lassos];
+        &[Self::Preparation, Self::Game, Self::Lazy, Self::Rewriting, Self::Lassos, Self::Listing];
 
     fn share(self) -> u64 {
         match self {
@@ -51,6 +54,7 @@ impl Contender {
             Self::Lazy => LAZY_SHARE,
             Self::Rewriting => REWRITING_SHARE,
             Self::Lassos => LASSO_SHARE,
+            Self::Listing => LISTING_SHARE,
         }
     }
 }
@@ -141,6 +145,16 @@ impl<'a> Contest<'a> {
                 return Ok(Turn::Paused);
             }
             Ok(restarts.on_credit(|budget| work(record, budget), budget)?.into())
+        })
+    }
+
+    /// The minimal rewriting of a program that is known to be rewritable.
+    pub fn list(&mut self, program: &Program, grammar: &Grammar) -> Result<Vec<Cq>, Cut> {
+        let evaluation =
+            self.run_by_restarts(program, |_, budget| Evaluation::new(program, grammar, budget))?;
+        let mut search = RewritingSearch::new(program, grammar, evaluation);
+        self.take_turns(&[Contender::Listing], |_, pause, record, budget| {
+            Ok(search.resume(pause, &mut record.sizes, budget)?.into())
         })
     }
 

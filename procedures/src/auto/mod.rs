@@ -192,7 +192,9 @@ impl Auto {
         record: &mut Record,
         budget: &mut Budget,
     ) -> Result<Winner<T>, Stop> {
-        for line_up in [Contender::ALL, &[Contender::Preparation, Contender::Game]] {
+        for line_up in
+            [Contender::ALL, &[Contender::Preparation, Contender::Game, Contender::Listing]]
+        {
             let mut rewriting = self.rewriter.start(query);
             let result = Contest::start(line_up, &mut rewriting, record, budget)
                 .and_then(|mut contest| top_line(&mut contest));
@@ -224,10 +226,7 @@ fn rewrite_by_automata(contest: &mut Contest, program: Program) -> Result<Eviden
     let grammar = contest.run_by_restarts(&program, |record, budget| {
         trees(&program, Trees::Proofs(&|_| true), record, budget)
     })?;
-    let cqs = contest.run_by_restarts(&program, |record, budget| {
-        evidence::search_rewriting(&program, &grammar, &mut record.sizes, budget)
-    })?;
-    Ok(Evidence::Found(cqs))
+    Ok(Evidence::Found(contest.list(&program, &grammar)?))
 }
 
 /// Once the query is known not to be rewritable, piece rewriting needs no more turns.

@@ -11,7 +11,7 @@ use crate::grammar::{GoalId, ProductionId};
 #[derive(Default)]
 pub(super) struct Tally {
     pub held: u64,
-pub most_held: u64,
+    pub most_held: u64,
     pub transitions: u64,
 }
 

@@ -48,8 +48,8 @@ pub(super) struct Segments {
     stride: Depth,
     /// The passes of this search that were cut short, or came after one that was.
     rough_passes: usize,
-/// The count of held claims at which this pass stops ignoring the cuts.
-most_without_cuts: u64,
+    /// The count of held claims at which this pass stops ignoring the cuts.
+    most_without_cuts: u64,
     /// How each search starts.
     attempt: Attempt,
 }
@@ -62,7 +62,8 @@ impl Segments {
             joints,
             stacks: Vec::new(),
             stride: 1,
-            rough_passes: 0, most_without_cuts: 0,
+            rough_passes: 0,
+            most_without_cuts: 0,
             attempt,
         }
     }
@@ -90,9 +91,9 @@ impl Segments {
     ) -> Result<Option<Vec<(GoalId, BehaviourId)>>, Stop> {
         while !context.must_pause() {
             if self.arena.cuts == Cuts::Ignored && context.tally.held > self.most_without_cuts {
-self.compute_cuts();
-self.start_pass(context)?;
-} else if !self.arena.is_saturated() {
+                self.compute_cuts();
+                self.start_pass(context)?;
+            } else if !self.arena.is_saturated() {
                 if let Some((position, claim)) = self.arena.work(context)?
                     && position.index() < self.joints.len()
                     && self.stride > 1
@@ -118,11 +119,14 @@ self.start_pass(context)?;
         Ok(None)
     }
 
-    fn compute_cuts(&mut self) { (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride); }
+    fn compute_cuts(&mut self) {
+        (self.arena.cuts, self.stride) = (Cuts::Computed, self.attempt.stride);
+    }
 
-fn start_pass(&mut self, context: &mut Context) -> Result<(), Stop> { self.arena.clear(context.tally);
-let elsewhere = context.tally.held;
-self.most_without_cuts = elsewhere;
+    fn start_pass(&mut self, context: &mut Context) -> Result<(), Stop> {
+        self.arena.clear(context.tally);
+        let elsewhere = context.tally.held;
+        self.most_without_cuts = elsewhere;
         context.budget.charge(LOOKUP.times(self.goals.len()))?;
         if self.stacks.is_empty() {
             return Ok(());
@@ -132,9 +136,11 @@ self.most_without_cuts = elsewhere;
                 self.arena.assume(position, Claim::whole(context.limits[goal][index]), context)?;
             }
         }
-        for index in 0..self.stacks.len() { self.attach(self.stacks[index].0, self.stacks[index].1, context)?; }
-self.most_without_cuts += MOST_GROWTH_WITHOUT_CUTS * (context.tally.held - elsewhere);
-Ok(())
+        for index in 0..self.stacks.len() {
+            self.attach(self.stacks[index].0, self.stacks[index].1, context)?;
+        }
+        self.most_without_cuts += MOST_GROWTH_WITHOUT_CUTS * (context.tally.held - elsewhere);
+        Ok(())
     }
 
     /// Puts a stack into the holes of one more segment. That is also needed at the full depth, since

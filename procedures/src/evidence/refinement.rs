@@ -21,9 +21,19 @@ use crate::term::Names;
 use crate::weights::LOOKUP;
 
 /// A minimal witness that none of `witnesses` maps to. `None` says that they are a rewriting.
-pub(super) fn next_witness(program: &Program, grammar: &Grammar, witnesses: &[Vec<Atom>], budget: &mut Budget) -> Result<Option<Vec<Atom>>, Stop> {
+pub(super) fn next_witness(
+    program: &Program,
+    grammar: &Grammar,
+    witnesses: &[Vec<Atom>],
+    budget: &mut Budget,
+) -> Result<Option<Vec<Atom>>, Stop> {
     let mut evaluation = Evaluation::new(&any_of(program, witnesses, budget)?, grammar, budget)?;
-    let mut search = Search { grammar, trees: Vec::new(), waiting: BinaryHeap::new(), weakest: index_vec![SmallVec::new(); grammar.goals.len()] };
+    let mut search = Search {
+        grammar,
+        trees: Vec::new(),
+        waiting: BinaryHeap::new(),
+        weakest: index_vec![SmallVec::new(); grammar.goals.len()],
+    };
     let Some(tree) = search.unmatched_tree(&mut evaluation, budget)? else { return Ok(None) };
     minimise(program, &search.facts(tree, budget)?, budget).map(Some)
 }

@@ -18,7 +18,11 @@ use crate::two_ata::{Extraction, Search};
 const FIRST_ROUND: u64 = 1 << 16;
 
 /// The rewriting of an automaton whose verdict is "rewritable".
-pub(crate) fn read_rewriting(program: &Program, search: Search, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
+pub(crate) fn read_rewriting(
+    program: &Program,
+    search: Search,
+    budget: &mut Budget,
+) -> Result<Vec<Cq>, Stop> {
     minimal_union(program, &search.into_extraction(budget)?.finish(budget)?, budget)
 }
 
@@ -42,8 +46,16 @@ pub(crate) struct RewritingSearch<'a> {
 impl<'a> RewritingSearch<'a> {
     /// `evaluation` is that of `program` on `grammar`, with the steps that it remembers.
     pub fn new(program: &'a Program, grammar: &'a Grammar, evaluation: Evaluation) -> Self {
-        let reading = Some(Reading::Building(Box::new(Search::whole(grammar)), Box::new(evaluation)));
-        RewritingSearch { program, grammar, reading, witnesses: Vec::new(), reading_steps: 0, refining_steps: FIRST_ROUND }
+        let reading =
+            Some(Reading::Building(Box::new(Search::whole(grammar)), Box::new(evaluation)));
+        RewritingSearch {
+            program,
+            grammar,
+            reading,
+            witnesses: Vec::new(),
+            reading_steps: 0,
+            refining_steps: FIRST_ROUND,
+        }
     }
 
     pub fn finish(mut self, sizes: &mut Sizes, budget: &mut Budget) -> Result<Vec<Cq>, Stop> {
@@ -51,8 +63,15 @@ impl<'a> RewritingSearch<'a> {
     }
 
     /// Works until about `pause`. `None` says that the rewriting is not complete yet.
-    pub fn resume(&mut self, pause: Pause, sizes: &mut Sizes, budget: &mut Budget) -> Result<Option<Vec<Cq>>, Stop> {
-        while let start = budget.steps() && start < pause {
+    pub fn resume(
+        &mut self,
+        pause: Pause,
+        sizes: &mut Sizes,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Cq>>, Stop> {
+        while let start = budget.steps()
+            && start < pause
+        {
             let databases = if self.reading_steps < self.refining_steps {
                 let turn = self.refining_steps - self.reading_steps;
                 let databases = self.read(pause.min(start + turn), sizes, budget)?;
@@ -70,24 +89,34 @@ impl<'a> RewritingSearch<'a> {
         Ok(None)
     }
 
-    fn read(&mut self, pause: Pause, sizes: &mut Sizes, budget: &mut Budget) -> Result<Option<Vec<Vec<Atom>>>, Stop> {
-        self.reading = Some(match self.reading.take().expect("a search that has ended is not resumed") {
-            Reading::Building(mut search, mut evaluation) => match search.resume(pause, &mut evaluation, sizes, budget)? {
-                Some(_) => Reading::Extracting(Box::new(search.into_extraction(budget)?)),
-                None => Reading::Building(search, evaluation),
-            },
-            Reading::Extracting(mut extraction) => {
-                if extraction.resume(pause, budget)? {
-                    return extraction.conclude(budget).map(Some);
+    fn read(
+        &mut self,
+        pause: Pause,
+        sizes: &mut Sizes,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<Vec<Atom>>>, Stop> {
+        self.reading =
+            Some(match self.reading.take().expect("a search that has ended is not resumed") {
+                Reading::Building(mut search, mut evaluation) => {
+                    match search.resume(pause, &mut evaluation, sizes, budget)? {
+                        Some(_) => Reading::Extracting(Box::new(search.into_extraction(budget)?)),
+                        None => Reading::Building(search, evaluation),
+                    }
                 }
-                Reading::Extracting(extraction)
-            }
-        });
+                Reading::Extracting(mut extraction) => {
+                    if extraction.resume(pause, budget)? {
+                        return extraction.conclude(budget).map(Some);
+                    }
+                    Reading::Extracting(extraction)
+                }
+            });
         Ok(None)
     }
 
     fn refine(&mut self, budget: &mut Budget) -> Result<Option<Vec<Vec<Atom>>>, Stop> {
-        let round = |budget: &mut Budget| refinement::next_witness(self.program, self.grammar, &self.witnesses, budget);
+        let round = |budget: &mut Budget| {
+            refinement::next_witness(self.program, self.grammar, &self.witnesses, budget)
+        };
         match budget.within(self.refining_steps, round)? {
             Some(None) => return Ok(Some(std::mem::take(&mut self.witnesses))),
             Some(Some(witness)) => self.witnesses.push(witness),
