@@ -21,7 +21,8 @@ impl Exit {
         }
     }
 
-    /// Ends the process with no clean-up, which is safe in a signal handler and inside the allocator.
+    /// Ends the process with no clean-up, which is safe in a signal handler and inside the
+    /// allocator.
     pub fn now(self) -> ! {
         // SAFETY: `_exit` touches no state of the process.
         unsafe { libc::_exit(self.code().into()) }

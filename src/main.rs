@@ -17,7 +17,8 @@ use forew_limits::heap::CountingAllocator;
 #[global_allocator]
 static ALLOCATOR: CountingAllocator = CountingAllocator;
 
-/// Decides first-order rewritability of ontology-mediated queries, and compares the procedures that do.
+/// Decides first-order rewritability of ontology-mediated queries, and compares the procedures that
+/// do.
 #[derive(Parser)]
 #[command(name = "forew", version)]
 struct Cli {

@@ -1,4 +1,5 @@
-//! The token and certificate of a sweep. They outlive the coordinator, so that waiting workers can come back.
+//! The token and certificate of a sweep. They outlive the coordinator, so that waiting workers can
+//! come back.
 
 use forew_store::Folder;
 use forew_worker::Access;
@@ -32,7 +33,8 @@ impl Credentials {
         }
         let mut token = [0; 32];
         getrandom::fill(&mut token).map_err(failed)?;
-        // The default curve, P-384, takes milliseconds per handshake, and a whole cluster may connect at once.
+        // The default curve, P-384, takes milliseconds per handshake, and a whole cluster may
+        // connect at once.
         let key = KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256).map_err(failed)?;
         let certificate = CertificateParams::new([Access::SERVER_NAME.to_string()])
             .and_then(|it| it.self_signed(&key));

@@ -29,7 +29,8 @@ pub(crate) struct Jobs {
 
 #[derive(Default)]
 struct Memo {
-    /// The runs of an instance follow each other, and generating its OMQ takes longer than all else.
+    /// The runs of an instance follow each other, and generating its OMQ takes longer than all
+    /// else.
     latest: Option<(u32, Arc<Input>)>,
     /// Per large text that a job has named, an instance that has it.
     large: HashMap<[u8; 32], u32>,

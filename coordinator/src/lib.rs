@@ -1,4 +1,5 @@
-//! Runs a sweep: hands its runs to workers over gRPC, journals the results, and starts workers here or on Slurm.
+//! Runs a sweep: hands its runs to workers over gRPC, journals the results, and starts workers here
+//! or on Slurm.
 
 mod address;
 mod audit;

@@ -1,4 +1,5 @@
-//! Connections that have not shown the token yet. They are few and short-lived, so they cannot starve the sweep.
+//! Connections that have not shown the token yet. They are few and short-lived, so they cannot
+//! starve the sweep.
 
 use std::collections::VecDeque;
 use std::io;

@@ -1,7 +1,7 @@
 //! Counts the heap, so that memory can be measured and limited without cgroups.
 //!
-//! Each thread gathers its changes and publishes them in batches. The figures are exact for the calling thread, and
-//! lag by less than one batch for each other one.
+//! Each thread gathers its changes and publishes them in batches. The figures are exact for the
+//! calling thread, and lag by less than one batch for each other one.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
@@ -87,9 +87,9 @@ fn while_counting(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
 /// The allocator that the functions of this module read. Install it with `#[global_allocator]`.
 pub struct CountingAllocator;
 
-// SAFETY: every request goes to mimalloc unchanged. Counting runs before or after that call and never
-// inside it, so the handler of the ceiling may allocate without entering mimalloc twice. That handler
-// never returns, and must not unwind: see `set_ceiling`.
+// SAFETY: every request goes to mimalloc unchanged. Counting runs before or after that call and
+// never inside it, so the handler of the ceiling may allocate without entering mimalloc twice. That
+// handler never returns, and must not unwind: see `set_ceiling`.
 unsafe impl GlobalAlloc for CountingAllocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -137,8 +137,9 @@ pub fn reset_peak() {
 
 /// Calls `at_ceiling` in place of the allocation that would take the heap past `bytes`.
 ///
-/// This is the backstop behind a budget, which looks at the gauge only between steps. The handler runs inside the
-/// allocator: it may allocate, but must end the process without panicking. The first one given stays.
+/// This is the backstop behind a budget, which looks at the gauge only between steps. The handler
+/// runs inside the allocator: it may allocate, but must end the process without panicking. The
+/// first one given stays.
 pub fn set_ceiling(bytes: u64, at_ceiling: fn() -> !) {
     AT_CEILING.get_or_init(|| at_ceiling);
     CEILING.store(i64::try_from(bytes).unwrap_or(i64::MAX), Relaxed);

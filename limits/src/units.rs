@@ -22,7 +22,8 @@ pub enum UnitError {
 
 const YEAR: Duration = Duration::from_secs(366 * 86_400);
 
-/// Reads `10` (seconds), `10s`, `1.5 min`, `1h 30m`, and Slurm's `30:00`, `01:30:00` and `2-12:00:00`.
+/// Reads `10` (seconds), `10s`, `1.5 min`, `1h 30m`, and Slurm's `30:00`, `01:30:00` and
+/// `2-12:00:00`.
 pub fn parse_duration(text: &str) -> Result<Duration, UnitError> {
     let plain = plain(text);
     let (number, unit) = split_unit(&plain);

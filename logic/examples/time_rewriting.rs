@@ -1,7 +1,8 @@
 //! Times piece rewriting alone: `time_rewriting LIMIT_SECONDS REPEAT_SECONDS FILE…`.
 //!
-//! Each query is rewritten again and again for `REPEAT_SECONDS`, each time with no preparation kept. A line per query
-//! gives its label, its number of CQs (`-` at the limit) and its best time in seconds.
+//! Each query is rewritten again and again for `REPEAT_SECONDS`, each time with no preparation
+//! kept. A line per query gives its label, its number of CQs (`-` at the limit) and its best time
+//! in seconds.
 
 use std::error::Error;
 use std::time::{Duration, Instant};

@@ -112,7 +112,8 @@ impl RuleClass {
     }
 }
 
-/// An existential rule. A head variable that is not in the body is existential. The body may be empty.
+/// An existential rule. A head variable that is not in the body is existential. The body may be
+/// empty.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Rule {

@@ -15,7 +15,8 @@ pub struct Decoded<'a> {
     pub guess: Option<Guess>,
 }
 
-/// Some lines were not UTF-8, and were read as Windows-1252. `Display` gives the warning, without the place.
+/// Some lines were not UTF-8, and were read as Windows-1252. `Display` gives the warning, without
+/// the place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Guess {
@@ -58,7 +59,8 @@ const ARCHIVES: &[(&[u8], &str)] = &[
     (b"BZh91AY&SY", "bzip2"),
 ];
 
-/// Reads UTF-8 and UTF-16 with or without a byte-order mark, UTF-32 with one, and else Windows-1252.
+/// Reads UTF-8 and UTF-16 with or without a byte-order mark, UTF-32 with one, and else
+/// Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, DecodeError> {
     if let Some((_, name)) = ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(DecodeError::Archive(name));
@@ -121,7 +123,8 @@ fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> Result<Cow<'_, str>, DecodeE
     text.filter(|_| rest.is_empty()).map(Cow::Owned).ok_or(DecodeError::Damaged("UTF-32"))
 }
 
-/// Decides line by line, so that one stray byte in a comment does not garble the UTF-8 names around it.
+/// Decides line by line, so that one stray byte in a comment does not garble the UTF-8 names around
+/// it.
 fn single_bytes(bytes: &[u8]) -> Decoded<'_> {
     let first_fault = match str::from_utf8(bytes) {
         Ok(text) => return Decoded { text: Cow::Borrowed(text), guess: None },

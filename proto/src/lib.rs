@@ -1,4 +1,5 @@
-//! The messages and the gRPC service between coordinator and workers, built from `proto/forew.proto`.
+//! The messages and the gRPC service between coordinator and workers, built from
+//! `proto/forew.proto`.
 // The generated items have the comments of the `.proto` files, where these have any.
 #![allow(clippy::large_enum_variant, missing_docs)]
 

@@ -1,4 +1,5 @@
-//! Writing into a results folder: each file whole or not at all, and nothing of ours left over from before.
+//! Writing into a results folder: each file whole or not at all, and nothing of ours left over from
+//! before.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};

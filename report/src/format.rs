@@ -29,7 +29,8 @@ impl Unit {
     }
 }
 
-/// At least three significant digits, without trailing zeros, and with a power of ten where that is shorter.
+/// At least three significant digits, without trailing zeros, and with a power of ten where that is
+/// shorter.
 pub fn number(value: f64) -> String {
     if value == 0.0 || !value.is_finite() {
         return value.to_string();

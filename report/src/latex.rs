@@ -20,7 +20,8 @@ pub fn escape(text: &str) -> String {
         }
         match letter {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => out.extend(['\\', letter]),
-            // These would be read as an argument of a `\\` before them, or join the next sign in a ligature.
+            // These would be read as an argument of a `\\` before them, or join the next sign in a
+            // ligature.
             '[' | ']' | '*' | '`' | '!' | '?' => out.extend(['{', letter, '}']),
             '-' | '\'' if letters.peek() == Some(&letter) => out.extend([letter, '{', '}']),
             _ => match command(letter) {
@@ -33,7 +34,8 @@ pub fn escape(text: &str) -> String {
     out
 }
 
-/// Like [`escape`], but lets a word that may be longer than `room` break anywhere, as a last resort.
+/// Like [`escape`], but lets a word that may be longer than `room` break anywhere, as a last
+/// resort.
 pub fn breakable(text: &str, room: usize) -> String {
     let word = |word: &str| {
         // LaTeX spells out a letter that it lacks.
@@ -90,8 +92,8 @@ pub fn shrunk_to_fit(body: &str) -> String {
     )
 }
 
-/// A file that `pdflatex` compiles as it is, and that `\input` also takes into a document that has loaded `preamble`.
-/// `around` encloses the body only in the first case.
+/// A file that `pdflatex` compiles as it is, and that `\input` also takes into a document that has
+/// loaded `preamble`. `around` encloses the body only in the first case.
 pub fn document(preamble: &str, around: [&str; 2], body: &str) -> String {
     let [opening, closing] = around;
     format!(

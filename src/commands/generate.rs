@@ -10,7 +10,8 @@ use crate::output;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The family, or the path of a template; leave it out to list the families with their parameters
+    /// The family, or the path of a template; leave it out to list the families with their
+    /// parameters
     family: Option<String>,
     /// The parameters that differ from their defaults, such as arity=3 bounded=true
     #[arg(value_name = "KEY=VALUE")]

@@ -29,7 +29,8 @@ pub struct Args {
     /// Give up after this long without a coordinator
     #[arg(long, value_name = "TIME", default_value = "5min", value_parser = parse_duration)]
     patience: Duration,
-    /// Take no run that could last beyond this time from now [default: what remains of the Slurm job]
+    /// Take no run that could last beyond this time from now [default: what remains of the Slurm
+    /// job]
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     lifetime: Option<Duration>,
     /// Also run the programs that the sweep names as tools, which its coordinator chooses

@@ -62,7 +62,8 @@ impl<'a> Task<'a> {
         answer
     }
 
-    /// Like [`Task::answer`], with the method and the sizes of `outcome`, and the verdict that its result stands for.
+    /// Like [`Task::answer`], with the method and the sizes of `outcome`, and the verdict that its
+    /// result stands for.
     pub fn measured<T>(&self, outcome: &Outcome<T>, verdict: impl FnOnce(&T) -> Verdict) -> Answer {
         let mut answer = self.answer(&outcome.result);
         answer.verdict = outcome.result.as_ref().ok().map(verdict);
@@ -184,7 +185,8 @@ impl Answer {
         }
     }
 
-    /// One line. It has the keys that all commands share and `own_keys`, with null for what is unknown.
+    /// One line. It has the keys that all commands share and `own_keys`, with null for what is
+    /// unknown.
     pub(super) fn json(
         self,
         label: Option<&str>,

@@ -1,7 +1,9 @@
-//! Whether a verdict about the rules also holds for all that the user wrote, and what causes a "no".
+//! Whether a verdict about the rules also holds for all that the user wrote, and what causes a
+//! "no".
 //!
 //! Two things can stand in the way. A statement that was left out may change the query's answers.
-//! Or the witness of a "no" may break a constraint, so that it is no database that the user can have.
+//! Or the witness of a "no" may break a constraint, so that it is no database that the user can
+//! have.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;

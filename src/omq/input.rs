@@ -13,7 +13,8 @@ use crate::output;
 
 #[derive(clap::Args, Clone)]
 pub struct Input {
-    /// Rules, ontologies and queries in DLGP, OWL, OBO or SPARQL, read as one; `-` is standard input
+    /// Rules, ontologies and queries in DLGP, OWL, OBO or SPARQL, read as one; `-` is standard
+    /// input
     #[arg(value_name = "FILE", required = true, value_hint = clap::ValueHint::FilePath)]
     files: Vec<PathBuf>,
     /// Ask this query in place of those in the files, such as '?(X) :- ex:p(X)' or
@@ -26,7 +27,8 @@ pub struct Input {
     /// Ask one query per predicate of the rules, or per class and property of an ontology
     #[arg(long, conflicts_with = "query")]
     pub atomic: bool,
-    /// The data schema, such as 's/3,a/1' [default: the `% @data` comments, or else every predicate]
+    /// The data schema, such as 's/3,a/1' [default: the `% @data` comments, or else every
+    /// predicate]
     #[arg(long, value_name = "LIST")]
     data: Vec<String>,
     /// Leave out DLGP rules with negation, disjunction or equality in their head, and mark the

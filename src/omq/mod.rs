@@ -1,7 +1,9 @@
-//! What the commands that read an OMQ share: their flags, the reading, and the run over all queries.
+//! What the commands that read an OMQ share: their flags, the reading, and the run over all
+//! queries.
 //!
-//! A command flattens [`Args`] into its own, calls [`Args::open`], and hands [`Session::answer_all`] a function from
-//! one [`Task`] to its [`Answer`]. Limits, threads, order, JSON and the exit code are taken care of here.
+//! A command flattens [`Args`] into its own, calls [`Args::open`], and hands
+//! [`Session::answer_all`] a function from one [`Task`] to its [`Answer`]. Limits, threads, order,
+//! JSON and the exit code are taken care of here.
 
 mod answer;
 mod batch;
@@ -81,7 +83,8 @@ pub struct Session {
 impl Args {
     /// Reads the input within the limits, and shows its warnings.
     ///
-    /// The session is never freed: a thread that overran its limit may still use it when the process ends.
+    /// The session is never freed: a thread that overran its limit may still use it when the
+    /// process ends.
     pub fn open(self) -> miette::Result<&'static Session> {
         crate::exit::exit_on_interrupt();
         let Args { input, procedure, limits, jobs, json } = self;

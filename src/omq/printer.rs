@@ -29,7 +29,8 @@ pub struct Layout {
     pub keys: &'static [&'static str],
     /// A query without a result gets its line on standard output, and not on standard error.
     pub lists_every_query: bool,
-    /// The command runs the procedure, so the queries share work, and each verdict is counted at the end.
+    /// The command runs the procedure, so the queries share work, and each verdict is counted at
+    /// the end.
     pub gives_verdicts: bool,
 }
 

@@ -87,8 +87,8 @@ impl Folder {
         &self.dir
     }
 
-    /// Visits the journalled results that `outline` can use, given the `ids` of its instances. Of several results
-    /// of one run, the last counts. Returns the number of damaged stretches.
+    /// Visits the journalled results that `outline` can use, given the `ids` of its instances. Of
+    /// several results of one run, the last counts. Returns the number of damaged stretches.
     pub fn replay(
         &self,
         outline: &Outline,
@@ -143,7 +143,8 @@ impl Folder {
         self.write_json(manifest::FILE, 0o666, manifest)
     }
 
-    /// Replaces a file of the folder, durably and in one step. It has the permissions `mode` from the start.
+    /// Replaces a file of the folder, durably and in one step. It has the permissions `mode` from
+    /// the start.
     pub fn write_json(
         &self,
         name: &str,

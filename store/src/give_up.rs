@@ -1,7 +1,8 @@
 //! `give_up_after`: which runs are made, and which are skipped.
 //!
-//! A size opens only once it is certain not to be skipped, so the table does not depend on the order in which runs
-//! end. Skips are not journalled: the scheduler and the reader both derive them here.
+//! A size opens only once it is certain not to be skipped, so the table does not depend on the
+//! order in which runs end. Skips are not journalled: the scheduler and the reader both derive them
+//! here.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +15,8 @@ pub struct GiveUpRule {
     pub after: u32,
     /// Per instance, its cell. A cell is one size with all its draws.
     pub cells: Vec<u32>,
-    /// Cells by ascending size. A cell is in one series per size parameter, and is skipped if any of them gives up.
+    /// Cells by ascending size. A cell is in one series per size parameter, and is skipped if any
+    /// of them gives up.
     pub series: Vec<Vec<u32>>,
 }
 

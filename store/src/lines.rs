@@ -1,7 +1,7 @@
 //! The encoding of the journal and the plan: a line per value, as `␞ CRC-32 JSON`.
 //!
-//! JSON can gain fields. It holds neither the record separator nor a line feed, so those two mark both ends of each
-//! value, and a reader loses only the values that are damaged themselves.
+//! JSON can gain fields. It holds neither the record separator nor a line feed, so those two mark
+//! both ends of each value, and a reader loses only the values that are damaged themselves.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -28,7 +28,8 @@ fn verified(piece: &[u8]) -> Option<&str> {
         .then_some(json)
 }
 
-/// Hands the JSON of each sound value to `accept`, and counts the stretches that are damaged or not accepted.
+/// Hands the JSON of each sound value to `accept`, and counts the stretches that are damaged or not
+/// accepted.
 ///
 /// A last line without its end does not count: a live sweep may be writing it.
 pub(crate) fn decode(input: impl Read, mut accept: impl FnMut(&str) -> bool) -> io::Result<u64> {

@@ -66,7 +66,8 @@ pub struct Host {
 }
 
 impl Manifest {
-    /// Refuses a newer format. A lost manifest reads as an empty one, because no result depends on it.
+    /// Refuses a newer format. A lost manifest reads as an empty one, because no result depends on
+    /// it.
     pub(crate) fn read(dir: &Path) -> Result<Self, Error> {
         let bytes = std::fs::read(dir.join(FILE)).unwrap_or_default();
         let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();

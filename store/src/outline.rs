@@ -1,4 +1,5 @@
-//! The `plan` file: which runs the table holds, so that a folder opens without the generators or the OMQ files.
+//! The `plan` file: which runs the table holds, so that a folder opens without the generators or
+//! the OMQ files.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -114,8 +115,8 @@ impl Agenda {
         }))
     }
 
-    /// Visits the journal's records that this plan can use, with their runs, and counts the damaged stretches.
-    /// Of several records of one run, the last counts.
+    /// Visits the journal's records that this plan can use, with their runs, and counts the damaged
+    /// stretches. Of several records of one run, the last counts.
     pub(crate) fn replay(
         &self,
         dir: &Path,

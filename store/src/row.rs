@@ -102,7 +102,8 @@ pub struct Instance {
     pub parameters: Vec<(Arc<str>, Value)>,
     /// The verdict that the family is known to have.
     pub expected: Option<Verdict>,
-    /// Arguments of `forew`: `generate …` for a family, or the files and query flags that `decide` takes.
+    /// Arguments of `forew`: `generate …` for a family, or the files and query flags that `decide`
+    /// takes.
     pub source: Vec<String>,
 }
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Runs are numbered by instance, then repetition, then procedure, so that drift falls on all procedures alike.
+/// Runs are numbered by instance, then repetition, then procedure, so that drift falls on all
+/// procedures alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shape {
     /// The number of instances.

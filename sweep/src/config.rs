@@ -162,7 +162,8 @@ impl Config {
         Ok(config)
     }
 
-    /// Reads `text` as if it stood in the file `path`, to which the OMQ files that it names are relative.
+    /// Reads `text` as if it stood in the file `path`, to which the OMQ files that it names are
+    /// relative.
     pub fn parse(text: &str, path: &Path) -> Result<Config, Error> {
         let document = yaml::Document::parse(text, path)?;
         read::config(&document.root, text, path).map_err(|mistake| document.place(mistake))

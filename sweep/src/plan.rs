@@ -9,7 +9,8 @@ use crate::entry::{Entry, Id, Instances, for_task};
 use crate::template::Refusal;
 use crate::{Config, Error, Input, MOST_RUNS};
 
-/// The instances in the order of the config. One that several entries name stands where it first does.
+/// The instances in the order of the config. One that several entries name stands where it first
+/// does.
 #[derive(Clone, Debug)]
 pub struct Plan {
     entries: Arc<[Entry]>,

@@ -9,15 +9,22 @@ use forew_logic::dlgp::parse_omq;
 use forew_logic::reasoning::maps_to;
 use forew_logic::{Budget, Cq, Omq};
 
+/// Reads an OMQ that must be valid.
 pub fn omq(text: &str) -> Omq {
     parse_omq(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
+/// One labelled OMQ.
 pub struct Case {
+    /// As DLGP.
     pub text: String,
+    /// As read.
     pub omq: Omq,
+    /// The label.
     pub is_rewritable: bool,
+    /// Whether piece rewriting confirmed the label.
     pub rewriter_ended: bool,
+    /// The size of the minimal rewriting, where it is known.
     pub cqs: Option<usize>,
 }
 
@@ -40,6 +47,7 @@ pub fn cases() -> Vec<Case> {
     files.iter().flat_map(|file| file.lines()).map(case).collect()
 }
 
+/// Does `general` hold wherever `specific` does?
 pub fn implies(specific: &Cq, general: &Cq) -> bool {
     maps_to(general, specific, &mut Budget::unlimited()).unwrap()
 }
@@ -56,6 +64,7 @@ pub fn is_minimal(cqs: &[Cq]) -> bool {
     })
 }
 
+/// Do two unions have the same answers on every database?
 pub fn are_equivalent(left: &[Cq], right: &[Cq]) -> bool {
     let covers =
         |all: &[Cq], by: &[Cq]| all.iter().all(|cq| by.iter().any(|general| implies(cq, general)));

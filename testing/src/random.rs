@@ -5,15 +5,20 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+/// The same on every platform.
 pub type Random = ChaCha8Rng;
 
+/// A generator that depends on `seed` alone.
 pub fn seeded(seed: u64) -> Random {
     Random::seed_from_u64(seed)
 }
 
+/// Which rules to draw.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
+    /// Also rules without a guard.
     Any,
+    /// Only those that the procedures take.
     FrontierGuarded,
 }
 
@@ -31,7 +36,8 @@ struct Style {
     nulls: f64,
     body_atoms: usize,
     class: Class,
-    /// A predicate that rules pass along edges and that queries ask for. Chance alone seldom makes a recursion matter.
+    /// A predicate that rules pass along edges and that queries ask for. Chance alone seldom makes
+    /// a recursion matter.
     carried: Option<(&'static str, usize)>,
 }
 
@@ -147,8 +153,8 @@ fn written(atoms: &[TextAtom]) -> String {
         .join(", ")
 }
 
-/// It may have constants anywhere, repeated terms, 0-ary predicates, heads of several atoms, empty frontiers, empty
-/// and cyclic bodies, several CQs and a data schema.
+/// It may have constants anywhere, repeated terms, 0-ary predicates, heads of several atoms, empty
+/// frontiers, empty and cyclic bodies, several CQs and a data schema.
 pub fn random_omq_text(random: &mut Random, class: Class) -> String {
     let style = Style::draw(random, class);
     let share = *[0.7, 0.9, 1.0].choose(random).unwrap();

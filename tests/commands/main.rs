@@ -103,7 +103,8 @@ fn verdict(input: &str) -> String {
     verdicts[0].clone()
 }
 
-/// Asserts that the rewriting has exactly the CQs of `expected`, up to their order and the names of their variables.
+/// Asserts that the rewriting has exactly the CQs of `expected`, up to their order and the names of
+/// their variables.
 #[track_caller]
 fn assert_rewriting(input: &str, expected: &str) {
     use forew_logic::dlgp::{Options, Source, load};

@@ -1,4 +1,5 @@
-//! The shipped sweeps and their schema, and the commands `generate`, `automaton`, `schema` and `completions`.
+//! The shipped sweeps and their schema, and the commands `generate`, `automaton`, `schema` and
+//! `completions`.
 
 mod automaton;
 mod shipped;

@@ -70,7 +70,8 @@ fn giving_up_skips_the_larger_sizes_until_the_limit_rises() {
     let entry = "{family: ring, rules: {from: 1, to: 6}, bounded: false}";
     let sweep = Sweep::new(&settings("1s"), &[entry]);
     let coordinator = sweep.listen(PEERS_ONLY);
-    // Runs alternate between the procedures. `2ata` fails from size 2 on, and `cost` at every other size.
+    // Runs alternate between the procedures. `2ata` fails from size 2 on, and `cost` at every other
+    // size.
     let answer = |job: &forew_proto::Job| match job.run {
         2 | 4 | 6 | 8 | 10 | 3 | 7 | 11 => {
             Outcome { status: Status::Timeout.into(), ..Outcome::default() }

@@ -1,4 +1,5 @@
-//! A results folder of format version 1, which every release must open. Never write the fixture anew: add another.
+//! A results folder of format version 1, which every release must open. Never write the fixture
+//! anew: add another.
 
 use std::collections::BTreeMap;
 use std::fs;

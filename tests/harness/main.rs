@@ -1,4 +1,5 @@
-//! Sweeps through the real binary, with real signals, files, mounts, namespaces, Slurm and gRPC peers.
+//! Sweeps through the real binary, with real signals, files, mounts, namespaces, Slurm and gRPC
+//! peers.
 
 mod changes;
 mod faults;

@@ -151,7 +151,8 @@ impl Sweep {
         fs::read(self.path("out/journal")).unwrap().iter().filter(|&&byte| byte == b'\n').count()
     }
 
-    /// The rows, once it is certain that `runs.csv` has every run exactly once and that no process is left.
+    /// The rows, once it is certain that `runs.csv` has every run exactly once and that no process
+    /// is left.
     #[track_caller]
     pub fn whole_table(&self) -> Vec<Row> {
         let results = forew_store::open(self.path("out")).unwrap();
@@ -200,7 +201,8 @@ impl Sweep {
 
     /// A copy of the binary that differs in one byte.
     pub fn other_build(&self) -> PathBuf {
-        // Another process writes it, since a file that a forked test thread holds open for writing cannot be run.
+        // Another process writes it, since a file that a forked test thread holds open for writing
+        // cannot be run.
         succeed(self.command("sh", "-c").args([r#"cp "$0" other && echo >> other"#, FOREW]));
         self.path("other")
     }

@@ -1,5 +1,5 @@
-//! `forew report` and `forew compare` on real sweeps. The statistics, the plots and the programs that open them are
-//! tested in `report/`, on rows whose truth is known.
+//! `forew report` and `forew compare` on real sweeps. The statistics, the plots and the programs
+//! that open them are tested in `report/`, on rows whose truth is known.
 
 mod papers;
 

@@ -1,6 +1,7 @@
 //! Loads a coordinator with workers that answer at once, each on its own gRPC connection.
 //!
-//! Usage: `simulated_workers DIR/access.json COUNT`. The results are made up, so give it a scratch sweep of `random`.
+//! Usage: `simulated_workers DIR/access.json COUNT`. The results are made up, so give it a scratch
+//! sweep of `random`.
 
 use std::time::Duration;
 

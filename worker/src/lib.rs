@@ -1,7 +1,7 @@
 //! Takes jobs from a coordinator, runs each in its own process under its limits, and measures it.
 //!
-//! A worker has one small process per slot, which forks once per job. Each of them dies with its parent.
-//! The hidden modules are shared with the coordinator, and may change in any release.
+//! A worker has one small process per slot, which forks once per job. Each of them dies with its
+//! parent. The hidden modules are shared with the coordinator, and may change in any release.
 
 mod access;
 #[doc(hidden)]

@@ -15,7 +15,8 @@ use crate::Error;
 /// The running binary, also after a new build has taken its name.
 pub const OWN_BINARY: &str = "/proc/self/exe";
 
-/// The version and a hash of the binary. Nothing less tells that two sets of timings are comparable.
+/// The version and a hash of the binary. Nothing less tells that two sets of timings are
+/// comparable.
 pub fn build() -> Result<String, Error> {
     let mut hasher = blake3::Hasher::new();
     File::open(OWN_BINARY)
@@ -100,7 +101,8 @@ pub(crate) fn die_with(parent: Pid) -> io::Result<()> {
     if getppid() == parent { Ok(()) } else { Err(io::ErrorKind::BrokenPipe.into()) }
 }
 
-/// This binary again, on one `core` if given. It dies with the calling thread, so call this from a lasting one.
+/// This binary again, on one `core` if given. It dies with the calling thread, so call this from a
+/// lasting one.
 pub fn own_command(core: Option<usize>) -> Command {
     let mut command = Command::new(OWN_BINARY);
     command

@@ -1,4 +1,5 @@
-//! The signals that ask for a clean stop: Ctrl-C, SIGTERM, and a hang-up unless `nohup` has turned that off.
+//! The signals that ask for a clean stop: Ctrl-C, SIGTERM, and a hang-up unless `nohup` has turned
+//! that off.
 
 use std::future::poll_fn;
 use std::task::Poll;
@@ -39,7 +40,8 @@ impl Signals {
         caught.collect::<Result<_, _>>().map(Signals).map_err(Error::cannot("catch signals"))
     }
 
-    /// From now on they end the process with exit code 130, for the phases that leave nothing to clean up.
+    /// From now on they end the process with exit code 130, for the phases that leave nothing to
+    /// clean up.
     pub fn exit_at_once() {
         extern "C" fn exit(_: c_int) {
             // SAFETY: `_exit` may be called in a signal handler.

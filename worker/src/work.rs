@@ -15,7 +15,8 @@ use crate::{Access, Error, capacity, machine, slurm};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
-/// A worker that starts together with a resumed sweep may first read the access file of the last coordinator.
+/// A worker that starts together with a resumed sweep may first read the access file of the last
+/// coordinator.
 const WAIT_FOR_A_RESUME: Duration = Duration::from_secs(5);
 
 /// How a worker works.
@@ -47,7 +48,8 @@ pub enum Ending {
     Interrupted,
 }
 
-/// Works for a sweep until it ends. The binary must call [`crate::slot::serve_if_asked`] first thing.
+/// Works for a sweep until it ends. The binary must call [`crate::slot::serve_if_asked`] first
+/// thing.
 pub fn work(options: &Options) -> Result<Ending, Error> {
     capacity::raise_soft_limits();
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();

@@ -10,8 +10,8 @@ use crate::scheduler::Scheduler;
 pub(crate) struct Demand {
     /// The runs that could start now, and have no slot.
     pub waiting: usize,
-    /// The sweep's jobs whose workers are connected. It is counted together with `waiting`, or a run
-    /// that has just got its worker would be taken to need another.
+    /// The sweep's jobs whose workers are connected. It is counted together with `waiting`, or a
+    /// run that has just got its worker would be taken to need another.
     pub at_work: usize,
     /// Some worker, on Slurm or not, is making a run.
     pub is_working: bool,

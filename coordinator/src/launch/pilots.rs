@@ -47,7 +47,8 @@ pub(super) struct Pilots {
     setbacks: u32,
     weight: u32,
     next_submission: Instant,
-    /// What the user hears only once. Some reasons to wait never pass, such as `PartitionTimeLimit`.
+    /// What the user hears only once. Some reasons to wait never pass, such as
+    /// `PartitionTimeLimit`.
     told: BTreeSet<String>,
 }
 

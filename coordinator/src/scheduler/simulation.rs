@@ -1,4 +1,5 @@
-//! The scheduler under seeded random fault schedules, against a plain statement of the table that must come out.
+//! The scheduler under seeded random fault schedules, against a plain statement of the table that
+//! must come out.
 
 use forew_store::{GiveUpRule, Shape};
 use rand::seq::IteratorRandom;
@@ -12,7 +13,8 @@ const TIMING: Timing =
     Timing { silence: Duration::from_secs(10), longest_job: Duration::from_secs(5) };
 const PLAIN: Offer = Offer { slots: 2, skill: Skill::Tools, allocation: None, is_borrowed: false };
 
-/// A grid of two size parameters with draws. Each run has a fixed status; `Crash` kills every worker that takes it.
+/// A grid of two size parameters with draws. Each run has a fixed status; `Crash` kills every
+/// worker that takes it.
 struct Sweep {
     shape: Shape,
     rule: Option<GiveUpRule>,
@@ -99,7 +101,8 @@ struct World<'a> {
     joined: WorkerId,
     journal: Vec<(u32, Status)>,
     table: Vec<Option<Status>>,
-    /// Per run, since the last restart: the attempts, and the faults that struck it other than a neighbour's crash.
+    /// Per run, since the last restart: the attempts, and the faults that struck it other than a
+    /// neighbour's crash.
     attempts: Vec<u32>,
     accidents: Vec<u32>,
     dismissals: Vec<Dismissal>,
@@ -205,8 +208,8 @@ impl<'a> World<'a> {
         self.tell(worker, Event::Left(departure));
     }
 
-    /// The coordinator stalls until all workers have given their connections up. That is no accident
-    /// of any run's, so none may be blamed for it.
+    /// The coordinator stalls until all workers have given their connections up. That is no
+    /// accident of any run's, so none may be blamed for it.
     fn stall(&mut self) {
         (self.now, self.has_stalled) = (self.now + Duration::from_secs(43), true);
         while let Some(&worker) = self.peers.keys().next() {

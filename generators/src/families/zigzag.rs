@@ -1,4 +1,5 @@
-//! Proofs are tall only when every pass is long. In the bounded twin, the first edge fires the second CQ.
+//! Proofs are tall only when every pass is long. In the bounded twin, the first edge fires the
+//! second CQ.
 
 use crate::draft::Draft;
 use crate::{Family, Member, Parameter};

@@ -57,7 +57,8 @@ impl Substitution {
         term
     }
 
-    /// A variable that only equalities mention ranges over all terms. It must not turn into an existential one.
+    /// A variable that only equalities mention ranges over all terms. It must not turn into an
+    /// existential one.
     pub fn apply<'a>(&mut self, body: &mut Vec<Atom>, head: impl Iterator<Item = &'a mut Term>) {
         head.for_each(|term| *term = self.root(*term));
         terms_mut(body).for_each(|term| *term = self.root(*term));

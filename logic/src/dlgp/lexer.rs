@@ -1,4 +1,5 @@
-//! Text to tokens. It never fails: what is not DLGP becomes [`Kind::Other`], for the parser to explain.
+//! Text to tokens. It never fails: what is not DLGP becomes [`Kind::Other`], for the parser to
+//! explain.
 
 use std::ops::Range;
 

@@ -108,7 +108,8 @@ pub enum Role {
     Top,
 }
 
-/// Reads `sources` as one knowledge base. A prefix holds on into later sources, and a base does not.
+/// Reads `sources` as one knowledge base. A prefix holds on into later sources, and a base does
+/// not.
 ///
 /// It fails if a selected query is refused. A [`Loader`] goes on with the others.
 pub fn load(sources: &[Source], options: &Options, budget: &mut Budget) -> Result<Loaded, Error> {

@@ -125,7 +125,8 @@ impl Error {
 pub struct Places<'a> {
     /// The whole text.
     pub text: &'a str,
-    /// The last place asked for, from which the next is counted, so that a pass over the text stays linear.
+    /// The last place asked for, from which the next is counted, so that a pass over the text stays
+    /// linear.
     offset: usize,
     location: Location,
 }

@@ -1,7 +1,7 @@
 //! DLGP in and out.
 //!
-//! Reading takes linear time and never recurses. What it hands on has neither equality nor `@top`, and the variables
-//! of each rule and CQ are numbered from 0 in the order of the text.
+//! Reading takes linear time and never recurses. What it hands on has neither equality nor `@top`,
+//! and the variables of each rule and CQ are numbered from 0 in the order of the text.
 //!
 //! ```
 //! use forew_logic::dlgp::{parse_omq, write_omq};

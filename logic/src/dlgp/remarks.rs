@@ -1,4 +1,5 @@
-//! Notes and warnings about input that was read, and the refusal of a rule that is not frontier-guarded.
+//! Notes and warnings about input that was read, and the refusal of a rule that is not
+//! frontier-guarded.
 
 use fixedbitset::FixedBitSet;
 use forew_words::{counted, nearest};

@@ -1,3 +1,5 @@
+//! Homomorphisms, piece rewriting and the checks of evidence.
+
 mod checks;
 mod factored;
 mod homomorphisms;

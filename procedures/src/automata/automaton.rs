@@ -1,7 +1,7 @@
 //! Two-way alternating automata on binary trees, with a parity condition and one distance counter.
 //!
-//! As in the paper's cost automata, a priority sits on each move. A 2ATA is one that never counts. The counter has no
-//! reset, because H_Q needs none.
+//! As in the paper's cost automata, a priority sits on each move. A 2ATA is one that never counts.
+//! The counter has no reset, because H_Q needs none.
 
 use std::hash::Hash;
 

@@ -1,7 +1,7 @@
 //! Tree decompositions of a given width, found exactly.
 //!
-//! Safe eliminations settle bags of up to three elements, and most of any proof tree. A search takes what is left, in
-//! time polynomial for a fixed width.
+//! Safe eliminations settle bags of up to three elements, and most of any proof tree. A search
+//! takes what is left, in time polynomial for a fixed width.
 
 use std::collections::BTreeSet;
 
@@ -125,7 +125,8 @@ impl Graph {
         Ok(())
     }
 
-    /// Contracts edges of least degree. A minor whose degrees all reach `width` proves the graph too wide.
+    /// Contracts edges of least degree. A minor whose degrees all reach `width` proves the graph
+    /// too wide.
     fn has_dense_minor(
         &self,
         rest: &[Element],
@@ -160,7 +161,8 @@ impl Graph {
         Ok(false)
     }
 
-    /// The connected parts of `elements` without `removed`, unless one has `width` neighbours or more.
+    /// The connected parts of `elements` without `removed`, unless one has `width` neighbours or
+    /// more.
     fn split(
         &self,
         elements: &[Element],
@@ -190,7 +192,8 @@ impl Graph {
         Some(parts)
     }
 
-    /// An order in which to eliminate `rest`. A part fits if some element splits it into parts that fit.
+    /// An order in which to eliminate `rest`. A part fits if some element splits it into parts that
+    /// fit.
     fn search(
         &self,
         rest: Vec<Element>,

@@ -1,4 +1,5 @@
-//! H_Q, in which Eve builds a derivation of the goal and the counter measures its height. A_Q is H_Q with no counter.
+//! H_Q, in which Eve builds a derivation of the goal and the counter measures its height. A_Q is
+//! H_Q with no counter.
 
 use forew_logic::{Atom, Budget, Ontology, Rule, Stop, Term};
 
@@ -22,7 +23,8 @@ pub(super) struct Program<'a> {
 struct Plan<'a> {
     /// Above every variable of the rule.
     variables: usize,
-    /// A guard that only the database can give. Eve loses nothing by walking to it before she uses the rule.
+    /// A guard that only the database can give. Eve loses nothing by walking to it before she uses
+    /// the rule.
     data_guard: Option<&'a Atom>,
 }
 

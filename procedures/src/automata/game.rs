@@ -1,7 +1,7 @@
 //! Solves games with the objective dist ∧ parity, and so plain parity games too.
 //!
-//! Eve's winning region grows by levels. At level n, a counting position is won if it leads into level n-1, and is
-//! lost if not; what remains is a parity game, solved by Zielonka's algorithm.
+//! Eve's winning region grows by levels. At level n, a counting position is won if it leads into
+//! level n-1, and is lost if not; what remains is a parity game, solved by Zielonka's algorithm.
 
 use fixedbitset::FixedBitSet as Region;
 use forew_logic::{Budget, Stop};
@@ -19,7 +19,8 @@ pub(super) fn value(arena: &Arena, budget: &mut Budget) -> Result<Option<u64>, S
         choices[position] == 0 && arena.positions[position].owner == Player::Adam
     };
     let mut won: Vec<usize> = (0..size).filter(stuck).collect();
-    // Without an even move left, Eve can win only by reaching what she has won, so each level is quick.
+    // Without an even move left, Eve can win only by reaching what she has won, so each level is
+    // quick.
     let is_even =
         |position: usize| arena.positions[position].priority.is_some_and(|it| it.is_multiple_of(2));
     let mut even_left = (0..size).filter(|&position| is_even(position)).count();

@@ -20,7 +20,8 @@
 //! Departures from the paper, which `docs/automata.md` explains:
 //! - M_Q is not built by projection. Its tagged automaton D_Q runs once per deleted fact.
 //! - A step of H_Q applies one rule, and not any guarded entailment.
-//! - Trees are binary, a bag itself stands for the guard C, and the constants of the rules are in every bag.
+//! - Trees are binary, a bag itself stands for the guard C, and the constants of the rules are in
+//!   every bag.
 //!
 //! A game has up to w^w positions per rule and node.
 
@@ -47,6 +48,7 @@ use derivation::{Derivation, Program};
 use shape::{Consistent, Simple, Tagged, WellColoured};
 use size::{Count, Signature};
 
+/// One of the paper's automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Automaton {
@@ -65,6 +67,7 @@ pub enum Automaton {
 }
 
 impl Automaton {
+    /// In the order in which the paper builds them.
     pub const ALL: &[Automaton] = &[
         Self::Consistent,
         Self::Irredundant,
@@ -97,6 +100,7 @@ impl Automaton {
 pub struct States {
     /// `None` from 2^53 on.
     pub exact: Option<u64>,
+    /// The logarithm of the number, to base 2.
     pub log2: f64,
 }
 
@@ -104,14 +108,26 @@ pub struct States {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EncodeError {
+    /// Its tree width is too large.
     #[error(
         "the database is too wide for the trees: it has no tree decomposition with at most {width} elements a bag"
     )]
-    TooWide { width: usize },
+    TooWide {
+        /// The most elements that a bag may have.
+        width: usize,
+    },
+    /// It has a fact of this predicate, which is not in the data schema.
     #[error("a predicate of the database is not in the data schema")]
     NotData(Predicate),
+    /// The answer does not fit the query.
     #[error("the query has {expected} answer terms, but the answer has {given}")]
-    AnswerLength { expected: usize, given: usize },
+    AnswerLength {
+        /// The arity of the query.
+        expected: usize,
+        /// The length of the answer.
+        given: usize,
+    },
+    /// The budget ran out.
     #[error(transparent)]
     Limit(#[from] Stop),
 }
@@ -124,6 +140,7 @@ pub struct Construction<'a> {
 }
 
 impl<'a> Construction<'a> {
+    /// Builds no state yet: those are made as a run needs them.
     pub fn new(reduced: &'a Reduced) -> Self {
         let Reduced { omq, answer_marks, .. } = reduced;
         let program = Program::new(&omq.ontology, &omq.query.cqs[0].body[0]);
@@ -163,7 +180,8 @@ impl<'a> Construction<'a> {
         }
     }
 
-    /// A simple, well-coloured tree for the facts with the answer marked. Variables are elements like any other.
+    /// A simple, well-coloured tree for the facts with the answer marked. Variables are elements
+    /// like any other.
     pub fn encode(
         &self,
         facts: &[Atom],
@@ -188,6 +206,7 @@ impl<'a> Construction<'a> {
         )
     }
 
+    /// Runs an automaton on a tree.
     pub fn accepts(
         &self,
         automaton: Automaton,

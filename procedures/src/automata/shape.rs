@@ -29,8 +29,8 @@ impl Alternating for Consistent<'_> {
 
 /// R_1: no node has two facts, and no fact is at two nodes.
 ///
-/// The paper's Adam remembers where he came from. Here he walks up from a fact, and at each node Eve must show a
-/// child without it, which can only be the other one.
+/// The paper's Adam remembers where he came from. Here he walks up from a fact, and at each node
+/// Eve must show a child without it, which can only be the other one.
 pub(super) struct Simple<'a>(pub &'a Signature);
 
 #[derive(Clone, PartialEq, Eq, Hash)]

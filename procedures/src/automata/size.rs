@@ -5,10 +5,12 @@ use rustc_hash::FxHashSet;
 
 /// The size that the paper's construction would have, as base-2 logarithms.
 ///
-/// From an arity of about 128, even the logarithms of the doubly exponential sizes are infinite as floats.
+/// From an arity of about 128, even the logarithms of the doubly exponential sizes are infinite as
+/// floats.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PaperSize {
+    /// The letters that label the trees.
     pub alphabet_log2: f64,
     /// The states of H_Q, for `cost`.
     pub cost_states_log2: f64,
@@ -70,7 +72,8 @@ pub(super) struct Signature {
     pub is_guarded: bool,
     /// The constants of the rules, ascending. They stand for themselves in every bag.
     pub constants: Vec<Constant>,
-    /// The atoms of the data schema over the names and constants, with those of the guard C if one is needed.
+    /// The atoms of the data schema over the names and constants, with those of the guard C if one
+    /// is needed.
     pub data_atoms: Count,
     /// The same, for all predicates.
     pub atoms: Count,

@@ -1,4 +1,5 @@
-//! The parts that the public interface cannot reach: any game, any graph, and trees that `encode` never makes.
+//! The parts that the public interface cannot reach: any game, any graph, and trees that `encode`
+//! never makes.
 
 use forew_logic::{Atom, Budget, Predicate, Term, Variable};
 use proptest::collection::vec;
@@ -38,7 +39,8 @@ fn games() -> impl Strategy<Value = Game> {
     vec(position, 7)
 }
 
-/// The worst cost of a play that goes on from `path` until it first repeats, where Eve takes her `picks`.
+/// The worst cost of a play that goes on from `path` until it first repeats, where Eve takes her
+/// `picks`.
 fn worst_play(game: &Game, picks: usize, path: &mut Vec<usize>, here: usize) -> u64 {
     let counted =
         |path: &[usize]| path.iter().filter(|&&position| game[position].0.counts).count() as u64;

@@ -35,7 +35,8 @@ pub(super) struct Node {
     pub children: Vec<usize>,
 }
 
-/// A binary tree whose letters hold names and facts on them. A name that neighbours share is one element.
+/// A binary tree whose letters hold names and facts on them. A name that neighbours share is one
+/// element.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
     /// The root is first, and each node comes after its parent.
@@ -43,6 +44,7 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// How many bags the tree has.
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
@@ -151,7 +153,8 @@ struct Sketch<'a> {
     children: Vec<usize>,
 }
 
-/// Gives each fact a copy of its bag, and keeps a bag with no fact only to join two subtrees. The root is last.
+/// Gives each fact a copy of its bag, and keeps a bag with no fact only to join two subtrees. The
+/// root is last.
 fn sketch(bags: &[Bag]) -> Vec<Sketch<'_>> {
     let mut sketches = Vec::new();
     let mut subtrees = vec![VecDeque::new(); bags.len()];

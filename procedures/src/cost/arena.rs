@@ -6,8 +6,8 @@
 //!
 //! A move with many claims on both sides has quadratically many results, and most are useless. So a
 //! new claim first looks for a sibling that adds nothing to it, such as the same tree seen from
-//! another goal: no other can do better. Failing that, the product waits, and is skipped if even the
-//! siblings' *floor*, the facts that they all have, makes nothing new by then.
+//! another goal: no other can do better. Failing that, the product waits, and is skipped if even
+//! the siblings' *floor*, the facts that they all have, makes nothing new by then.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -215,8 +215,8 @@ impl Arena {
         Ok(())
     }
 
-    /// Makes the move with a sibling that seems to add nothing to `claim`. Says whether no sibling can
-    /// do better than has now been done.
+    /// Makes the move with a sibling that seems to add nothing to `claim`. Says whether no sibling
+    /// can do better than has now been done.
     fn try_idle_sibling(
         &mut self,
         id: MoveId,

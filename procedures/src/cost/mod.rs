@@ -1,4 +1,5 @@
-//! The cost procedure: is the height of derivations, which H_Q counts, bounded over all proof trees?
+//! The cost procedure: is the height of derivations, which H_Q counts, bounded over all proof
+//! trees?
 //!
 //! One player builds ever larger proof trees, and wins if no bound on the height of derivations
 //! gives the query on all of them. A *limit behaviour* is what such a sequence of subtrees still
@@ -6,8 +7,8 @@
 //! every segment that can be stacked for ever.
 //!
 //! Invariant: the OMQ is not rewritable exactly when the root has a limit behaviour that does not
-//! entail the query. `docs/correctness/game.md` has the proof. Steps are monotone, so each goal keeps
-//! only its weakest limit behaviours, and the time is polynomial in the number of behaviours.
+//! entail the query. `docs/correctness/game.md` has the proof. Steps are monotone, so each goal
+//! keeps only its weakest limit behaviours, and the time is polynomial in the number of behaviours.
 //!
 //! The game is solved for one strongly connected [`Part`] of the grammar at a time, from the leaves
 //! up. It is first played *narrowly*: each position takes only its few weakest claims further. That

@@ -1,10 +1,10 @@
 //! The inner greatest fixpoint: segments of proof trees that can be stacked for ever.
 //!
 //! A *segment* is a piece of a proof tree from a start down to its holes, which are joints (see
-//! [`super::joints`]). A derivation on k names uses no new name of one of k + 1 layers, so
-//! only atoms on old names pass at the holes of that layer. So the cut of a claim that is good for every depth is a
-//! limit behaviour. For `a(X) :- r(X,Y), a(Y)`, the segment `r(0,1)` keeps no name, and `a(1)` does
-//! not cross it: the stack has the full behaviour `a(0)`, and a cut that gives nothing.
+//! [`super::joints`]). A derivation on k names uses no new name of one of k + 1 layers, so only
+//! atoms on old names pass at the holes of that layer. So the cut of a claim that is good for every
+//! depth is a limit behaviour. For `a(X) :- r(X,Y), a(Y)`, the segment `r(0,1)` keeps no name, and
+//! `a(1)` does not cross it: the stack has the full behaviour `a(0)`, and a cut that gives nothing.
 //!
 //! Invariant: `stacks` covers the claims of all trees with so many layers as there have been so
 //! far, and only those. More layers leave fewer claims, so the passes end.
@@ -14,8 +14,8 @@
 //! shallower copies of itself.
 //!
 //! The full game first ignores the cuts, and only asks which trees can be stacked without entailing
-//! the query. Those claims cover the true ones and are far fewer, and often none is left.
-//! Once they stop getting fewer, it goes on with the cuts, which let whole trees cover some of them.
+//! the query. Those claims cover the true ones and are far fewer, and often none is left. Once they
+//! stop getting fewer, it goes on with the cuts, which let whole trees cover some of them.
 
 use forew_logic::Stop;
 use index_vec::IndexVec;
@@ -143,8 +143,8 @@ impl Segments {
         Ok(())
     }
 
-    /// Puts a stack into the holes of one more segment. That is also needed at the full depth, since
-    /// such a stack may have displaced shallower ones before they got their turn.
+    /// Puts a stack into the holes of one more segment. That is also needed at the full depth,
+    /// since such a stack may have displaced shallower ones before they got their turn.
     fn attach(
         &mut self,
         start: PositionId,
@@ -198,7 +198,8 @@ impl Segments {
     }
 }
 
-/// What a stack gives at a joint: its own cut, and all that it says of the names that are old there.
+/// What a stack gives at a joint: its own cut, and all that it says of the names that are old
+/// there.
 fn cut_at(joint: &Joint, stack: Claim, context: &mut Context) -> Result<BehaviourId, Stop> {
     let Context { evaluation, budget, .. } = context;
     match evaluation.step(joint.old_names, [stack.full, NOTHING], budget)? {

@@ -3,7 +3,8 @@
 //!
 //! Each conclusion is closed under the whole theory. Then each premise is closed under the other
 //! implications, and an implication that adds nothing to that is dropped. What is left depends only
-//! on the theory's models. From `a → b`, `b → c` and `a, c → d`, it makes `a → b, c, d` and `b → c`.
+//! on the theory's models. From `a → b`, `b → c` and `a, c → d`, it makes `a → b, c, d` and
+//! `b → c`.
 
 use forew_logic::{Budget, Stop};
 use index_vec::IndexVec;

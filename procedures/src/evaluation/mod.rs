@@ -157,8 +157,8 @@ impl Evaluation {
         self.behaviours[behaviour].outline()
     }
 
-    /// The [outline](Self::outline) of what a production's other child can give without adding a fact
-    /// to the bag, beside a child with `behaviour` on `side`.
+    /// The [outline](Self::outline) of what a production's other child can give without adding a
+    /// fact to the bag, beside a child with `behaviour` on `side`.
     pub fn outline_beside(
         &mut self,
         production: ProductionId,

@@ -1,4 +1,5 @@
-//! The user's rules that drive a cycle: those that a derivation of the query applies again and again along it.
+//! The user's rules that drive a cycle: those that a derivation of the query applies again and
+//! again along it.
 
 use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};

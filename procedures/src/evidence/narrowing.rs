@@ -1,4 +1,5 @@
-//! Finds witnesses where B_Q on all proof trees is too large, by keeping only productions that the game needs.
+//! Finds witnesses where B_Q on all proof trees is too large, by keeping only productions that the
+//! game needs.
 
 use forew_logic::{Budget, Stop};
 
@@ -8,7 +9,8 @@ use crate::program::Program;
 use crate::weights::LOOKUP;
 use crate::{Sizes, Verdict, cost};
 
-/// Finds a part of a grammar that is still unbounded, and is not without any one of its productions.
+/// Finds a part of a grammar that is still unbounded, and is not without any one of its
+/// productions.
 ///
 /// Productions are numbered from the root down. Each round finds the shortest run of them that is
 /// enough, together with those known to be needed, and so learns that its last one is needed too.

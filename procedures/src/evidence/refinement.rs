@@ -1,7 +1,8 @@
 //! The rewriting of a rewritable OMQ, one minimal witness at a time.
 //!
-//! A least fixpoint on antichains finds a proof tree that no witness so far matches. Its facts are cut down to a
-//! new minimal witness. There are finitely many, and when no such tree is left they are a rewriting.
+//! A least fixpoint on antichains finds a proof tree that no witness so far matches. Its facts are
+//! cut down to a new minimal witness. There are finitely many, and when no such tree is left they
+//! are a rewriting.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -53,7 +54,8 @@ struct Search<'a> {
     trees: Vec<Tree>,
     /// Smallest first.
     waiting: BinaryHeap<Reverse<(u64, usize)>>,
-    /// Per goal, the trees that have been combined, less those with a behaviour that a later one is weaker than.
+    /// Per goal, the trees that have been combined, less those with a behaviour that a later one is
+    /// weaker than.
     weakest: IndexVec<GoalId, SmallVec<[usize; 2]>>,
 }
 

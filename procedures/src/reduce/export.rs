@@ -11,6 +11,7 @@ use crate::program::{self, Program, Role};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reduced {
+    /// The program, with the query `?() :- goal()`.
     pub omq: Omq,
     /// Per answer position, the unary data predicate that marks it.
     pub answer_marks: Vec<Predicate>,

@@ -134,7 +134,8 @@ impl<'a> Extraction<'a> {
 }
 
 impl Pausable for Extraction<'_> {
-    /// Every accepted database holds the image of one of these, and each of these entails the query.
+    /// Every accepted database holds the image of one of these, and each of these entails the
+    /// query.
     type Output = Vec<Facts>;
 
     fn advance(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
@@ -154,8 +155,8 @@ impl Pausable for Extraction<'_> {
     }
 }
 
-/// The facts as a CQ whose answer is the goal's names. An answer must occur in the body, so one more
-/// atom holds them, with a predicate that no fact has.
+/// The facts as a CQ whose answer is the goal's names. An answer must occur in the body, so one
+/// more atom holds them, with a predicate that no fact has.
 fn to_cq(facts: &[Atom], width: usize) -> Cq {
     let convert = |atom: &Atom| {
         forew_logic::Atom::new(

@@ -15,7 +15,8 @@ fn pumped(omq: &Omq, turns: &[usize]) -> Vec<Cq> {
     }
 }
 
-/// A fact apart from all others, and a new one on an element of the witness if there is one to be had.
+/// A fact apart from all others, and a new one on an element of the witness if there is one to be
+/// had.
 fn further_facts(omq: &Omq, witness: &Cq) -> impl Iterator<Item = Atom> {
     let all_on = |predicate, variable| {
         Atom::new(

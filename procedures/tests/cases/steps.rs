@@ -1,4 +1,5 @@
-//! Fails when a procedure takes over a fifth more steps than recorded. `UPDATE_STEPS=1` records them anew.
+//! Fails when a procedure takes over a fifth more steps than recorded. `UPDATE_STEPS=1` records
+//! them anew.
 
 use std::fmt::Write;
 

@@ -143,7 +143,8 @@ fn the_reduced_program_has_the_verdict_of_the_omq() {
     for case in cases().iter().step_by(3) {
         let reasoner = forew_procedures::Reasoner::new(case.omq.ontology.clone());
         let reduced = reasoner.reduce(&case.omq.query, &mut Budget::unlimited()).unwrap().omq;
-        // A part's head need not be guarded, so read back the program may be refused; it must never differ.
+        // A part's head need not be guarded, so read back the program may be refused; it must never
+        // differ.
         match decide(&reduced, Procedure::Cost, &mut Budget::unlimited()).result {
             Err(Undecided::NotFrontierGuarded { .. }) => {}
             result => {

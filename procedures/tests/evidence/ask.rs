@@ -44,7 +44,8 @@ pub fn found<T>(evidence: Option<Evidence<T>>, text: &str) -> T {
     }
 }
 
-/// Asserts that the witnesses mark their turns and name rules, and that the chase does not refute them.
+/// Asserts that the witnesses mark their turns and name rules, and that the chase does not refute
+/// them.
 pub fn checked_witnesses(omq: &Omq, witnesses: &[Witness], turns: &[usize], text: &str) -> Level {
     assert_eq!(witnesses.len(), turns.len(), "{text}");
     let slice = omq.ontology.slice(&omq.query.cqs);

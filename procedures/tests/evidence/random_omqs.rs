@@ -1,4 +1,5 @@
-//! The procedures specialise predicates to handle constants. Piece rewriting and the chase handle them directly.
+//! The procedures specialise predicates to handle constants. Piece rewriting and the chase handle
+//! them directly.
 
 use forew_logic::reasoning::Rewriter;
 use forew_logic::reasoning::check::{Level, check_rewriting};
@@ -14,7 +15,8 @@ use forew_testing::{are_equivalent, is_minimal, omq};
 const STEPS: u64 = 150_000;
 const REWRITER_STEPS: u64 = 10_000;
 
-/// Asserts that all verdicts and all evidence agree. Gives the verdict if its evidence was examined.
+/// Asserts that all verdicts and all evidence agree. Gives the verdict if its evidence was
+/// examined.
 pub fn examine(text: &str) -> Option<Verdict> {
     let omq = omq(text);
     let rewriter = Rewriter::new(omq.ontology.clone());

@@ -1,4 +1,5 @@
-//! Seeded properties of the verdicts. Set `PROPTEST_CASES` and `PROPTEST_RNG_SEED` for a longer search.
+//! Seeded properties of the verdicts. Set `PROPTEST_CASES` and `PROPTEST_RNG_SEED` for a longer
+//! search.
 
 mod families;
 mod random;

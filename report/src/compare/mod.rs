@@ -30,7 +30,8 @@ impl Thresholds {
     }
 }
 
-/// How sweep B differs from sweep A. It displays as tables, and serialises as `forew compare --json` prints it.
+/// How sweep B differs from sweep A. It displays as tables, and serialises as
+/// `forew compare --json` prints it.
 #[derive(Debug, Serialize)]
 pub struct Comparison {
     shared: usize,
@@ -282,7 +283,8 @@ fn changes(pair: Pair, thresholds: Thresholds) -> Vec<Change> {
     changes
 }
 
-/// `crash` if any repetition did, `ok` if the instance is solved, and otherwise the commonest failure.
+/// `crash` if any repetition did, `ok` if the instance is solved, and otherwise the commonest
+/// failure.
 fn status(trial: Trial) -> Status {
     let failures = Status::ALL.iter().copied().filter(|&status| status != Status::Ok);
     match failures.max_by_key(|&status| count(&[trial], status)) {
@@ -292,7 +294,8 @@ fn status(trial: Trial) -> Status {
     }
 }
 
-/// Whether B fails on an instance that it should have solved. One that A solved close to B's limit may go either way.
+/// Whether B fails on an instance that it should have solved. One that A solved close to B's limit
+/// may go either way.
 fn is_lost([a, b]: Pair, statuses: [Status; 2], thresholds: Thresholds) -> bool {
     let had_room = |measure: Measure| {
         a.solved(measure)

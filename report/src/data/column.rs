@@ -186,7 +186,8 @@ impl<'a> Recent<'a> {
     }
 }
 
-/// The trials by their values in the columns, in the order of those values. Each group keeps the trials' order.
+/// The trials by their values in the columns, in the order of those values. Each group keeps the
+/// trials' order.
 pub fn group_by<'a>(
     trials: &[Trial<'a>],
     columns: &[Column<'a>],

@@ -43,8 +43,8 @@ impl<'a> Facets<'a> {
         Facets { fixed: String::new(), facets: facets.collect(), kin: 1 }
     }
 
-    /// Splits by `facets`, and by whatever else would be pooled in a point. Drops the trials that lack an axis, and
-    /// the facets that do not extend along the axes if others do.
+    /// Splits by `facets`, and by whatever else would be pooled in a point. Drops the trials that
+    /// lack an axis, and the facets that do not extend along the axes if others do.
     pub fn along(
         data: &Dataset<'a>,
         trials: &[Trial<'a>],
@@ -56,7 +56,8 @@ impl<'a> Facets<'a> {
         let trials: Vec<_> = trials.iter().copied().filter(on_axes).collect();
         let is_shown =
             |column: &Column| [axes, series, facets].iter().any(|columns| columns.contains(column));
-        // Along a measured size, and among files, each setting is a point of its own: see `Spot::along`.
+        // Along a measured size, and among files, each setting is a point of its own: see
+        // `Spot::along`.
         let is_measured = matches!(axes, [Column::Omq(_)]);
         let has_files =
             axes.len() == 1 && trials.iter().any(|trial| &*trial.case.setting.family == "file");
@@ -144,7 +145,8 @@ impl Facet<'_> {
 }
 
 impl<'a> Spot<'a> {
-    /// The points of one line, from left to right. Two settings with the same measured size stay two points.
+    /// The points of one line, from left to right. Two settings with the same measured size stay
+    /// two points.
     pub fn along(trials: &[Trial<'a>], x: Column<'a>) -> Vec<Self> {
         let mut spots: Vec<Spot> = Vec::new();
         for (keys, trials) in group_by(trials, &[x]) {

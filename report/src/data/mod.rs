@@ -51,7 +51,8 @@ pub struct Setting<'a> {
 /// An instance with its runs.
 pub struct Case<'a> {
     pub instance: &'a Instance,
-    /// The first instance of its setting. All draws share it, so it is in the cache where their own is not.
+    /// The first instance of its setting. All draws share it, so it is in the cache where their own
+    /// is not.
     pub setting: &'a Instance,
     /// The name and the repetitions of each of [`Dataset::procedures`].
     runs: Vec<(&'a Arc<str>, Vec<&'a Run>)>,
@@ -247,7 +248,8 @@ impl<'a> Trial<'a> {
         2 * count(&[self], Status::Ok) > self.runs.len()
     }
 
-    /// The median of a solved instance, where a repetition without a verdict counts as the greatest.
+    /// The median of a solved instance, where a repetition without a verdict counts as the
+    /// greatest.
     pub fn solved(self, measure: Measure) -> Option<f64> {
         let value = |run: &&Run| {
             measure.value(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY)
@@ -281,7 +283,8 @@ pub fn cases<'a>(trials: &[Trial<'a>]) -> impl Iterator<Item = &'a Case<'a>> {
     trials.chunk_by(|a, b| std::ptr::eq(a.case, b.case)).map(|chunk| chunk[0].case)
 }
 
-/// The independent observations of a measure: the repetitions of one instance, or the medians of several.
+/// The independent observations of a measure: the repetitions of one instance, or the medians of
+/// several.
 pub fn sample(trials: &[Trial], measure: Measure) -> Option<Sample> {
     let of_runs =
         |trial: &Trial| Sample::new(trial.runs.iter().filter_map(|run| measure.bounds(run)));

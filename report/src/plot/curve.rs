@@ -67,7 +67,8 @@ pub fn paper_size<'a>(request: &Request<'_, 'a>, x: Column<'a>) -> Option<Figure
         Track::of(Measure::PAPER_STATES, "in the paper", Dash::Dashed),
         Track::of(Measure::PAPER_ALPHABET, "", Dash::Dotted),
     ];
-    // The values are logarithms already, so the axis needs one logarithm less than the sizes are to get.
+    // The values are logarithms already, so the axis needs one logarithm less than the sizes are to
+    // get.
     let scale = if matches!(request.y_scale, None | Some(PlotScale::DoubleLog)) {
         PlotScale::Log
     } else {
@@ -235,7 +236,8 @@ fn caption(sketch: &Sketch, trials: &[Trial]) -> String {
 /// What one track of one series shows.
 struct Line {
     track: Track,
-    /// The points that the line passes through, and whether each is a determined median. `None` is a gap.
+    /// The points that the line passes through, and whether each is a determined median. `None` is
+    /// a gap.
     course: Vec<Option<(Point, bool)>>,
     signs: Vec<(Sign, Point)>,
     limits: Vec<f64>,
@@ -274,8 +276,8 @@ impl Line {
             runs(trials).filter(|run| run.status == status).find_map(|run| measure.limit(run))
         };
         let (timeouts, memouts) = (count(trials, Status::Timeout), count(trials, Status::Memout));
-        // How soon memory ran out says nothing about the time that a verdict takes: such runs are marked at the time
-        // limit, and no line leads there.
+        // How soon memory ran out says nothing about the time that a verdict takes: such runs are
+        // marked at the time limit, and no line leads there.
         let out_of_memory = limit_of(Status::Memout).filter(|_| measure == Measure::SECONDS);
         let reached = limit_of(measure.limit_status());
         self.limits.extend(reached.into_iter().chain(out_of_memory));

@@ -116,7 +116,8 @@ fn brief(value: f64, unit: Unit) -> String {
     }
 }
 
-/// The upper limits of the colours' classes: round values a factor apart, of which the last is `greatest` or above.
+/// The upper limits of the colours' classes: round values a factor apart, of which the last is
+/// `greatest` or above.
 fn class_limits(least: f64, greatest: f64, unit: Unit) -> Vec<f64> {
     let base: f64 = if unit == Unit::Bytes { 2.0 } else { 10.0 };
     let ladder = |factors: &[f64], stride: usize| {

@@ -67,7 +67,8 @@ impl<'r, 'a> Request<'r, 'a> {
         self.chosen().iter().flat_map(|facet| &facet.trials).copied().collect()
     }
 
-    /// A sketch with its title and the notes that every kind needs, and the trials by panel and series.
+    /// A sketch with its title and the notes that every kind needs, and the trials by panel and
+    /// series.
     fn begin(&self, unit: Unit) -> (Sketch, Vec<Series<'a>>, Vec<Sorted<'a>>) {
         let fixed = &self.facets.fixed;
         let mut sketch = Sketch { title: self.title.to_owned(), ..Sketch::default() };

@@ -11,7 +11,8 @@ use super::share::share;
 use super::{Figure, Request};
 use crate::data::{Case, Column, Dataset, Facets, Family, Key, Measure, Study, TASK, Trial};
 
-/// More panels than this are too small to read. A figure that the config asks for may have twice as many.
+/// More panels than this are too small to read. A figure that the config asks for may have twice as
+/// many.
 const MOST_PANELS: usize = 6;
 const MOST_HEAT_MAPS: usize = 3;
 
@@ -98,7 +99,8 @@ pub fn along_parameter<'a>(
     figures
 }
 
-/// The heat maps of the first pairs of parameters that were swept together, and not only one at a time.
+/// The heat maps of the first pairs of parameters that were swept together, and not only one at a
+/// time.
 pub fn heat_maps<'a>(study: &Study, data: &Dataset<'a>, family: &'a Family<'a>) -> Vec<Figure> {
     let (swept, trials) = (family.swept(), family.trials());
     let pairs = (0..swept.len()).flat_map(|second| (0..second).map(move |first| [first, second]));

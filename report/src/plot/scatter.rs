@@ -93,7 +93,8 @@ pub fn scatter(request: &Request, procedures: [&str; 2], measure: Measure) -> Op
     request.finish(sketch, x, y)
 }
 
-/// The value, and whether the instance was solved. One that was not lies at the time limit, or at its lower bound.
+/// The value, and whether the instance was solved. One that was not lies at the time limit, or at
+/// its lower bound.
 fn place(trial: Trial, measure: Measure) -> Option<(f64, bool)> {
     match trial.solved(measure) {
         Some(value) => Some((value, true)),

@@ -1,5 +1,5 @@
-//! One look for all plots. The colours are Okabe and Ito's, which the colour-blind can tell apart. In grey, series
-//! differ by their marks, and the procedures also by lightness.
+//! One look for all plots. The colours are Okabe and Ito's, which the colour-blind can tell apart.
+//! In grey, series differ by their marks, and the procedures also by lightness.
 
 pub type Colour = [u8; 3];
 

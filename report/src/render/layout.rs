@@ -1,4 +1,5 @@
-//! Where the parts of a figure go, in pixels. All text is measured first, so that none is cut or lies on the data.
+//! Where the parts of a figure go, in pixels. All text is measured first, so that none is cut or
+//! lies on the data.
 
 use super::text::{Line, width, wrap};
 use crate::plot::style::{Colour, GREY, INK};

@@ -1,4 +1,5 @@
-//! The embedded font, and text measured in it. Most fonts that a viewer may put in its place are narrower.
+//! The embedded font, and text measured in it. Most fonts that a viewer may put in its place are
+//! narrower.
 
 use std::sync::LazyLock;
 

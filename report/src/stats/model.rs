@@ -16,7 +16,8 @@ pub enum Model {
     Polynomial,
     Exponential,
     Factorial,
-    /// `k^(n^2)`, which few points cannot tell from the next. It is never a finding, only a reason for doubt.
+    /// `k^(n^2)`, which few points cannot tell from the next. It is never a finding, only a reason
+    /// for doubt.
     SquareExponential,
     /// With the base of the inner exponential.
     DoublyExponential(f64),
@@ -95,7 +96,8 @@ impl Fit {
         }
     }
 
-    /// The polynomial that passes through the points, or through all but the first, which is often a case apart.
+    /// The polynomial that passes through the points, or through all but the first, which is often
+    /// a case apart.
     pub fn exact_polynomial(points: &[Point]) -> Option<Self> {
         let through = |points| Some((points, polynomial::through(points)?));
         let (points, (degree, mut coefficients)) =

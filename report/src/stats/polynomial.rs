@@ -4,7 +4,8 @@ pub const MOST_DEGREE: usize = 5;
 /// Some polynomial passes through any points, so this many more than it needs must lie on it.
 const SPARE_POINTS: usize = 2;
 
-/// The degree and the coefficients, from the constant up, of a growing polynomial through all the points.
+/// The degree and the coefficients, from the constant up, of a growing polynomial through all the
+/// points.
 pub fn through(points: &[(f64, f64)]) -> Option<(usize, [f64; MOST_DEGREE + 1])> {
     (1..=MOST_DEGREE).take_while(|degree| degree + SPARE_POINTS < points.len()).find_map(|degree| {
         // From the largest sizes down, rounding errors do not grow.

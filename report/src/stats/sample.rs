@@ -30,7 +30,8 @@ impl Bounds {
     }
 }
 
-/// Observations, never none. A quantile lies between that of their lower and that of their upper bounds.
+/// Observations, never none. A quantile lies between that of their lower and that of their upper
+/// bounds.
 pub struct Sample {
     lows: Vec<f64>,
     highs: Vec<f64>,
@@ -59,8 +60,9 @@ impl Sample {
 
     /// The 95% percentile bootstrap interval of the median; `None` for one observation.
     ///
-    /// A resample's median is at most the value of rank `j` exactly when half its draws are, which is a binomial
-    /// tail. So this is the interval of infinitely many resamples, and needs no random numbers.
+    /// A resample's median is at most the value of rank `j` exactly when half its draws are, which
+    /// is a binomial tail. So this is the interval of infinitely many resamples, and needs no
+    /// random numbers.
     pub fn median_interval(&self) -> Option<Bounds> {
         let size = self.lows.len();
         if size < 2 {

@@ -66,7 +66,8 @@ impl Speedup {
         }
     }
 
-    /// Whether the whole interval lies above `factor`. Without an interval, twice that is asked for.
+    /// Whether the whole interval lies above `factor`. Without an interval, twice that is asked
+    /// for.
     pub fn exceeds(self, factor: f64) -> bool {
         self.interval.map_or(self.factor / 2.0, |[low, _]| low) > factor
     }

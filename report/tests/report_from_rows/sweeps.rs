@@ -86,8 +86,8 @@ pub fn results(rows: Vec<Row>, plots: serde_json::Value) -> Results {
     }
 }
 
-/// `2ata` is exponential, overtaken by a quadratic `cost`, times out at 9 and 10 and is skipped at 11. The bounded
-/// twin takes a tenth of the time by `cost`.
+/// `2ata` is exponential, overtaken by a quadratic `cost`, times out at 9 and 10 and is skipped
+/// at 11. The bounded twin takes a tenth of the time by `cost`.
 fn twins() -> Vec<Row> {
     let mut rows = Vec::new();
     for (arity, bounded) in (2..=11).flat_map(|arity| [(arity, true), (arity, false)]) {

@@ -65,7 +65,8 @@ impl Database {
             fact.predicate = symbols.predicate(own.name(fact.predicate), fact.terms.len());
         }
         let database = Database { name, symbols, facts, answer };
-        // This cannot wait for the encoding: an id beyond the user's would there be an auxiliary predicate's.
+        // This cannot wait for the encoding: an id beyond the user's would there be an auxiliary
+        // predicate's.
         match database
             .facts
             .iter()

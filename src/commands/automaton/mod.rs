@@ -19,7 +19,8 @@ use crate::omq::{self, Answer, Layout, Task};
 pub struct Args {
     #[command(flatten)]
     omq: omq::Args,
-    /// Run the automata on the facts of this DLGP file, such as one from `forew explain --format dlgp`
+    /// Run the automata on the facts of this DLGP file, such as one from
+    /// `forew explain --format dlgp`
     #[arg(long, value_name = "DATABASE", value_hint = clap::ValueHint::FilePath)]
     on: Option<PathBuf>,
     /// The answer to test, such as 'c0,c1' [default: the database's `% @answer` comment]

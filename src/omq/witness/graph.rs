@@ -1,4 +1,5 @@
-//! A witness as a graph: a node per term and per fact, and a link from each fact to each of its terms.
+//! A witness as a graph: a node per term and per fact, and a link from each fact to each of its
+//! terms.
 
 use std::collections::{HashMap, HashSet};
 
@@ -98,7 +99,8 @@ impl Shown<'_> {
     }
 }
 
-/// Cuts `<http://example.org/a#Name>` down to `…#Name`, unless another IRI of the picture ends like that too.
+/// Cuts `<http://example.org/a#Name>` down to `…#Name`, unless another IRI of the picture ends like
+/// that too.
 fn shorten_iris(nodes: &mut [Node]) {
     let ending = |label: &str| {
         let iri = label.strip_prefix('<')?.strip_suffix('>')?;

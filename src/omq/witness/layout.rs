@@ -1,6 +1,8 @@
-//! Places the nodes of a graph so that their distances in the plane are close to those in the graph.
+//! Places the nodes of a graph so that their distances in the plane are close to those in the
+//! graph.
 //!
-//! This is stress minimisation by stochastic gradient descent, with a fixed seed: a graph always gets the same picture.
+//! This is stress minimisation by stochastic gradient descent, with a fixed seed: a graph always
+//! gets the same picture.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

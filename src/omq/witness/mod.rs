@@ -23,7 +23,8 @@ pub struct Shown<'a> {
 }
 
 impl<'a> Shown<'a> {
-    /// The terms are called `c0`, `c1` and so on as they appear, but never like a constant of the user's.
+    /// The terms are called `c0`, `c1` and so on as they appear, but never like a constant of the
+    /// user's.
     pub fn new(title: String, ontology: &'a Ontology, witness: &'a Witness) -> Self {
         let symbols = ontology.symbols();
         let is_free = |name: &String| {

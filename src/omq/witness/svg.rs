@@ -11,7 +11,8 @@ const MOST_NODES: usize = 1000;
 const FONT_SIZE: f64 = 13.0;
 const MARGIN: f64 = 20.0;
 const CAPTION_HEIGHT: f64 = 56.0;
-/// The least room between two nodes, and between two with a link, which needs room for an arrow or a number.
+/// The least room between two nodes, and between two with a link, which needs room for an arrow or
+/// a number.
 const GAP: f64 = 8.0;
 const LINKED_GAP: f64 = 30.0;
 

@@ -29,7 +29,8 @@ pub(crate) struct Reading {
 }
 
 impl FileQuery {
-    /// The file's name counts, so that two copies each get their row. Its folder does not, so that it can move.
+    /// The file's name counts, so that two copies each get their row. Its folder does not, so that
+    /// it can move.
     pub fn id(&self) -> Id {
         self.id_under(
             Path::new(&*self.reading.file).file_name().unwrap_or_default().as_encoded_bytes(),

@@ -1,7 +1,7 @@
 //! YAML as a tree whose nodes can be found again in the text.
 //!
-//! serde_yaml tells a position only with an error. So each node gets a number as it is read, and a mistake is placed
-//! by reading the text once more and failing at that number.
+//! serde_yaml tells a position only with an error. So each node gets a number as it is read, and a
+//! mistake is placed by reading the text once more and failing at that number.
 
 mod node;
 mod walk;
@@ -13,7 +13,8 @@ use walk::Walk;
 
 use crate::Error;
 
-/// The parser takes quadratic time in open brackets before any node is seen, so they are counted first.
+/// The parser takes quadratic time in open brackets before any node is seen, so they are counted
+/// first.
 const MOST_OPEN_BRACKETS: usize = 1000;
 
 pub(crate) struct Document<'a> {
@@ -55,7 +56,8 @@ fn placed(path: &Path, text: &str, error: Option<serde_yaml::Error>, message: &s
     }
 }
 
-/// Text pasted from a page has non-breaking spaces where YAML needs plain ones. Those in quotes stay.
+/// Text pasted from a page has non-breaking spaces where YAML needs plain ones. Those in quotes
+/// stay.
 fn with_plain_spaces(text: &str) -> String {
     let (mut quote, mut previous) = (None, ' ');
     let plain = |character: char| {

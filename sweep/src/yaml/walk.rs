@@ -9,7 +9,8 @@ use serde_yaml::Value;
 use super::{Content, Node};
 
 const MOST_DEPTH: usize = 32;
-/// The size of the tree with its aliases expanded, where a node counts as its text and `NODE_BYTES` more.
+/// The size of the tree with its aliases expanded, where a node counts as its text and `NODE_BYTES`
+/// more.
 const MOST_EXPANDED_BYTES: usize = 16 << 20;
 const NODE_BYTES: usize = 16;
 

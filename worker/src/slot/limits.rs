@@ -1,7 +1,7 @@
 //! The limits of a job's process.
 //!
-//! Time is CPU time, so a frozen or crowded machine causes no time-out. Each stage has a budget that ends it with
-//! its sizes so far, and behind that a backstop that ends the process.
+//! Time is CPU time, so a frozen or crowded machine causes no time-out. Each stage has a budget
+//! that ends it with its sizes so far, and behind that a backstop that ends the process.
 
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
@@ -85,7 +85,8 @@ pub(super) fn limit_memory(base: u64, bytes: u64, share: Option<u64>) {
         share.map_or(u64::MAX, |it| it.saturating_sub(bytes.saturating_add(BESIDE_THE_HEAP)));
     let ceiling = MEMORY_LIMIT.get().saturating_add(room(bytes).min(spare));
     heap::set_ceiling(ceiling, out_of_memory);
-    // This one counts the address space that the allocator reserves, so it is only a wide outer fence.
+    // This one counts the address space that the allocator reserves, so it is only a wide outer
+    // fence.
     let fence = ceiling.saturating_mul(4).saturating_add(4 << 30);
     let _ = setrlimit(Resource::RLIMIT_DATA, fence, fence);
 }
@@ -100,7 +101,8 @@ pub(super) fn stage(time: Duration) -> Budget {
             tv_usec: backstop.subsec_micros() as _,
         },
     };
-    // SAFETY: `timer` is valid, and the old value is not asked for. Its signal, SIGPROF, ends the process.
+    // SAFETY: `timer` is valid, and the old value is not asked for. Its signal, SIGPROF, ends the
+    // process.
     unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
     heap::reset_peak();
     TIME_LIMIT.set(time);

@@ -1,4 +1,5 @@
-//! A slot: a small process that forks once for each job, which costs a fraction of starting the binary anew.
+//! A slot: a small process that forks once for each job, which costs a fraction of starting the
+//! binary anew.
 
 mod check;
 mod findings;
@@ -34,7 +35,8 @@ pub(crate) struct Slot {
 }
 
 struct Process {
-    // The order matters: the closed socket tells the process to end its job and itself, and then it is reaped.
+    // The order matters: the closed socket tells the process to end its job and itself, and then it
+    // is reaped.
     socket: BufReader<UnixStream>,
     _child: Reaped,
 }

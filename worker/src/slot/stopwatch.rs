@@ -1,7 +1,9 @@
-//! Wall time, less the time in which the process had no core because the machine was crowded or frozen.
+//! Wall time, less the time in which the process had no core because the machine was crowded or
+//! frozen.
 //!
-//! The procedures time their phases by the wall clock, which is far cheaper to read than that of CPU time. Readings of
-//! both clocks along the way tell how much of each phase was the procedure's own.
+//! The procedures time their phases by the wall clock, which is far cheaper to read than that of
+//! CPU time. Readings of both clocks along the way tell how much of each phase was the procedure's
+//! own.
 
 use std::time::{Duration, Instant};
 

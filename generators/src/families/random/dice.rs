@@ -1,4 +1,5 @@
-//! SplitMix64. It is spelt out because a library's stream may change between releases, and this one must not.
+//! SplitMix64. It is spelt out because a library's stream may change between releases, and this one
+//! must not.
 
 pub(super) struct Dice(u64);
 

@@ -1,4 +1,5 @@
-//! Random OMQs that are not trivial. They are built from the query down, so every guarantee holds by construction.
+//! Random OMQs that are not trivial. They are built from the query down, so every guarantee holds
+//! by construction.
 //!
 //! Any change to what is drawn, or to the order of the draws, changes released instances.
 

@@ -1,4 +1,5 @@
-//! Draws the query and the rules. Predicates and variables are numbers, and the data predicates come first.
+//! Draws the query and the rules. Predicates and variables are numbers, and the data predicates
+//! come first.
 
 use std::collections::HashSet;
 
@@ -10,7 +11,8 @@ use crate::draft::{Draft, joined};
 const WIDEST: usize = 0;
 /// The variable that stands for a rule's null.
 const NULL: usize = usize::MAX;
-/// How often a repeated rule or one that says nothing is drawn again. A small signature may have no other.
+/// How often a repeated rule or one that says nothing is drawn again. A small signature may have no
+/// other.
 const ATTEMPTS: usize = 16;
 
 #[derive(Clone, PartialEq)]
@@ -77,7 +79,8 @@ impl<'a> Program<'a> {
                 self.spare_rules -= 1;
                 (Role::Free, self.free_head())
             };
-            // The first rule has a null only if all have: with one it seldom recurses on the database.
+            // The first rule has a null only if all have: with one it seldom recurses on the
+            // database.
             let null = if index == 0 {
                 nulls_left == count
             } else {
@@ -113,7 +116,8 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The predicates below `bound` that may join `atoms`: each new derived one will take a rule to found.
+    /// The predicates below `bound` that may join `atoms`: each new derived one will take a rule to
+    /// found.
     fn usable(&self, bound: usize, atoms: &[Atom]) -> Vec<usize> {
         let is_new = |predicate: usize| predicate >= self.data_count && !self.is_needed[predicate];
         let affordable =
@@ -212,7 +216,8 @@ impl<'a> Program<'a> {
         (head, body)
     }
 
-    /// Adds an atom that leads out of the guard, and half the time one that leads back and closes a cycle.
+    /// Adds an atom that leads out of the guard, and half the time one that leads back and closes a
+    /// cycle.
     fn leave_guard(&mut self, body: &mut Vec<Atom>, bound: usize) {
         let width = body[0].variables.len();
         let ends = self.dice.sample(2, width);
