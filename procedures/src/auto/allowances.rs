@@ -44,6 +44,9 @@ pub(super) const SURVEY_REDUCTION: u64 = 1_000_000;
 /// In each round of a survey, the steps of each open query for its probe, for its search for
 /// lassos, and towards the game that they share.
 pub(super) const SURVEY_ROUNDS: [u64; 3] = [30_000, 250_000, 2_000_000];
+/// The few queries that outlast the rounds are hard because the ontology is large. So they share
+/// one more game, towards which each has these steps for every query of the survey.
+pub(super) const LAST_SURVEY_GAME: u64 = 250_000;
 /// A survey's game gets at most these steps. Its grounding takes some ten bytes a step.
 pub(super) const LONGEST_SURVEY_GAME: u64 = 100_000_000;
 

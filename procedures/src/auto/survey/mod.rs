@@ -20,7 +20,8 @@ use forew_logic::{Atom, Budget, Cq, Ontology, Query, RuleClass, Stop, Term, Vari
 use rustc_hash::FxHashMap;
 
 use super::allowances::{
-    LONGEST_SURVEY_GAME, STEPS_PER_LASSO, SURVEY_REDUCTION, SURVEY_ROUNDS, setting_up,
+    LAST_SURVEY_GAME, LONGEST_SURVEY_GAME, STEPS_PER_LASSO, SURVEY_REDUCTION, SURVEY_ROUNDS,
+    setting_up,
 };
 use super::lassos::Lassos;
 use super::recursion::Recursions;
@@ -85,7 +86,7 @@ pub(super) fn run(
         }
         survey.play(allowance, budget)?;
     }
-    Ok(())
+    survey.play(LAST_SURVEY_GAME.saturating_mul(predicates.len() as u64), budget)
 }
 
 fn reduce(
