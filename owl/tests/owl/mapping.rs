@@ -15,7 +15,7 @@ fn rules(axioms: &str) -> String {
     while let Some(start) = text.find("<urn:forew:helper:") {
         text.replace_range(start..=start + text[start..].find('>').unwrap(), "h");
     }
-    text.replace(":-", "<-").replace(':', "").replace('X', "")
+    text.replace(":-", "<-").replace([':', 'X'], "")
 }
 
 /// The classes and properties whose verdicts are not exact.

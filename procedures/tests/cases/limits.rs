@@ -30,7 +30,7 @@ fn a_stop_at_any_step_gives_no_verdict_and_a_run_is_the_same_each_time() {
 
 #[test]
 fn a_stopped_run_reports_the_sizes_that_it_reached() {
-    let omq = member("counter bits=6", true);
+    let omq = member("pigeon holes=14", true);
     for procedure in [Procedure::TwoAta, Procedure::Cost] {
         let [early, late] = [100_000, 1_500_000]
             .map(|steps| decide(&omq, procedure, &mut Budget::unlimited().with_steps(steps)));
