@@ -24,7 +24,9 @@ struct Unpublished {
 }
 
 thread_local! {
-    static UNPUBLISHED: Unpublished = const { Unpublished { change: Cell::new(0), highest: Cell::new(0) } };
+    static UNPUBLISHED: Unpublished = const {
+        Unpublished { change: Cell::new(0), highest: Cell::new(0) }
+    };
 }
 
 impl Unpublished {

@@ -9,7 +9,8 @@ use bytesize::ByteSize;
 pub enum UnitError {
     /// The text is no duration.
     #[error(
-        "`{0}` is not a duration above zero and up to a year; write it like 10s, 1.5 min, 2h or 01:30:00"
+        "`{0}` is not a duration above zero and up to a year; write it like 10s, 1.5 min, 2h or \
+         01:30:00"
     )]
     Duration(String),
     /// The text is no size.

@@ -5,7 +5,8 @@
 //! use forew_procedures::{Procedure, Reasoner, Verdict};
 //!
 //! let omq = dlgp::parse_omq("a(X) :- r(X,Y), a(Y). ?(X) :- a(X).")?;
-//! let outcome = Reasoner::new(omq.ontology).decide(&omq.query, Procedure::Cost, &mut Budget::unlimited());
+//! let reasoner = Reasoner::new(omq.ontology);
+//! let outcome = reasoner.decide(&omq.query, Procedure::Cost, &mut Budget::unlimited());
 //! assert_eq!(outcome.result, Ok(Verdict::NotRewritable));
 //! # Ok::<(), dlgp::Error>(())
 //! ```

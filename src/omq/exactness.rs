@@ -45,7 +45,10 @@ impl Task<'_> {
         }
         let most = if loaded.queries.len() == 1 { NAMED_ALONE } else { NAMED_AMONG_OTHERS };
         let named = &affecting[..affecting.len().min(most)];
-        let as_json = |left: &&LeftOut| json!({"file": *left.location.file, "line": left.location.line, "statement": *left.text});
+        let as_json = |left: &&LeftOut| {
+            let at = &left.location;
+            json!({"file": *at.file, "line": at.line, "statement": *left.text})
+        };
         answer.set("left_out_statements", named.iter().map(as_json).collect::<Value>());
         let count = counted(affecting.len(), "statement that is", "statements that are");
         let mut doubt = format!("{count} left out may affect it:");

@@ -108,7 +108,8 @@ impl Printer {
         {
             let seconds = time.as_secs();
             let word = format!(
-                "note: still working on {title} after {seconds} s; `--timeout` sets a limit per query"
+                "note: still working on {title} after {seconds} s; `--timeout` sets a limit per \
+                 query"
             );
             self.bar.suspend(|| output::note(&word));
         }

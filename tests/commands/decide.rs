@@ -84,7 +84,8 @@ fn the_data_schema_changes_the_verdict() {
 
 #[test]
 fn a_rule_that_is_not_frontier_guarded_is_refused_once_with_its_line() {
-    let text = "a(X) :- b(X).\nt(X,Z) :- t(X,Y), t(Y,Z).\n?(X,Y) :- t(X,Y).\n?(X) :- a(X).\n?(X) :- t(X,X).";
+    let text = "a(X) :- b(X).\nt(X,Z) :- t(X,Y), t(Y,Z).\n?(X,Y) :- t(X,Y).\n?(X) :- a(X).\n?(X) \
+        :- t(X,X).";
     for command in ["decide", "rewrite", "explain", "reduce"] {
         let ran = forew(command, &["--json", "--procedure", "cost"], text)
             .exits(2)

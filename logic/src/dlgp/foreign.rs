@@ -62,7 +62,8 @@ impl Format {
             ),
             Format::ChaseBench => (
                 "a ChaseBench file",
-                "write `b(?X) -> h(?X,?Y) .` as `h(X,Y) :- b(X).`, and a query as `?(X) :- h(X,Y).`",
+                "write `b(?X) -> h(?X,?Y) .` as `h(X,Y) :- b(X).`, and a query as `?(X) :- \
+                 h(X,Y).`",
             ),
             Format::ChaseBenchSchema => (
                 "a ChaseBench schema",

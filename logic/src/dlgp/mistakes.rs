@@ -26,7 +26,8 @@ impl Expected {
     fn words(self) -> (&'static str, &'static str) {
         const STATEMENTS: &str =
             "a rule is `h(X) :- b(X,Y), c(Y).`, and a query is `?(X) :- h(X).`";
-        const TERMS: &str = "a term is a variable `X`, a constant `a`, `ex:a` or `<iri>`, or a literal `\"text\"` or `42`";
+        const TERMS: &str = "a term is a variable `X`, a constant `a`, `ex:a` or `<iri>`, or a \
+            literal `\"text\"` or `42`";
         match self {
             Expected::AfterBodyAtom => {
                 ("`,` or `.`", "put `,` between atoms, and end each statement with `.`")
@@ -65,7 +66,8 @@ const NEGATION: Advice = (
 );
 const DISJUNCTION: Advice = (
     "disjunction is not supported",
-    "`,` joins atoms; for a choice of bodies, write one rule for each, or several queries with one label",
+    "`,` joins atoms; for a choice of bodies, write one rule for each, or several queries with \
+     one label",
 );
 const COMPARISON: Advice =
     ("comparisons other than `=` are not supported", "remove it, or make it a data predicate");

@@ -258,8 +258,10 @@ pub fn not_frontier_guarded(rule: &Rule, query: &Query) -> Message {
         quoted(&names.join(", ")),
     );
     Message::new(Severity::Error, rule.location.as_ref(), cause).with_remedy(
-        "rewritability is undecidable for such rules, and `auto` alone tries unfolding, chains and a \
-         search for a certificate (docs/beyond.md); put the variables that head and body share into \
+        "rewritability is undecidable for such rules, and `auto` alone tries unfolding, chains \
+         and a \
+         search for a certificate (docs/beyond.md); put the variables that head and body share \
+         into \
          one body atom, or remove the rule",
     )
 }

@@ -9,7 +9,8 @@ const EXAMPLE: &str = "write a line like `worksFor = employment(person, company)
 
 /// The characters with which a terminal's control codes start.
 const ESCAPES: [char; 2] = ['\u{1b}', '\u{9b}'];
-const COLOUR_CODES: &str = "this line holds terminal colour codes, as the saved output of a program may; \
+const COLOUR_CODES: &str = "this line holds terminal colour codes, as the saved output of a \
+    program may; \
                             save it again with colours off, as by `--color=never`";
 
 /// A fault in a file of table names. Its text names the file, the line, the cause and the remedy.
@@ -110,7 +111,8 @@ impl<'a> Names<'a> {
         match fitting[..] {
             [predicate] => Ok(predicate),
             [] => Err(format!(
-                "`{name}` is not in the data schema, so it has no table; remove the line, or add it there"
+                "`{name}` is not in the data schema, so it has no table; remove the line, or add \
+                 it there"
             )),
             _ => Err(format!("`{name}` is ambiguous; write {}", list(&fitting))),
         }

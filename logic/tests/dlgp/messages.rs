@@ -86,7 +86,8 @@ fn other_formats() {
         "<?xml version=\"1.0\"?>\n<rdf:RDF xmlns=\"http://e/#\">\n</rdf:RDF>",
         "Prefix(:=<http://e/#>)\nOntology(SubClassOf(:A :B))",
         "Prefix: : <http://e/#>\nClass: A",
-        "@prefix : <http://e/#> .\n@prefix owl: <http://www.w3.org/2002/07/owl#> .\n:A a owl:Class .",
+        "@prefix : <http://e/#> .\n@prefix owl: <http://www.w3.org/2002/07/owl#> .\n:A a \
+         owl:Class .",
         "@prefix : <http://e/#> .\n\n### A\n:A rdfs:subClassOf :B .",
         "@prefix : <http://e/#> .\n[ a :A ] .",
         "# classes\n@prefix : <http://e/#> .\n:A :p :B .",

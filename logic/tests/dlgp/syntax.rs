@@ -42,7 +42,8 @@ fn one_label_makes_a_union_and_other_queries_stand_alone() {
 #[test]
 fn spellings_of_one_name_are_one_predicate() {
     let loaded = read(
-        "@prefix a: <http://e/x#> @prefix b: <http://e/> p(X) :- <p>(X), a:q(X), b:x\\#q(X), <http://e/x#q>(X).",
+        "@prefix a: <http://e/x#> @prefix b: <http://e/> p(X) :- <p>(X), a:q(X), b:x\\#q(X), \
+         <http://e/x#q>(X).",
     );
     assert_eq!(data(&loaded), ["p/1", "http://e/x#q/1"]);
 }
@@ -155,7 +156,8 @@ fn later_files_and_options_know_earlier_prefixes() {
 
 #[test]
 fn the_data_schema_comes_from_comments_unless_an_option_gives_it() {
-    let text = "% @data s/2, <a b>/1\n%% @data: t\n% @database u/1\nu(X) :- s(X,Y), <a b>(X), t(X), t(X,Y).";
+    let text = "% @data s/2, <a b>/1\n%% @data: t\n% @database u/1\nu(X) :- s(X,Y), <a b>(X), \
+        t(X), t(X,Y).";
     assert_eq!(data(&read(text)), ["s/2", "a b/1", "t/1", "t/2"]);
     assert_eq!(
         data(&read_with(text, &options(|asked| asked.data = Some("u/1".into()))).unwrap()),

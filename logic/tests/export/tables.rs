@@ -38,7 +38,8 @@ fn a_predicate_may_be_named_in_several_ways() {
     for line in [
         r#"worksFor = HR."Job ""A""""#,
         r#"ex:worksFor/2=hr."Job ""A"""(a,b) -- why"#,
-        "\u{feff}# tables\r\n\r\n\t<http://example.org/worksFor> : hr . \"Job \"\"A\"\"\" ( a , b )\r\n",
+        "\u{feff}# tables\r\n\r\n\t<http://example.org/worksFor> : hr . \"Job \"\"A\"\"\" ( a , \
+         b )\r\n",
         r#"ex:worksFor: hr."Job ""A""""#,
     ] {
         assert_eq!(parsed(line), expected, "{line}");
@@ -59,11 +60,13 @@ fn faults_name_the_line_the_cause_and_the_remedy() {
     for (file, message) in [
         (
             "\nworkFor = t",
-            "t:2: no rule or query mentions `workFor`; did you mean `<http://example.org/worksFor>/2`?",
+            "t:2: no rule or query mentions `workFor`; did you mean \
+             `<http://example.org/worksFor>/2`?",
         ),
         (
             "Person = t",
-            "t:1: `Person` is ambiguous; write `<http://example.org/Person>/1` or `<http://other/Person>/1`",
+            "t:1: `Person` is ambiguous; write `<http://example.org/Person>/1` or \
+             `<http://other/Person>/1`",
         ),
         (
             "p = t(a,b,c)",
@@ -72,7 +75,8 @@ fn faults_name_the_line_the_cause_and_the_remedy() {
         ("p/1 = t(a,b)", "t:1: `p/1` needs one column per argument, and has 2"),
         (
             "goal = t",
-            "t:1: `goal` is not in the data schema, so it has no table; remove the line, or add it there",
+            "t:1: `goal` is not in the data schema, so it has no table; remove the line, or add \
+             it there",
         ),
         (
             "open = t\nopen = u",

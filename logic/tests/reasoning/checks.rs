@@ -34,7 +34,8 @@ fn a_right_rewriting_is_proved() {
     assert_eq!(
         report.sentences,
         [
-            "Proved: the rewriting is sound, as each of its 2 CQs entails the query, by the chase to depth 1.",
+            "Proved: the rewriting is sound, as each of its 2 CQs entails the query, by the \
+             chase to depth 1.",
             "Proved: the rewriting is complete, as piece rewriting ends and finds no CQ beyond it."
         ]
     );
@@ -89,7 +90,8 @@ fn dropping_any_cq_of_a_labelled_rewriting_is_noticed() {
 
 #[test]
 fn completeness_is_only_confirmed_where_piece_rewriting_goes_on() {
-    let text = "% @data a/1 b/1 r/2\np(X) :- a(X). p(Y) :- r(X,Y), p(X). [q] ?() :- p(X), b(X). [q] ?() :- a(X), r(X,Y).";
+    let text = "% @data a/1 b/1 r/2\np(X) :- a(X). p(Y) :- r(X,Y), p(X). [q] ?() :- p(X), b(X). \
+        [q] ?() :- a(X), r(X,Y).";
     let cqs = "?() :- a(X), b(X). ?() :- a(X), r(X,Y).";
     assert_says(report(check_rewriting, text, cqs), Level::Confirmed, "complete against the first");
 }
@@ -123,7 +125,8 @@ fn the_depth_is_raised_as_far_as_it_has_to_be() {
             "e(X,N), down{next}(N), noise(N) :- down{at}(X). up{at}(X) :- e(X,Y), up{next}(Y).\n"
         )
     };
-    let noise = "e(X,N), e(X,M), e(X,O), noise(N), noise(M), noise(O), mark(M) :- noise(X). up0(X) :- mark(X), e(X,X).";
+    let noise = "e(X,N), e(X,M), e(X,O), noise(N), noise(M), noise(O), mark(M) :- noise(X). \
+        up0(X) :- mark(X), e(X,X).";
     let rules: String = (0..30).map(step).collect();
     let text =
         format!("% @data down0/1\n{rules} {noise} up30(X) :- down30(X). [q] ?(X) :- up0(X).");
@@ -189,7 +192,8 @@ fn a_limit_leaves_a_check_unfinished() {
 #[test]
 fn the_chase_says_whether_it_ended_and_returns_no_nulls() {
     let omq = omq(
-        "r(X,N) :- a(X). r(Y,N) :- r(X,Y). [q] ?(X) :- a(X), r(X,Y), r(Y,Z). [q] ?(X) :- r(X,Y), r(Y,X).",
+        "r(X,N) :- a(X). r(Y,N) :- r(X,Y). [q] ?(X) :- a(X), r(X,Y), r(Y,Z). [q] ?(X) :- r(X,Y), \
+         r(Y,X).",
     );
     let [start, cycle] = [&omq.query.cqs[0].body[..1], &omq.query.cqs[1].body];
     let found = |facts, depth| {

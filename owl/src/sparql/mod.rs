@@ -251,6 +251,7 @@ fn instead(union: &patterns::Union, loader: &Loader) -> String {
     symbols.prefixes = loader.prefixes().map(|(prefix, iri)| (prefix.into(), iri.into())).collect();
     let plain = patterns::written(union, |name| Writer::new(&symbols).name(name));
     format!(
-        "{PLAIN}; these patterns can be asked instead, with the rest applied to their answers: {plain}"
+        "{PLAIN}; these patterns can be asked instead, with the rest applied to their answers: \
+         {plain}"
     )
 }

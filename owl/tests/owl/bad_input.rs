@@ -102,7 +102,8 @@ fn nesting_and_sharing_are_bounded() {
 /// Each damage takes out a piece, or puts in one from elsewhere in the file.
 #[test]
 fn a_damaged_file_is_read_or_refused_and_never_panics() {
-    let query = "PREFIX e: <http://e/>\nSELECT ?x { { ?x a e:A } UNION { ?x e:r [ e:d \"é\"@fr ] } FILTER(?x < 1) }";
+    let query = "PREFIX e: <http://e/>\nSELECT ?x { { ?x a e:A } UNION { ?x e:r [ e:d \"é\"@fr ] \
+        } FILTER(?x < 1) }";
     let rules =
         "[d] [a(X), b(X)] :- c(X), not r(X,f(Y)).\nY = Z :- r(X,Y), r(X,Z).\n?(X) :- a(X), -b(X).";
     let texts = ENGINES

@@ -103,7 +103,8 @@ fn every_other_axiom_has_its_fate() {
 
 #[test]
 fn only_the_users_names_are_data_and_are_asked_about() {
-    let axioms = "Declaration(Class(:Alone)) SubClassOf(owl:Thing ObjectSomeValuesFrom(:r ObjectComplementOf(:A)))";
+    let axioms = "Declaration(Class(:Alone)) SubClassOf(owl:Thing ObjectSomeValuesFrom(:r \
+        ObjectComplementOf(:A)))";
     let loaded = read(ontology(axioms)).loaded;
     let symbols = loaded.ontology.symbols();
     let data: Vec<&str> = loaded.ontology.data().map(|predicate| symbols.name(predicate)).collect();
@@ -123,13 +124,15 @@ fn what_is_left_out_affects_what_it_derives_and_the_nulls_that_it_equates() {
         (&format!("{some} InverseFunctionalObjectProperty(:r)"), ""),
         (
             &format!(
-                "{some} SubObjectPropertyOf(:r ObjectInverseOf(:s)) InverseFunctionalObjectProperty(:s)"
+                "{some} SubObjectPropertyOf(:r ObjectInverseOf(:s)) \
+                 InverseFunctionalObjectProperty(:s)"
             ),
             "B r s",
         ),
         (&format!("{some} SubClassOf(:B ObjectOneOf(:i))"), "B r"),
         (
-            "SubClassOf(:A DataSomeValuesFrom(:d DataOneOf(\"a\"))) SubClassOf(DataHasValue(:d \"a\") :B)",
+            "SubClassOf(:A DataSomeValuesFrom(:d DataOneOf(\"a\"))) SubClassOf(DataHasValue(:d \
+             \"a\") :B)",
             "B d",
         ),
         ("DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head(ClassAtom(:B Variable(:x))))", "B"),

@@ -110,7 +110,8 @@ pub struct States {
 pub enum EncodeError {
     /// Its tree width is too large.
     #[error(
-        "the database is too wide for the trees: it has no tree decomposition with at most {width} elements a bag"
+        "the database is too wide for the trees: it has no tree decomposition with at most \
+         {width} elements a bag"
     )]
     TooWide {
         /// The most elements that a bag may have.

@@ -60,7 +60,8 @@ fn a_q_agrees_with_the_chase() {
 fn a_q_agrees_with_the_chase_where_the_rules_have_constants() {
     let texts = [
         "% @data r/2\n a(home) :- r(X,X). a(X) :- r(X,Y), a(Y). ?(X) :- a(X).",
-        "% @data r/2 b/1\n s(X,home,N) :- b(X). a(Y) :- s(X,Y,Z). a(X) :- r(X,Y), a(Y). ?() :- a(X), r(away,X).",
+        "% @data r/2 b/1\n s(X,home,N) :- b(X). a(Y) :- s(X,Y,Z). a(X) :- r(X,Y), a(Y). ?() :- \
+         a(X), r(away,X).",
         "% @data r/2 b/1\n r(X,hub) :- b(X). ?() :- r(X,Y), r(Y,Z), r(Z,X).",
         "% @data r/2\n a(X) :- r(X,Y), a(Y). a(X) :- r(home,X). ?(home) :- a(home).",
     ];

@@ -27,7 +27,8 @@ prop_compose! {
         (existential, data, draw) in (0..=6, 2..=9, 0..1_000_000),
     ) -> String {
         format!(
-            "class={class} arity={arity} rules={rules} query_size={query_size} predicates={predicates} \
+            "class={class} arity={arity} rules={rules} query_size={query_size} \
+             predicates={predicates} \
              existential=0.{existential} data=0.{data} draw={draw}"
         )
     }
@@ -41,7 +42,8 @@ proptest! {
         let omq = generate("random", &parameters);
         let verdicts = PROCEDURES.map(|procedure| verdict(&omq, procedure, STEPS));
         let reached: Vec<Verdict> = verdicts.into_iter().flatten().collect();
-        prop_assert!(reached.iter().all(|verdict| *verdict == reached[0]), "{PROCEDURES:?} give {verdicts:?}");
+        prop_assert!(reached.iter().all(|verdict| *verdict == reached[0]), "{PROCEDURES:?} give \
+            {verdicts:?}");
         prop_assume!(reached.len() == verdicts.len());
     }
 }

@@ -211,11 +211,11 @@ mod tests {
     #[test]
     fn only_what_lies_outside_the_folder_moves() {
         let mut sources = Sources::default();
-        sources.folder = "/work/paper".into();
+        sources.folder = "/home/paper".into();
         sources.files = [
             ("near.j2", Role::Template),
             ("../lib/a.jar", Role::Tool),
-            ("/work/data/x/b.dlgp", Role::Omq),
+            ("/home/data/x/b.dlgp", Role::Omq),
             ("/usr/bin/java", Role::Tool),
         ]
         .map(|(path, role)| SourceFile::new(path.into(), role, String::new()))
@@ -223,12 +223,12 @@ mod tests {
         let mut sweep = Sweep::default();
         sweep.sources = Some(sources);
         let config = "{procedures: [cost, {command: [/usr/bin/java, '-cp=.:../lib/a.jar']}], \
-                      sweeps: [{template: near.j2}, {files: /work/data/*/b.dlgp}]}";
+                      sweeps: [{template: near.j2}, {files: /home/data/*/b.dlgp}]}";
         let inputs = Inputs::new(&sweep, Path::new("out"), config.into()).unwrap();
         let paths: Vec<_> = inputs.files.iter().map(|file| &file.packed.path).collect();
         assert_eq!(paths, ["inputs/data/x/b.dlgp", "inputs/lib/a.jar", "near.j2"].map(Path::new));
         assert_eq!(inputs.left_out, [Path::new("/usr/bin/java")]);
-        let moved = config.replace("../lib", "inputs/lib").replace("/work/data", "inputs/data");
+        let moved = config.replace("../lib", "inputs/lib").replace("/home/data", "inputs/data");
         let parsed = |text: &str| serde_yaml::from_str::<Value>(text).unwrap();
         assert_eq!(parsed(&inputs.config), parsed(&moved));
     }

@@ -90,16 +90,19 @@ impl Database {
                     self.symbols.arity(predicate)
                 );
                 format!(
-                    "{name}: `{predicate}` is not in the data schema; remove its facts, or list it in `--data`"
+                    "{name}: `{predicate}` is not in the data schema; remove its facts, or list \
+                     it in `--data`"
                 )
             }
             EncodeError::AnswerLength { expected, given } => format!(
-                "the query has {}, but {given} given; name them with `--answer c0,c1`, or `% @answer c0, c1` in {name}",
+                "the query has {}, but {given} given; name them with `--answer c0,c1`, or `% \
+                 @answer c0, c1` in {name}",
                 counted(expected, "answer term", "answer terms")
             ),
             EncodeError::TooWide { width } => {
                 format!(
-                    "{name}: {error}; give a database of tree width below {width}, such as one from `forew explain`"
+                    "{name}: {error}; give a database of tree width below {width}, such as one \
+                     from `forew explain`"
                 )
             }
             error => format!("{name}: {error}"),

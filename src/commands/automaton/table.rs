@@ -54,10 +54,12 @@ impl Table<'_> {
                 .collect();
             text = text + line.trim_end() + "\n";
         }
-        text += "M_Q is counted as the paper builds it, by projection; here its tagged automaton runs once per deleted fact.\n";
+        text += "M_Q is counted as the paper builds it, by projection; here its tagged automaton \
+            runs once per deleted fact.\n";
         if !construction.is_guarded() {
             text += &format!(
-                "Some body has no guard, so the sizes include a data predicate C of arity {width}.\n"
+                "Some body has no guard, so the sizes include a data predicate C of arity \
+                 {width}.\n"
             );
         }
         text

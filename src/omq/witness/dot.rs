@@ -10,14 +10,16 @@ impl Shown<'_> {
         let mut text = format!(
             "digraph witness {{\n  label=\"{caption}\";\n  labelloc=t;\n  fontname=Helvetica;\n"
         );
-        text += "  node [style=filled, fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=10];\n";
+        text += "  node [style=filled, fontname=Helvetica];\n  edge [fontname=Helvetica, \
+            fontsize=10];\n";
         for (index, node) in graph.nodes.iter().enumerate() {
             let [fill, outline] = node.colours;
             let shape = if node.is_fact { "box" } else { "ellipse" };
             let label = escaped(&node.label)
                 + &node.turn.map(|turn| format!("\\nturn {turn}")).unwrap_or_default();
             text += &format!(
-                "  n{index} [label=\"{label}\", shape={shape}, fillcolor=\"{fill}\", color=\"{outline}\"];\n"
+                "  n{index} [label=\"{label}\", shape={shape}, fillcolor=\"{fill}\", \
+                 color=\"{outline}\"];\n"
             );
         }
         for Link { fact, term, role } in &graph.links {

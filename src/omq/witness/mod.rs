@@ -98,7 +98,11 @@ impl<'a> Shown<'a> {
                 .chain(fact.terms.iter().map(term))
                 .collect()
         };
-        let rule = |(at, text): (&Location, String)| json!({"file": *at.file, "line": at.line, "rule": text});
+        let rule = |(at, text): (&Location, String)| {
+            json!({
+                "file": *at.file, "line": at.line, "rule": text,
+            })
+        };
         [
             ("answer", self.witness.database.answer.iter().map(term).collect()),
             ("facts", self.witness.database.body.iter().map(fact).collect()),

@@ -18,7 +18,8 @@ const LINKED_GAP: f64 = 30.0;
 
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "the witness has {0} facts and terms, and a picture holds {MOST_NODES}; use fewer `--turns`, or `--format dot`"
+    "the witness has {0} facts and terms, and a picture holds {MOST_NODES}; use fewer `--turns`, \
+     or `--format dot`"
 )]
 pub struct TooLarge(usize);
 
@@ -34,10 +35,13 @@ impl Shown<'_> {
             graph.caption.iter().map(|line| text_width(line) + 2.0 * MARGIN).fold(width, f64::max);
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
-             viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" \
+             viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"DejaVu Sans Mono, Menlo, \
+             Consolas, monospace\" \
              font-size=\"{FONT_SIZE}\" text-anchor=\"middle\">\n<title>{}</title>\n\
-             <defs><marker id=\"arrow\" viewBox=\"0 0 10 10\" refX=\"10\" refY=\"5\" markerWidth=\"7\" \
-             markerHeight=\"7\" orient=\"auto\"><path d=\"M0 0L10 5L0 10z\" fill=\"#333333\"/></marker></defs>\n\
+             <defs><marker id=\"arrow\" viewBox=\"0 0 10 10\" refX=\"10\" refY=\"5\" \
+             markerWidth=\"7\" \
+             markerHeight=\"7\" orient=\"auto\"><path d=\"M0 0L10 5L0 10z\" \
+             fill=\"#333333\"/></marker></defs>\n\
              <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n",
             escaped(&graph.caption[0]),
         );
@@ -120,7 +124,8 @@ fn draw_link(link: &Link, graph: &Graph, centres: &[Point], halves: &[Point]) ->
     );
     if let Role::Positions(positions) = &link.role {
         let [x, y] = at(leaves + 0.4 * (arrives - leaves));
-        let halo = " font-size=\"10\" stroke=\"#ffffff\" stroke-width=\"5\" stroke-linejoin=\"round\" paint-order=\"stroke\"";
+        let halo = " font-size=\"10\" stroke=\"#ffffff\" stroke-width=\"5\" \
+            stroke-linejoin=\"round\" paint-order=\"stroke\"";
         svg += &text([x, y + 3.5], halo, positions);
     }
     svg
@@ -129,7 +134,8 @@ fn draw_link(link: &Link, graph: &Graph, centres: &[Point], halves: &[Point]) ->
 fn draw_node(node: &Node, [x, y]: Point, [half_width, half_height]: Point) -> String {
     let [fill, outline] = node.colours;
     let frame = format!(
-        "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"{}\" fill=\"{fill}\" stroke=\"{outline}\"/>\n",
+        "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"{}\" \
+         fill=\"{fill}\" stroke=\"{outline}\"/>\n",
         x - half_width,
         y - half_height,
         2.0 * half_width,

@@ -18,7 +18,8 @@ impl Shown<'_> {
             "This database of {size} {}, and no longer does if any one fact is deleted.\n",
             self.claim()
         );
-        text += "That stays so however often the part marked | repeats, so no first-order query finds them all.\n\n";
+        text += "That stays so however often the part marked | repeats, so no first-order query \
+            finds them all.\n\n";
         let parts = self.parts();
         let name = |turn: Option<usize>| {
             turn.map_or_else(|| "once".to_owned(), |turn| format!("turn {turn}"))

@@ -82,7 +82,8 @@ fn in_an_entry() {
         "family: random\n    instances: 3\n    draw: 2",
         "family: random\n    data: {from: 0, to: 1}",
         "family: random\n    instances: 1000000000",
-        "family: random\n    instances: 1000\n    rules: {from: 1, to: 1000}\n    query_size: {from: 1, to: 1000}",
+        "family: random\n    instances: 1000\n    rules: {from: 1, to: 1000}\n    query_size: \
+         {from: 1, to: 1000}",
         "files: nowhere/*.dlgp",
         "files: a.dlgp\n    atomic: true\n    queries: b.dlgp",
     ];

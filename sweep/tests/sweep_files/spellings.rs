@@ -53,7 +53,8 @@ fn sizes() {
     }
 }
 
-const CLEAN: &str = "name: Größe\nlimits: {time: 90s, memory: 2GiB}\nsweeps:\n  - family: ring\n    rules: [1, 2]\n";
+const CLEAN: &str = "name: Größe\nlimits: {time: 90s, memory: 2GiB}\nsweeps:\n  - family: \
+    ring\n    rules: [1, 2]\n";
 
 fn assert_same_as_clean(other: &Config) {
     let clean = config(CLEAN);
@@ -95,9 +96,12 @@ fn bytes_as_editors_save_them() {
 fn other_ways_to_say_the_same() {
     let texts = [
         r#"{"name": "Größe", "limits": {"time": 90}, "sweeps": [{"family": "ring", "rules": ["1", 2.0]}]}"#,
-        "---\nname: Größe\nlimits: {time: 1.5 min}\nsweeps: {family: ring, rules: {from: 1, to: 2}}\n...\n",
-        "name: Größe\nlimits: {time: 01:30}\nsweeps: [&one {family: ring, rules: 1}, {<<: *one, rules: 2}]",
-        "name: Größe\nlimits: {time: 90}\nsweeps: [{family: Ring, rules: [1, 2, 1], bounded: [yes, No]}]",
+        "---\nname: Größe\nlimits: {time: 1.5 min}\nsweeps: {family: ring, rules: {from: 1, to: \
+         2}}\n...\n",
+        "name: Größe\nlimits: {time: 01:30}\nsweeps: [&one {family: ring, rules: 1}, {<<: *one, \
+         rules: 2}]",
+        "name: Größe\nlimits: {time: 90}\nsweeps: [{family: Ring, rules: [1, 2, 1], bounded: \
+         [yes, No]}]",
     ];
     for text in texts {
         assert_same_as_clean(&config(text));
@@ -119,8 +123,10 @@ fn defaults() {
 #[test]
 fn optional_blocks() {
     let config = config(
-        "check: true\ngive_up_after: 2\nsweeps: [{family: ring}]\nplots: [{x: rules, y: steps}, {kind: cactus}]\n\
-         slurm: {workers: 3, partition: main, account: 4711, time: 04:00:00, cpus: 2, memory: 8G, args: [--qos=low]}",
+        "check: true\ngive_up_after: 2\nsweeps: [{family: ring}]\nplots: [{x: rules, y: steps}, \
+         {kind: cactus}]\n\
+         slurm: {workers: 3, partition: main, account: 4711, time: 04:00:00, cpus: 2, memory: \
+         8G, args: [--qos=low]}",
     );
     assert_eq!((config.check, config.give_up_after, config.plots.len()), (true, Some(2), 2));
     assert_eq!(config.plots[0].y.as_deref(), Some("steps"));
