@@ -1,8 +1,10 @@
 //! OMQs whose factored rewritings have every kind of view.
 
-use forew_logic::reasoning::Factored;
-use forew_logic::{Budget, Omq};
+use forew_logic::reasoning::{Factored, Rewriter};
+use forew_logic::{Atom, Budget, Omq};
+use forew_testing::engines::{Rows, Sqlite, sql_answers};
 use forew_testing::omq;
+use forew_testing::random::{random_database, seeded};
 
 pub fn listed(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)
@@ -38,4 +40,29 @@ pub fn shapes() -> Vec<Omq> {
     ]
     .map(|text| omq(&text))
     .into()
+}
+
+/// A shape with a database on which it has answers.
+pub struct Trial {
+    pub omq: Omq,
+    /// Its rewriting, factored from the list of its CQs and without that list.
+    pub forms: [Factored; 2],
+    pub facts: Vec<Atom>,
+    /// What SQLite returns for the flat form.
+    pub expected: Rows,
+}
+
+pub fn trials() -> impl Iterator<Item = Trial> {
+    (0..).zip(shapes()).map(|(seed, omq)| {
+        let rewriter = Rewriter::new(omq.ontology.clone());
+        let budget = &mut Budget::unlimited();
+        let cqs = rewriter.start(&omq.query).finish(budget).unwrap();
+        let listed = Factored::new(omq.query.arity, &cqs, budget).unwrap();
+        let mut facts = random_database(&omq, &cqs, &mut seeded(seed));
+        facts.extend(cqs.last().unwrap().body.clone());
+        let expected = sql_answers(&Sqlite, &omq, &cqs, &facts);
+        assert!(!expected.is_empty());
+        let forms = [listed, rewriter.factor(&omq.query, budget).unwrap()];
+        Trial { omq, forms, facts, expected }
+    })
 }

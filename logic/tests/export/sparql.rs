@@ -1,11 +1,9 @@
-use forew_logic::Budget;
 use forew_logic::export::{ExportError, factored_sparql, mixes_types_and_classes, sparql};
-use forew_logic::reasoning::{Factored, Rewriter};
 use forew_testing::engines::{Sqlite, TripleStore, sql_answers};
 use forew_testing::omq;
 use forew_testing::random::{Class, random_database, random_omq_text, seeded};
 
-use crate::shapes::{factored, shapes};
+use crate::shapes::{Trial, factored, trials};
 
 fn written(text: &str) -> Result<String, ExportError> {
     let omq = omq(text);
@@ -110,16 +108,8 @@ fn rdflib_returns_the_same_rows_as_sqlite() {
 fn oxigraph_returns_the_same_rows_as_sqlite_for_both_forms() {
     let store = TripleStore::oxigraph();
     flat_form_returns_the_rows_of_sqlite(&store);
-    for (seed, omq) in (0..).zip(shapes()) {
-        let rewriter = Rewriter::new(omq.ontology.clone());
-        let budget = &mut Budget::unlimited();
-        let cqs = rewriter.start(&omq.query).finish(budget).unwrap();
-        let listed = Factored::new(omq.query.arity, &cqs, budget).unwrap();
-        let mut facts = random_database(&omq, &cqs, &mut seeded(seed));
-        facts.extend(cqs.last().unwrap().body.clone());
-        let expected = sql_answers(&Sqlite, &omq, &cqs, &facts);
-        assert!(!expected.is_empty());
-        for form in [listed, rewriter.factor(&omq.query, budget).unwrap()] {
+    for Trial { omq, forms, facts, expected } in trials() {
+        for form in forms {
             let query = factored_sparql(omq.ontology.symbols(), &form).unwrap();
             assert_eq!(store.answers(&omq, &query, &facts), expected, "{query}");
         }

@@ -1,13 +1,11 @@
 use forew_logic::export::{ExportError, Literals, Sql, Tables, first_typed_literal, sql};
-use forew_logic::reasoning::{Factored, Rewriter};
-use forew_logic::{Atom, Budget, Omq, Term, Variable};
+use forew_logic::{Atom, Omq, Term, Variable};
 use forew_testing::engines::{
     DuckDb, Engine, Postgres, Sqlite, assert_sql_matches_chase, factored_answers, sql_answers,
 };
 use forew_testing::omq;
-use forew_testing::random::{random_database, seeded};
 
-use crate::shapes::{factored, listed, shapes};
+use crate::shapes::{Trial, factored, listed, trials};
 
 fn text_of(omq: &Omq) -> Result<String, ExportError> {
     sql(omq.ontology.symbols(), &Tables::new(&omq.ontology), omq.query.arity, &omq.query.cqs)
@@ -88,16 +86,8 @@ fn reads_the_users_own_tables(engine: &impl Engine) {
 }
 
 fn runs_factored_forms(engine: &impl Engine) {
-    for (seed, omq) in (0..).zip(shapes()) {
-        let rewriter = Rewriter::new(omq.ontology.clone());
-        let budget = &mut Budget::unlimited();
-        let cqs = rewriter.start(&omq.query).finish(budget).unwrap();
-        let listed = Factored::new(omq.query.arity, &cqs, budget).unwrap();
-        let mut facts = random_database(&omq, &cqs, &mut seeded(seed));
-        facts.extend(cqs.last().unwrap().body.clone());
-        let expected = sql_answers(&Sqlite, &omq, &cqs, &facts);
-        assert!(!expected.is_empty());
-        for form in [listed, rewriter.factor(&omq.query, budget).unwrap()] {
+    for (seed, Trial { omq, forms, facts, expected }) in trials().enumerate() {
+        for form in forms {
             assert_eq!(factored_answers(engine, &omq, &form, &facts), expected, "shape {seed}");
         }
     }
