@@ -33,6 +33,8 @@ ENGINES = ("sqlite", "duckdb", "postgresql", "oxigraph")
 PLANTED_MATCHES = 1000
 ROWS_PER_VALUE = 2
 REPEAT_SECONDS = 0.3
+# An engine is stopped beyond this, since a flat form can fill all the memory there is.
+MOST_BYTES = 6 << 30
 
 Row = tuple[str, ...]
 Atom = tuple[str, Row]
@@ -217,16 +219,22 @@ def serve(open_engine: Callable[[], Engine], forms: list[str], pipe: Connection)
     signal.pause()
 
 
-def is_ready(pipe: Connection, process: int, limit: float) -> bool:
-    end = cpu_seconds(process) + limit
-    while cpu_seconds(process) < end:
-        if pipe.poll(0.2):
-            return True
-    return False
+def resident_bytes(process: int) -> int:
+    return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
 
 
-def measure(case: Case, engine: str, socket: Path, limit: float) -> list[float]:
-    """The times of the forms that end within `limit`, in a process that can be stopped."""
+def wait_for(pipe: Connection, process: int, limit: float) -> float | None:
+    """None once there is a result, or else the CPU time after which a limit was reached."""
+    start = cpu_seconds(process)
+    while not pipe.poll(0.2):
+        spent = cpu_seconds(process) - start
+        if spent >= limit or resident_bytes(process) > MOST_BYTES:
+            return min(spent, limit)
+    return None
+
+
+def measure(case: Case, engine: str, socket: Path, limit: float) -> str:
+    """A cell of the table. The forms run in a process that can be stopped."""
     openers: dict[str, Callable[[], Engine]] = {
         "sqlite": lambda: open_sqlite(case),
         "duckdb": lambda: open_duckdb(case),
@@ -243,7 +251,7 @@ def measure(case: Case, engine: str, socket: Path, limit: float) -> list[float]:
     results: list[tuple[list[Row], float]] = []
     try:
         worker = ours.recv()
-        while len(results) < len(forms) and is_ready(ours, worker, limit):
+        while len(results) < len(forms) and (spent := wait_for(ours, worker, limit)) is None:
             results.append(ours.recv())
         os.kill(worker, signal.SIGTERM)
     finally:
@@ -251,13 +259,10 @@ def measure(case: Case, engine: str, socket: Path, limit: float) -> list[float]:
         child.join()
     if any(not rows or rows != results[0][0] for rows, _ in results):
         sys.exit(f"{case.name} on {engine}: there is no answer, or the two forms differ")
-    return [seconds for _, seconds in results]
-
-
-def cell(times: list[float], limit: float) -> str:
+    times = [seconds for _, seconds in results]
     if not times:
-        return f"> {limit:g} s"
-    ratio = f"{times[0] / times[1]:.2g}" if len(times) == 2 else f"< {times[0] / limit:.2g}"
+        return f"> {spent:.2g} s"
+    ratio = f"{times[0] / times[1]:.2g}" if spent is None else f"< {times[0] / spent:.2g}"
     return f"{times[0]:.2f} s ({ratio})"
 
 
@@ -281,7 +286,7 @@ def main() -> None:
         for name, label in itertools.product(options.sets, options.labels):
             case = prepare(options, name, label)
             sizes = [f"{len(text.encode()) / 1000:,.1f}" for text in case.forms["sql"]]
-            times = [cell(measure(case, at, socket, limit), limit) for at in options.engines]
+            times = [measure(case, at, socket, limit) for at in options.engines]
             cells = [case.name, f"{case.cqs:,}", f"{len(case.tables):,}", *sizes, *times]
             print(f"| {' | '.join(cells)} |", flush=True)
 
