@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use super::equality::{Conjunction, Substitution};
 use super::message::{Message, Severity};
@@ -59,6 +60,8 @@ pub(super) struct Document {
     pub with_values: FixedBitSet,
     /// The constants of the rules and the queries as written, whichever of them are kept or asked.
     pub constants: BTreeSet<Constant>,
+    /// For a constant that was written as a plain word under a base, the length of that base.
+    pub base_lengths: FxHashMap<Constant, usize>,
     pub rules: Vec<Rule>,
     /// The rules with equality in their head, where it stands as [`EQUAL`], each with its text.
     pub equality_rules: Vec<(Rule, Arc<str>)>,

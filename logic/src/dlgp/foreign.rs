@@ -224,6 +224,12 @@ pub(super) fn of_rules(text: &str, by_variables: bool) -> Option<Format> {
             Kind::Question if matches!(previous, Kind::Open | Kind::Comma) => {
                 has_marked_variable |= rest[1..].starts_with(char::is_alphanumeric);
             }
+            // Before an atom, `!` is a negation.
+            Kind::Bang if matches!(previous, Kind::Open | Kind::Comma) => {
+                let mut ahead = Lexer::at(text, token.end());
+                has_marked_variable |= ahead.next_token().kind == Kind::Variable
+                    && matches!(ahead.next_token().kind, Kind::Comma | Kind::Close);
+            }
             Kind::If => has_if = true,
             Kind::Other if rest.starts_with("\"\"\"") || rest.starts_with("'''") => break,
             Kind::Other if rest.starts_with(['"', '\'']) => lexer.skip_line(),
@@ -233,6 +239,11 @@ pub(super) fn of_rules(text: &str, by_variables: bool) -> Option<Format> {
     }
     let format = if has_arrow && !has_if { Format::ChaseBench } else { Format::Nemo };
     (by_variables && has_marked_variable).then_some(format)
+}
+
+/// A file of facts or of rules without variables has no mark but its name.
+pub(super) fn of_file_name(name: &str) -> Option<Format> {
+    name.ends_with(".rls").then_some(Format::Nemo)
 }
 
 fn by_layout(text: &str) -> Option<Format> {

@@ -78,6 +78,8 @@ const FUNCTION: Advice = (
     "function terms are not supported",
     "use an existential variable, or close the atom before it with `)`",
 );
+const ARITHMETIC: Advice =
+    ("arithmetic is not supported", "compute the value in your data, and give it a predicate");
 
 /// The feature that `message` refuses, if its statement is meaningful and only beyond our rules.
 pub(super) fn unsupported_feature(message: &Message) -> Option<&'static str> {
@@ -87,6 +89,7 @@ pub(super) fn unsupported_feature(message: &Message) -> Option<&'static str> {
         (COMPARISON, "a comparison"),
         (INEQUALITY, "inequality"),
         (FUNCTION, "a function term"),
+        (ARITHMETIC, "arithmetic"),
     ];
     features.into_iter().find(|((cause, _), _)| message.cause == *cause).map(|(_, name)| name)
 }
@@ -181,7 +184,16 @@ fn known_mistake(
     {
         return Some((previous.start, NEGATION));
     }
+    let is_number = |kind| matches!(kind, Kind::Integer | Kind::Decimal | Kind::Double);
+    let after_operand = (previous.kind == Kind::Variable || is_number(previous.kind))
+        && matches!(expected, Expected::AfterTerm | Expected::AfterBodyAtom | Expected::Equals);
+    // In `p(X -1)`, a comma may be missing.
+    let is_operator = rest.starts_with(['+', '-', '*', '/'])
+        && (!is_number(found.kind) || found.start == previous.end());
     let advice = match (found.kind, found.text, expected) {
+        _ if after_operand && is_operator => ARITHMETIC,
+        (_, "is", Expected::Equals) if after_operand => ARITHMETIC,
+        (Kind::Equals, _, Expected::Term) if previous.kind == Kind::Equals => COMPARISON,
         (_, "-" | "!", Expected::Atom) => NEGATION,
         (_, "or" | "OR" | "v", _) if after_atom => DISJUNCTION,
         (Kind::If | Kind::Dot, _, Expected::Atom)

@@ -36,37 +36,41 @@ pub(super) fn on_statements(
     messages
 }
 
-/// Warns of the first statement that repeats a constant which was likely meant as a variable.
-///
-/// That is a name such as `x` or `y2`, or any plain name if no rule has a variable.
+/// Warns of the first statement whose constants were likely meant as variables.
 fn lower_case_variables(document: &Document, queries: &[Query]) -> Option<Message> {
-    let Document { symbols, rules, constants, .. } = document;
+    let Document { symbols, rules, constants, base_lengths, .. } = document;
     let is_ground = |rule: &Rule| rule.variable_names.is_empty() && rule.origin.is_none();
     let all_are_ground = !rules.is_empty() && rules.iter().all(is_ground);
-    let suspects: FxHashMap<Term, &str> = constants
+    let words: FxHashMap<Term, &str> = constants
         .iter()
-        .filter_map(|&constant| match symbols.constant_name(constant) {
-            ConstantName::Iri(name) if !name.contains(':') => {
-                Some((Term::Constant(constant), &**name))
-            }
-            _ => None,
+        .filter_map(|&constant| {
+            let ConstantName::Iri(name) = symbols.constant_name(constant) else { return None };
+            let word = &name[base_lengths.get(&constant).copied().unwrap_or(0)..];
+            (!word.contains(':')).then_some((Term::Constant(constant), word))
         })
-        .filter(|(_, name)| all_are_ground || is_like_a_variable(name))
         .collect();
-    if suspects.is_empty() {
+    if words.is_empty() {
         return None;
     }
-    let in_rules = rules.iter().map(|rule| (&rule.location, terms_of(&rule.head), &rule.body));
+    let in_rules = rules
+        .iter()
+        .map(|rule| (&rule.location, terms_of(&rule.head), &rule.body, is_ground(rule)));
     let in_queries = queries.iter().flat_map(|query| {
-        query.cqs.iter().map(|cq| (&query.location, cq.answer.clone(), &cq.body))
+        query.cqs.iter().map(|cq| (&query.location, cq.answer.clone(), &cq.body, false))
     });
-    in_rules.chain(in_queries).find_map(|(location, mut terms, body)| {
+    in_rules.chain(in_queries).find_map(|(location, mut terms, body, is_ground_rule)| {
         terms.extend(terms_of(body));
         let mut uses = IndexMap::<&str, usize>::new();
-        for name in terms.iter().filter_map(|term| suspects.get(term)) {
+        for name in terms.iter().filter_map(|term| words.get(term)) {
             *uses.entry(name).or_default() += 1;
         }
-        uses.values().any(|&count| count > 1).then(|| {
+        let repeated =
+            |uses: &IndexMap<&str, usize>| uses.values().filter(|&&count| count > 1).count();
+        // A rule may well be about one individual, but hardly about how two are joined.
+        if !(all_are_ground && repeated(&uses) > 0 || is_ground_rule && repeated(&uses) > 1) {
+            uses.retain(|name, _| is_like_a_variable(name));
+        }
+        (repeated(&uses) > 0 || is_ground_rule && !uses.is_empty()).then(|| {
             let names: Vec<String> = uses.keys().take(MOST_WARNINGS).map(|n| quoted(n)).collect();
             let what = if names.len() == 1 { "is a constant" } else { "are constants" };
             let end = if all_are_ground { ", and no rule has a variable" } else { " here" };

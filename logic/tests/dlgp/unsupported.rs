@@ -1,7 +1,7 @@
 //! A statement that we cannot handle blocks only the queries that depend on it.
 
 use forew_logic::Budget;
-use forew_logic::dlgp::{Loaded, Loader, Options, Source};
+use forew_logic::dlgp::{Loaded, Loader, Options, Source, load};
 
 use crate::{fault, options, read, read_with, refusal};
 
@@ -55,6 +55,11 @@ fn a_rule_that_we_cannot_handle_blocks_the_queries_that_depend_on_its_head() {
         "h(X) :- r(X,Y), X < Y, Y <= 3.",
         "h(f(X,g(X))) :- a(X).",
         "h(X) :- a(Y), X = f(Y).",
+        "h(X) :- a(Y), X = Y + 1.",
+        "h(X) :- a(Y), X is 2 * (Y - 1).",
+        "h(X+1) :- a(X).",
+        "h(X) :- r(X,Y), Y / 2 > 1.5.",
+        "h(X) :- r(X,Y), Y == 3.",
         "k(X) | h(X) :- a(X).",
         "k(X) v h(X) :- a(X).",
         "(k(X) ; h(X)) :- a(X).",
@@ -100,12 +105,29 @@ fn other_rule_languages_are_named_wherever_their_marks_stand() {
         "edge(a,b) .\nedge(Ada,b) .\npath(\n  ?X, ?Y) :- edge(?X,?Y) .",
         "@prefix e: <http://e/> .\n@source e:p[2] : load-csv('p.csv') .",
         "/* notes */\nq(a) :- p(a), ~r(a) .\n@export q :- csv {} .",
+        "p(a) .\nq(a, !X) :- p(a) .",
         "start(a) .\np(1, ?Y) :- q(?Y), ?Y > 3 .",
     ] {
         assert!(refusal(text).contains("a Rulewerk or Nemo file"), "{text}");
     }
     assert!(refusal("p(a) .\nemp(\n?x) -> works(?x,?y) .").contains("a ChaseBench file"));
     assert!(refusal("a(X) :- b(X).\nc(X) :- a(?X).").contains("DLGP variables have no `?`"));
+}
+
+#[test]
+fn a_file_without_marks_is_known_by_its_name_unless_it_is_dlgp() {
+    let said = |text| {
+        let source = Source { name: "data.rls", text };
+        let loaded = load(&[source], &Options::default(), &mut Budget::unlimited());
+        loaded.err().map(|error| error.to_string().contains("a Rulewerk or Nemo file"))
+    };
+    assert_eq!(["Edge(a,b) .", "p(a) .\np(_:blank) ."].map(said), [Some(true); 2]);
+    assert_eq!(["a(X) :- b(X).", "a(X) :- b(X).\nc(X) b(X)."].map(said), [None, Some(false)]);
+}
+
+#[test]
+fn a_signed_number_after_a_blank_is_a_missing_comma_and_no_arithmetic() {
+    assert!(refusal("h(X -1) :- a(X).\n?(X) :- h(X,Y).").contains("expected `,` or `)`"));
 }
 
 #[test]
@@ -120,6 +142,9 @@ fn variables_in_lower_case_get_a_warning_and_constants_do_not() {
         "boss(person) :- manages(person,other).",
         "a(X) :- b(X).\nreach(X) :- edge(X,y), reach(y).",
         "a(X) :- b(X).\n?(x1) :- a(x1).",
+        "@base <http://e/>\na(x) :- b(x).",
+        "a(X) :- b(X).\na(x) :- b(y).",
+        "a(X) :- b(X).\nabove(child,parent) :- below(parent,child).",
     ] {
         assert!(warning(text).is_some(), "{text}");
     }

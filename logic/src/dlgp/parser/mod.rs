@@ -421,7 +421,11 @@ impl<'a, 'b> Parser<'a, 'b> {
                 None => ConstantName::Iri(self.document.scope.resolve(first, &self.places)?.into()),
             },
         };
-        Ok(Term::Constant(self.document.symbols.constant(name)))
+        let constant = self.document.symbols.constant(name);
+        if let (Kind::Word, Some(base)) = (first.kind, &self.document.scope.base) {
+            self.document.base_lengths.insert(constant, base.len());
+        }
+        Ok(Term::Constant(constant))
     }
 
     fn string_literal(&mut self, string: Token) -> Result<ConstantName, Error> {

@@ -1,4 +1,4 @@
-//! Reads the outline of a statement that has negation, disjunction, comparisons or function terms.
+//! Reads the outline of a statement that has negation, disjunction, arithmetic or the like.
 //!
 //! The outline says which predicates the statement reads and which it may derive, so that it blocks
 //! only the queries that depend on it. In doubt, a name counts as a predicate. A statement whose

@@ -25,7 +25,14 @@ impl Parser<'_, '_> {
         if let Some(format) = format {
             return Err(format.refusal(&self.places, start));
         }
-        let Some((feature, outline)) = unsupported else { return Err(message.into()) };
+        let Some((feature, outline)) = unsupported else {
+            return Err(match foreign::of_file_name(&self.location.file) {
+                Some(format) if self.seen != Seen::RulesOrQueries => {
+                    format.refusal(&self.places, start)
+                }
+                _ => message.into(),
+            });
+        };
         while self.token.start < outline.end && self.token.kind != Kind::End {
             self.advance();
         }
