@@ -3,15 +3,17 @@
 //! The test is reachability in one graph. A statement can change the answers of a query in two
 //! ways only: it derives an atom that the query *needs*, or it equates a null that stands at a
 //! position which the query *watches*, that is, one whose term is joined, compared with a constant
-//! or returned. Each edge of the graph is one step from the query towards such a statement.
-//! `docs/correctness.md` proves that a query which reaches none has the answers that the rules
-//! alone give it, on all data that is consistent with the input.
+//! or returned. An atom that has a null where an answer must stand is not needed.
+//!
+//! Each edge of the graph is one step from the query towards such a statement.
+//! `docs/correctness/exactness.md` proves that a query which reaches none has the answers that the
+//! rules alone give it, on all data that is consistent with the input.
 
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::{Atom, Cq, Location, Predicate, Query, Rule, Term, Variable};
 
@@ -121,7 +123,7 @@ impl Omissions {
         if !statements.is_empty() {
             let any_equates = statements.iter().any(|left| !left.effect.equates.is_empty());
             for (index, rule) in rules.iter().enumerate() {
-                graph.add_needs(Node::Rule(index), &rule.head, &rule.body);
+                graph.add_needs(index, rule, any_equates);
                 if any_equates {
                     graph.add_terms(index, rule);
                 }
@@ -148,7 +150,7 @@ impl Omissions {
     pub(crate) fn indices_affecting(&self, query: &Query) -> Vec<usize> {
         let mut starts = vec![Node::AnyQuery];
         for cq in &query.cqs {
-            starts.extend(cq.body.iter().map(|atom| Node::Needed(atom.predicate)));
+            starts.extend(cq.body.iter().map(|atom| need(atom, &cq.answer)));
             let watched = compared_positions(&cq.body, &cq.answer);
             starts.extend(watched.into_iter().map(Node::Watched));
         }
@@ -181,22 +183,44 @@ fn compared_positions(body: &[Atom], returned: &[Term]) -> Vec<Position> {
         .collect()
 }
 
+/// A set of the first two places of a list, as bits: those at which a constant must stand. Nothing
+/// is demanded of later places, which keeps the graph linear in the rules.
+type Named = u8;
+
+fn named(terms: &[Term], is_named: impl Fn(&Term) -> bool) -> Named {
+    (0..).zip(terms.iter().take(2)).map(|(place, term)| Named::from(is_named(term)) << place).sum()
+}
+
+/// Each set of places of `terms`, with the terms at them.
+fn choices(terms: &[Term]) -> impl Iterator<Item = (Named, Vec<Term>)> {
+    (0..1 << terms.len().min(2)).map(move |set: Named| {
+        let chosen = (0..2).zip(terms).filter(|(place, _)| set >> place & 1 == 1);
+        (set, chosen.map(|(_, &term)| term).collect())
+    })
+}
+
+/// What it takes to match `atom` with constants for the variables among `fixed`.
+fn need(atom: &Atom, fixed: &[Term]) -> Node {
+    let is_named = |term: &Term| term.variable().is_none() || fixed.contains(term);
+    Node::Needed(atom.predicate, named(&atom.terms, is_named))
+}
+
 /// What the search has found out about a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Node {
     /// Holds of every query.
     AnyQuery,
-    /// Atoms of this predicate can contribute to an answer.
-    Needed(Predicate),
-    /// So can this rule.
-    Rule(usize),
+    /// Atoms of this predicate with constants at these places can contribute to an answer.
+    Needed(Predicate, Named),
+    /// So can this rule, with constants for these variables of its frontier.
+    Rule(usize, Named),
     /// So can this statement that was left out.
     Statement(usize),
     /// It matters which term stands here.
     Watched(Position),
     /// It matters which term this variable of this rule takes.
     WatchedVariable(usize, Variable),
-    /// Some rule makes a null that is watched.
+    /// Some rule or statement makes a null that is watched.
     WatchedNull,
     /// Such a null can get here.
     NullAt(Position),
@@ -219,16 +243,39 @@ impl Graph {
         self.successors[from].push(to);
     }
 
-    fn add_needs(&mut self, producer: Node, head: &[Atom], body: &[Atom]) {
-        head.iter().for_each(|atom| self.link(Node::Needed(atom.predicate), producer));
-        body.iter().for_each(|atom| self.link(producer, Node::Needed(atom.predicate)));
+    /// Links each need that `head` can meet to the `producer` of the terms that must be constants.
+    fn add_head(
+        &mut self,
+        head: &[Atom],
+        old: &FxHashSet<Variable>,
+        producer: impl Fn(&[Term]) -> Node,
+    ) {
+        for atom in head {
+            for (set, terms) in choices(&atom.terms) {
+                if terms.iter().filter_map(|term| term.variable()).all(|at| old.contains(&at)) {
+                    self.link(Node::Needed(atom.predicate, set), producer(&terms));
+                }
+            }
+        }
+    }
+
+    fn add_needs(&mut self, index: usize, rule: &Rule, watches: bool) {
+        let frontier = rule.frontier();
+        let terms: Vec<Term> = frontier.iter().copied().map(Term::Variable).collect();
+        self.add_head(&rule.head, &frontier.into_iter().collect(), |fixed| {
+            Node::Rule(index, named(&terms, |term| fixed.contains(term)))
+        });
+        let watched = if watches { compared_positions(&rule.body, &[]) } else { Vec::new() };
+        for (set, fixed) in choices(&terms) {
+            let needs = rule.body.iter().map(|atom| need(atom, &fixed));
+            for node in needs.chain(watched.iter().copied().map(Node::Watched)) {
+                self.link(Node::Rule(index, set), node);
+            }
+        }
     }
 
     /// Watching goes backwards through a rule, to where a null is made. The null goes forwards.
     fn add_terms(&mut self, index: usize, rule: &Rule) {
-        for position in compared_positions(&rule.body, &[]) {
-            self.link(Node::Rule(index), Node::Watched(position));
-        }
         let mut in_body = FixedBitSet::new();
         for (position, variable) in variable_positions(&rule.body) {
             in_body.grow_and_insert(variable.index());
@@ -249,19 +296,26 @@ impl Graph {
     fn add_statement(&mut self, index: usize, effect: &Effect, top: Option<Predicate>) {
         let statement = Node::Statement(index);
         let null_in = |variable| Node::NullInStatement(index, variable);
-        self.add_needs(statement, &effect.derives, &effect.reads);
+        let read = effect.reads.iter().flat_map(Atom::variables);
+        let old: FxHashSet<Variable> = read.chain(effect.unbound.iter().copied()).collect();
+        self.add_head(&effect.derives, &old, |_| statement);
+        effect.reads.iter().for_each(|atom| self.link(statement, need(atom, &[])));
         if effect.is_unknown {
             self.link(Node::AnyQuery, statement);
         }
         // Any statement may bring a term of its own.
         if let Some(top) = top {
-            self.link(Node::Needed(top), statement);
+            (0..2).for_each(|set| self.link(Node::Needed(top, set), statement));
         }
         for (position, variable) in variable_positions(&effect.reads) {
             self.link(Node::NullAt(position), null_in(variable));
         }
         for (position, variable) in variable_positions(&effect.derives) {
             self.link(null_in(variable), Node::NullAt(position));
+            if !old.contains(&variable) {
+                self.link(Node::Watched(position), null_in(variable));
+                self.link(Node::Watched(position), Node::WatchedNull);
+            }
         }
         effect.unbound.iter().for_each(|&variable| self.link(Node::WatchedNull, null_in(variable)));
         effect.equates.iter().for_each(|&variable| self.link(null_in(variable), statement));

@@ -64,6 +64,14 @@ impl Equivalent<(Box<str>, usize)> for PredicateKey<'_> {
 }
 
 impl Symbols {
+    /// The start of the name of each predicate that stands for a class expression of an ontology.
+    pub const HELPER: &str = "urn:forew:helper:";
+
+    /// Does it stand for a class expression, and not for a name of the user's?
+    pub fn is_helper(&self, predicate: Predicate) -> bool {
+        self.name(predicate).starts_with(Self::HELPER)
+    }
+
     /// The predicate with this plain name or full IRI, added if it is new.
     pub fn predicate(&mut self, name: &str, arity: usize) -> Predicate {
         self.find_predicate(name, arity).unwrap_or_else(|| {

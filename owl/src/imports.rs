@@ -152,8 +152,9 @@ impl Finder<'_> {
         if missing > 1 {
             cause += &format!(" ({missing} imports are missing in all)");
         }
-        let remedy = "forew downloads nothing: name its file on the command line too, map it in a \
-                      `--catalog`, or go on without it with `--skip-missing-imports`";
+        let remedy = "forew downloads nothing: name its file on the command line too, as with \
+                      `folder/*.ttl`, map it in a `--catalog`, or go on without it with \
+                      `--skip-missing-imports`";
         Error::new(Some(location), cause, remedy)
     }
 }

@@ -6,8 +6,8 @@
 mod expressions;
 mod kinds;
 
-use forew_logic::Budget;
 use forew_logic::dlgp::Error;
+use forew_logic::{Budget, Location};
 use rustc_hash::FxHashSet;
 
 use self::expressions::{CONSTRUCTORS, Fault, Nodes, Parsed, checked};
@@ -16,13 +16,17 @@ use crate::document::{Document, Triple, too_deep};
 use crate::expr::Expr;
 use crate::grammar::Keyword::{self, *};
 use crate::limits;
-use crate::vocabulary::{is_built_in_annotation, reserved};
+use crate::vocabulary::{RDFS, is_built_in_annotation, reserved};
 
 /// Turns the triples of each document into its axioms.
 pub fn map(documents: &mut [Document], budget: &mut Budget) -> Result<(), Error> {
     let kinds = Kinds::new(documents);
     for document in documents {
-        let triples = std::mem::take(&mut document.triples);
+        let mut triples = std::mem::take(&mut document.triples);
+        document.axioms.retain(|(axiom, location)| {
+            let triple = punned_triple(axiom, location, &kinds);
+            triple.map(|triple| triples.push(triple)).is_none()
+        });
         let mut mapper =
             Mapper { nodes: Nodes::new(&triples, &kinds), annotated: annotated(&triples) };
         for (index, triple) in triples.iter().enumerate() {
@@ -39,6 +43,28 @@ pub fn map(documents: &mut [Document], budget: &mut Budget) -> Result<(), Error>
         document.axioms.sort_by_key(|(_, location)| location.line);
     }
     Ok(())
+}
+
+/// The triple of an axiom about an annotation property that is also an object or a data property.
+///
+/// OWL 2 forbids such a property. The OWL API takes a triple about it for either kind of axiom, and
+/// writes that choice into the other syntaxes, so only the triple says what its author meant.
+fn punned_triple(axiom: &Expr, location: &Location, kinds: &Kinds) -> Option<Triple> {
+    let (keyword, [subject, object]) = axiom.as_form()? else { return None };
+    let is_logical = |property| matches!(kinds.of(property), Kind::Object | Kind::Data);
+    let name = match keyword {
+        AnnotationPropertyDomain if is_logical(subject) => "domain",
+        AnnotationPropertyRange if is_logical(subject) => "range",
+        SubAnnotationPropertyOf if is_logical(subject) || is_logical(object) => "subPropertyOf",
+        _ => return None,
+    };
+    Some(Triple {
+        subject: subject.clone(),
+        property: format!("{RDFS}{name}").into(),
+        verb: format!("rdfs:{name}").into(),
+        object: object.clone(),
+        location: location.clone(),
+    })
 }
 
 fn past_a_limit(fault: Fault, triple: &Triple) -> Error {

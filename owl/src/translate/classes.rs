@@ -1,16 +1,14 @@
 //! The Horn part of class expressions, as bodies and heads of rules.
 //!
 //! An expression becomes atoms where it can. Where it cannot, as with a union inside a body or a
-//! universal restriction inside a head, a helper predicate stands for it. A helper is named by a
-//! hash of its expression, so the rules do not depend on the order of the axioms.
-
-use std::hash::BuildHasher;
+//! universal restriction inside a head, a helper predicate stands for it. A helper is named after
+//! its expression, so the rules do not depend on the order of the axioms.
 
 use forew_logic::dlgp::Role;
 use forew_logic::{Atom, Forbidden, Term};
-use rustc_hash::FxBuildHasher;
 
-use super::{HELPER, Translator};
+use super::Translator;
+use super::wording::helper_name;
 use crate::expr::Expr;
 use crate::grammar::Keyword::*;
 use crate::vocabulary::{LITERAL, NOTHING, THING, XSD, is_built_in_datatype};
@@ -240,7 +238,7 @@ impl Translator<'_, '_> {
     /// The atom of the helper for `class`, whose rules it adds.
     fn stand_in(&mut self, class: &Expr, side: Side, term: Term) -> Atom {
         let kind = if matches!(side, Side::Body) { "if" } else { "then" };
-        let mut name = format!("{HELPER}{kind}-{:016x}", FxBuildHasher.hash_one(class));
+        let mut name = helper_name(kind, class);
         while self.helpers.get(&name).is_some_and(|helper| helper.class != *class) {
             name.push('x');
         }

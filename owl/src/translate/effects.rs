@@ -5,7 +5,7 @@
 //! its variables range over.
 
 use forew_logic::{Atom, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Translator, role};
 use crate::expr::Expr;
@@ -133,6 +133,11 @@ impl Translator<'_, '_> {
                 }
             }
         }
+        // An individual, or a variable that only the head has, is no new null.
+        let effect = &mut self.current.effect;
+        let read: FxHashSet<_> = effect.reads.iter().flat_map(Atom::variables).collect();
+        let all = variables.into_values().filter_map(Term::variable);
+        effect.unbound.extend(all.filter(|variable| !read.contains(variable)));
     }
 
     fn mention_atom(&mut self, atom: Atom, is_positive: bool) {
@@ -165,8 +170,13 @@ impl Translator<'_, '_> {
                 self.current.effect.equates.extend(term.variable().filter(|_| is_positive));
             }
             (ObjectHasSelf, [property]) => self.mention_edge(property, term, term, is_positive),
-            (ObjectHasValue | DataHasValue, [property, _]) => {
-                let value = self.variable();
+            (ObjectHasValue | DataHasValue, [property, value]) => {
+                let value = self.constant(value).unwrap_or_else(|| {
+                    // An anonymous individual may be any term.
+                    let any = self.variable();
+                    self.current.effect.unbound.extend(any.variable());
+                    any
+                });
                 self.mention_edge(property, term, value, is_positive);
             }
             _ => self.mention_restriction(class, term, is_positive),

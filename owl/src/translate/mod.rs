@@ -6,6 +6,7 @@
 
 mod classes;
 mod effects;
+mod wording;
 
 use std::sync::Arc;
 
@@ -23,9 +24,6 @@ use crate::grammar::Keyword::{self, *};
 use crate::grammar::Sort;
 use crate::names::Speller;
 use crate::vocabulary::{NOTHING, THING, is_bottom_property, is_top_property};
-
-/// The start of the name of each helper predicate.
-const HELPER: &str = "urn:forew:helper:";
 
 pub struct Translator<'a, 'b> {
     loader: &'a mut Loader<'b>,
@@ -262,8 +260,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         if head.is_empty() {
             return;
         }
-        let is_users =
-            |atom: &Atom| !self.loader.symbols().name(atom.predicate).starts_with(HELPER);
+        let is_users = |atom: &Atom| !self.loader.symbols().is_helper(atom.predicate);
         self.current.has_rules |= head.iter().any(is_users);
         let mut rule = Rule::new(body.to_vec(), head.to_vec());
         rule.location = Some(self.current.location.clone());

@@ -113,6 +113,34 @@ fn only_the_users_names_are_data_and_are_asked_about() {
 }
 
 #[test]
+fn a_null_is_no_answer_unless_it_can_be_equated() {
+    let ruled = "SubClassOf(:A ObjectUnionOf(:B :C)) SubClassOf(:B ObjectSomeValuesFrom(:r :D))";
+    let left_out = "SubClassOf(:A ObjectUnionOf(:B ObjectSomeValuesFrom(:r :D)))";
+    for (axioms, more, expected) in [
+        (ruled, "", "B C"),
+        (ruled, "ObjectPropertyDomain(:r :E) ObjectPropertyRange(:r :F)", "B C E"),
+        (ruled, "SubClassOf(ObjectSomeValuesFrom(:r :D) :E)", "B C E"),
+        (ruled, "FunctionalObjectProperty(:r)", "B C D r"),
+        (left_out, "", "B"),
+        (left_out, "ObjectPropertyDomain(:r :E) ObjectPropertyRange(:r :F)", "B E"),
+        (left_out, "FunctionalObjectProperty(:r)", "B D r"),
+        (left_out, "SubClassOf(:D ObjectOneOf(:i))", "B D r"),
+        ("SubClassOf(:A ObjectUnionOf(:B ObjectHasValue(:r :i)))", "", "B r"),
+        ("SubClassOf(:A ObjectUnionOf(:B ObjectHasValue(:r _:x)))", "", "B r"),
+    ] {
+        assert_eq!(inexact(&format!("{axioms} {more}")), expected, "{axioms} {more}");
+    }
+}
+
+#[test]
+fn a_helper_is_named_after_its_expression() {
+    let axiom = "SubClassOf(ObjectSomeValuesFrom(:s ObjectUnionOf(:A <http://e/a%20b>
+        ObjectSomeValuesFrom(ObjectInverseOf(:r) :C))) :D)";
+    let text = read(ontology(axiom)).to_dlgp();
+    assert!(text.contains("<urn:forew:helper:if-a_20b_or_A_or_(inverse_r_some_C)-"), "{text}");
+}
+
+#[test]
 fn what_is_left_out_affects_what_it_derives_and_the_nulls_that_it_equates() {
     let some = "SubClassOf(:A ObjectSomeValuesFrom(:r :B)) ObjectPropertyDomain(:r :D)";
     for (axioms, expected) in [
@@ -136,6 +164,7 @@ fn what_is_left_out_affects_what_it_derives_and_the_nulls_that_it_equates() {
             "B d",
         ),
         ("DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head(ClassAtom(:B Variable(:x))))", "B"),
+        ("DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head(ClassAtom(:B :i)))", "B"),
     ] {
         assert_eq!(inexact(axioms), expected, "{axioms}");
     }

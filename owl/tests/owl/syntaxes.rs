@@ -3,7 +3,7 @@
 use forew_logic::Budget;
 use forew_logic::dlgp::{self, Source};
 
-use crate::{ENGINES, meaning, read, sample};
+use crate::{ENGINES, meaning, ontology, read, sample};
 
 #[test]
 fn every_syntax_and_encoding_gives_the_same_rules_and_labels() {
@@ -90,4 +90,21 @@ fn an_id_need_not_be_an_xml_name() {
 fn dlgps_arrow_in_an_iri_or_a_comment_does_not_hide_the_format() {
     assert_eq!(read("Prefix(:=<http://e/1:-2#>) SubClassOf(:A :B)").axioms.len(), 1);
     assert!(!read("ASK { ?x a <http://e/1:-2> } # :-)").is_dlgp());
+}
+
+#[test]
+fn an_annotation_property_that_is_also_another_is_the_other_in_every_syntax() {
+    let declarations = "Declaration(ObjectProperty(:r)) Declaration(ObjectProperty(:s))
+        Declaration(DataProperty(:d)) Declaration(AnnotationProperty(:note))";
+    let meant = "ObjectPropertyDomain(:r :A) ObjectPropertyRange(:r :B) SubObjectPropertyOf(:r :s)
+        DataPropertyDomain(:d :A) DataPropertyRange(:d xsd:string)";
+    let punned = "Declaration(AnnotationProperty(:r)) Declaration(AnnotationProperty(:d))
+        AnnotationPropertyDomain(:r :A) AnnotationPropertyRange(:r :B)
+        SubAnnotationPropertyOf(:r :s) SubAnnotationPropertyOf(:note :s)
+        AnnotationPropertyDomain(:d :A) AnnotationPropertyRange(:d xsd:string)
+        AnnotationPropertyDomain(:note :A)";
+    let [meant, punned] =
+        [meant, punned].map(|axioms| meaning(&read(ontology(&[declarations, axioms].join("\n")))));
+    assert_eq!(meant.iter().filter(|line| line.contains(":-")).count(), 4);
+    assert_eq!(punned, meant);
 }
