@@ -29,6 +29,8 @@ impl Weight {
 
 /// An operation on one machine word of a bit set.
 pub(crate) const WORD: Weight = Weight(1);
+/// One gate of a tape.
+pub(crate) const GATE: Weight = Weight(2);
 /// A test for inclusion between two small sets.
 pub(crate) const SUBSET_TEST: Weight = Weight(2);
 /// Reading and marking one item of a flat list.

@@ -4,6 +4,7 @@ mod adjacency;
 pub(crate) mod antichain;
 mod components;
 mod interner;
+mod key_tree;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use components::{ComponentId, Components};

@@ -63,6 +63,16 @@ impl Behaviour {
         self.facts.iter()
     }
 
+    #[inline(always)]
+    pub fn for_each_fact(&self, visit: impl FnMut(Port)) {
+        self.facts.for_each(visit);
+    }
+
+    #[inline]
+    pub fn has_implications(&self) -> bool {
+        self.theory.is_some()
+    }
+
     #[inline]
     fn theory(&self) -> &Theory {
         static EMPTY: LazyLock<Theory> = LazyLock::new(Theory::default);
@@ -160,8 +170,14 @@ impl Behaviours {
         Ok(self.id_of(behaviour))
     }
 
+    /// The behaviour with these `facts` and no implications.
+    #[inline]
+    pub fn intern_facts(&mut self, goal: GoalId, facts: PortSet) -> BehaviourId {
+        self.id_of(Behaviour { goal, facts, theory: None })
+    }
+
     fn id_of(&mut self, behaviour: Behaviour) -> BehaviourId {
-        if behaviour.facts.len() == 0 && behaviour.theory.is_none() {
+        if behaviour.facts.signature() == 0 && behaviour.theory.is_none() {
             return NOTHING;
         }
         let hash = |behaviour: &Behaviour| FxBuildHasher.hash_one(behaviour);

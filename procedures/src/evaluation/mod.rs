@@ -18,7 +18,8 @@
 //! 3. [`layout`] numbers each goal's ports, and compiles each bag to a [`circuit`].
 //!
 //! A step then has three parts: [`propagation`] finds what holds outright, [`supports`] what holds
-//! under assumptions, and [`basis`] puts the result in canonical form.
+//! under assumptions, and [`basis`] puts the result in canonical form. Where nothing can be
+//! assumed, a [`tape`] may take the place of all three.
 //!
 //! BDDs and pairs of full types would also do as behaviours. Neither ends on a triangle query.
 
@@ -28,18 +29,20 @@ mod circuit;
 mod closure;
 mod demand;
 pub(crate) mod grounding;
+mod history;
 mod implications;
 mod layout;
 mod port;
 mod premise;
 mod propagation;
 mod supports;
+mod tape;
 #[cfg(test)]
 mod tests;
 mod unions;
 
 use forew_logic::{Budget, Stop};
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 pub(crate) use behaviour::{BehaviourId, ENTAILS, NOTHING};
@@ -49,11 +52,12 @@ use crate::collections::id;
 use crate::grammar::{GoalId, Grammar, ProductionId, Side};
 use crate::program::{Atom, Program};
 use crate::term::{Name, Names};
-use crate::weights::{ALLOCATION, LIST_ITEM, LOOKUP, VISIT};
+use crate::weights::{ALLOCATION, GATE, INSERTION, LIST_ITEM, LOOKUP, VISIT};
 use behaviour::Behaviours;
 use circuit::Circuit;
 use demand::Demand;
 use grounding::{BagId, Grounding};
+use history::History;
 use implications::Implications;
 use layout::Interface;
 use port::Port;
@@ -87,8 +91,6 @@ pub(crate) struct Implication {
     pub conclusion: Vec<Atom>,
 }
 
-const STEPS_WORTH_FORGETTING: usize = 1 << 12;
-
 pub(crate) struct Evaluation {
     table: AtomTable,
     interfaces: IndexVec<GoalId, Interface>,
@@ -96,8 +98,8 @@ pub(crate) struct Evaluation {
     fact_bags: IndexVec<GoalId, Option<BagId>>,
     filters: FxHashMap<(GoalId, Names), CircuitId>,
     behaviours: Behaviours,
-    /// The steps so far. Small tables that are used together stay in the processor's cache.
-    steps: IndexVec<CircuitId, FxHashMap<(BehaviourId, BehaviourId), BehaviourId>>,
+    /// One for each circuit. Small tables that are used together stay in the processor's cache.
+    histories: IndexVec<CircuitId, History>,
     propagation: Propagation,
     narrow: Supports<u64>,
     wide: Supports<Sparse>,
@@ -129,7 +131,7 @@ impl Evaluation {
                 grammar.goals.len(),
                 interfaces.iter().map(Interface::len).max().unwrap_or(0),
             ),
-            steps: index_vec![FxHashMap::default(); circuits.len()],
+            histories: circuits.iter().map(|_| History::default()).collect(),
             interfaces,
             circuits,
             fact_bags,
@@ -215,7 +217,7 @@ impl Evaluation {
     /// The circuit that joins two behaviours of `goal`, where only atoms on `names` go in and out.
     pub fn filter(&mut self, goal: GoalId, names: &[Name]) -> CircuitId {
         *self.filters.entry((goal, Names::from_slice(names))).or_insert_with(|| {
-            self.steps.push(FxHashMap::default());
+            self.histories.push(History::default());
             self.circuits.push(self.interfaces[goal].filter(goal, &self.table, names))
         })
     }
@@ -233,11 +235,11 @@ impl Evaluation {
         if children.contains(&ENTAILS) {
             return Ok(ENTAILS);
         }
-        if let Some(&known) = self.steps[circuit].get(&children.into()) {
+        if let Some(known) = self.histories[circuit].recall(children) {
             return Ok(known);
         }
         let behaviour = self.compute(circuit, children, budget)?;
-        self.steps[circuit].insert(children.into(), behaviour);
+        self.histories[circuit].remember(children, behaviour);
         Ok(behaviour)
     }
 
@@ -247,9 +249,22 @@ impl Evaluation {
         children: [BehaviourId; 2],
         budget: &mut Budget,
     ) -> Result<BehaviourId, Stop> {
-        let circuit = &self.circuits[circuit];
-        let entails = self.propagation.run(circuit, children.map(|child| &self.behaviours[child]));
-        budget.charge(ALLOCATION.times(1) + VISIT.times(self.propagation.take_visits()))?;
+        let (history, circuit) = (&mut self.histories[circuit], &self.circuits[circuit]);
+        let children = children.map(|child| &self.behaviours[child]);
+        let has_only_facts = !children.iter().any(|child| child.has_implications());
+        if let Some(tape) = history.tape.as_mut().filter(|_| has_only_facts) {
+            let facts = tape.run(children);
+            budget.charge(INSERTION.times(1) + GATE.times(std::mem::take(&mut tape.items_read)))?;
+            return Ok(
+                facts.map_or(ENTAILS, |facts| self.behaviours.intern_facts(circuit.goal, facts))
+            );
+        }
+        let entails = self.propagation.run(circuit, children);
+        let visits = self.propagation.take_visits();
+        if has_only_facts {
+            history.note_propagation(circuit, visits);
+        }
+        budget.charge(ALLOCATION.times(1) + VISIT.times(visits))?;
         if entails {
             return Ok(ENTAILS);
         }
@@ -275,9 +290,6 @@ impl Evaluation {
 
     /// Forgets the steps of a production that will not be used again, if they take much room.
     pub fn forget(&mut self, production: ProductionId) {
-        let steps = &mut self.steps[CircuitId::from(production)];
-        if steps.len() > STEPS_WORTH_FORGETTING {
-            *steps = FxHashMap::default();
-        }
+        self.histories[CircuitId::from(production)].forget();
     }
 }

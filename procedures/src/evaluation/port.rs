@@ -32,6 +32,24 @@ pub(super) struct PortSet {
 }
 
 impl PortSet {
+    /// From 64 ports a word, the lowest first.
+    #[inline]
+    pub fn from_words(mut words: impl Iterator<Item = u64>) -> Self {
+        let first = words.next().unwrap_or(0);
+        let mut rest: smallvec::SmallVec<[u64; 8]> = words.collect();
+        rest.truncate(rest.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1));
+        PortSet { first, rest: (!rest.is_empty()).then(|| rest[..].into()) }
+    }
+
+    /// Quicker than [`Self::iter`].
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(Port)) {
+        ports_in(self.first, 0).for_each(&mut visit);
+        for (&word, at) in self.rest().iter().zip(1..) {
+            ports_in(word, 64 * at).for_each(&mut visit);
+        }
+    }
+
     #[inline]
     fn rest(&self) -> &[u64] {
         self.rest.as_deref().unwrap_or(&[])

@@ -8,7 +8,8 @@ pub(super) trait Premise: Clone + Ord + Default {
     fn single(port: Port) -> Self;
     fn union(&self, other: &Self) -> Self;
     fn is_subset(&self, other: &Self) -> bool;
-    fn len(&self) -> u32;
+    /// A number that is smaller for each proper subset.
+    fn rank(&self) -> u64;
     /// Ascending.
     fn ports(&self) -> impl Iterator<Item = Port>;
 }
@@ -27,8 +28,8 @@ impl Premise for u64 {
         self & !other == 0
     }
 
-    fn len(&self) -> u32 {
-        self.count_ones()
+    fn rank(&self) -> u64 {
+        *self
     }
 
     fn ports(&self) -> impl Iterator<Item = Port> {
@@ -64,8 +65,8 @@ impl Premise for Sparse {
             && self.ports.iter().all(|port| other.ports.contains(port))
     }
 
-    fn len(&self) -> u32 {
-        self.ports.len() as u32
+    fn rank(&self) -> u64 {
+        self.ports.len() as u64
     }
 
     fn ports(&self) -> impl Iterator<Item = Port> {

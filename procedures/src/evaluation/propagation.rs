@@ -109,10 +109,11 @@ impl Propagation {
         behaviour: &Behaviour,
         cells: &IndexVec<Port, Option<Cell>>,
     ) {
-        behaviour
-            .facts()
-            .filter_map(|port| cells[port])
-            .for_each(|fact| add(&mut self.holds, &mut self.facts, fact));
+        behaviour.for_each_fact(|port| {
+            if let Some(fact) = cells[port] {
+                add(&mut self.holds, &mut self.facts, fact);
+            }
+        });
         let implications = behaviour.implications();
         self.visits += implications.size();
         for (premise, conclusion) in implications.iter() {

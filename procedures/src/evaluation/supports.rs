@@ -107,10 +107,7 @@ impl<P: Premise> Supports<P> {
         }
         self.now += 1;
         let last_fired = std::mem::replace(&mut self.last_fired[clause], self.now);
-        self.unions.start(last_fired >= self.started);
-        for cell in body {
-            self.take_cell(cell, circuit.cells[cell], last_fired, budget)?;
-        }
+        self.unite(body, circuit, last_fired, budget)?;
         self.drop_unions_that_give_the_query(budget)?;
         for head in heads {
             let link = circuit.cells[head];
@@ -121,23 +118,36 @@ impl<P: Premise> Supports<P> {
         Ok(())
     }
 
-    /// Takes the unions one cell of the body further.
-    fn take_cell(
+    /// Finds the unions of one support for each cell of `body`, of which at least one is new.
+    fn unite(
         &mut self,
-        cell: Cell,
-        link: Link,
+        body: impl Iterator<Item = Cell> + Clone,
+        circuit: &Circuit,
         last_fired: Time,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        let derived = if matches!(link, Link::Both(_)) { &[][..] } else { &self.of[cell] };
-        let itself = link.assumed_as().map(P::single);
-        if let ([], Some(only)) = (derived, &itself) {
-            self.unions.add_to_all(only);
-            return Ok(());
+        let itself = |cell: Cell| circuit.cells[cell].assumed_as().map(P::single);
+        let is_derived = |&cell: &Cell| {
+            !matches!(circuit.cells[cell], Link::Both(_)) && !self.of[cell].is_empty()
+        };
+        let is_new = |&(_, time): &(P, Time)| time >= last_fired;
+        self.unions.start(last_fired >= self.started);
+        // These come first: they make no more unions, and may make the others' supports idle.
+        for only in body.clone().filter(|cell| !is_derived(cell)).filter_map(itself) {
+            self.unions.add_to_all(&only);
         }
-        let (old, new) = derived.split_at(derived.partition_point(|&(_, time)| time < last_fired));
-        let old = old.iter().map(|(support, _)| support).chain(&itself);
-        self.unions.extend(old, new.iter().map(|(support, _)| support), derived.len(), budget)
+        let derived = body.filter(is_derived);
+        let has_new = |&cell: &Cell| self.of[cell].last().is_some_and(is_new);
+        let mut cells_with_new = derived.clone().filter(has_new).count();
+        for cell in derived {
+            let (supports, itself) = (&self.of[cell], itself(cell));
+            let (old, new) = supports.split_at(supports.partition_point(|each| !is_new(each)));
+            cells_with_new -= usize::from(!new.is_empty());
+            let old = old.iter().map(|(support, _)| support).chain(&itself);
+            let new = new.iter().map(|(support, _)| support);
+            self.unions.extend(old, new, cells_with_new > 0, budget)?;
+        }
+        Ok(())
     }
 
     /// Once the query holds, nothing else matters.

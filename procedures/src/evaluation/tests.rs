@@ -158,6 +158,34 @@ fn a_behaviour_says_only_what_follows_and_grows_with_its_tree() {
 }
 
 #[test]
+fn a_tape_gives_what_propagation_does() {
+    let mut seen = [0; 2];
+    for_random_omqs(|_, grammar, evaluation, random, text| {
+        for (id, production) in grammar.productions.iter_enumerated() {
+            let circuit = CircuitId::from(id);
+            for _ in 0..4 {
+                let Some(tape) = tape::Tape::new(&evaluation.circuits[circuit]) else { break };
+                let children = Side::BOTH.map(|side| {
+                    let Some(child) = production.child(side) else { return NOTHING };
+                    let ports = evaluation.interfaces[child.goal].len().min(63);
+                    // The lowest bit is the query.
+                    let facts = random.random_range(0..1u64 << ports) & !1;
+                    let facts = port::PortSet::from_words([facts].into_iter());
+                    evaluation.behaviours.intern_facts(child.goal, facts)
+                });
+                let [by_tape, by_propagation] = [Some(Box::new(tape)), None].map(|tape| {
+                    evaluation.histories[circuit].tape = tape;
+                    evaluation.compute(circuit, children, &mut Budget::unlimited()).unwrap()
+                });
+                assert_eq!(by_tape, by_propagation, "{text}");
+                seen[usize::from(by_tape == ENTAILS)] += usize::from(by_tape != NOTHING);
+            }
+        }
+    });
+    assert!(seen.iter().all(|&count| count > 100), "{seen:?}");
+}
+
+#[test]
 fn two_theories_have_the_same_basis_exactly_when_they_have_the_same_models() {
     const PORTS: usize = 4;
     let ports = |set: u64| port::ports_in(set, 0);

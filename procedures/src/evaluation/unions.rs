@@ -33,27 +33,31 @@ impl<P: Premise> Unions<P> {
             .for_each(|union| *union = union.union(support));
     }
 
-    /// Takes a cell with these supports, of which `derived` are not the cell itself.
+    /// Takes a cell with these supports. The unions that have been seen are of further use only if
+    /// a later cell has a new support, which `is_more_new` says.
     pub fn extend<'a>(
         &mut self,
         old: impl Iterator<Item = &'a P> + Clone,
         new: impl Iterator<Item = &'a P> + Clone,
-        derived: usize,
+        is_more_new: bool,
         budget: &mut Budget,
     ) -> Result<(), Stop>
     where
         P: 'a,
     {
         let (count, all) = (self.seen.len() + self.unseen.len(), old.clone().chain(new.clone()));
-        budget.charge(VISIT.times(count * (1 + derived)))?;
+        let supports = all.size_hint().0;
+        budget.charge(VISIT.times(count * (1 + supports)))?;
         self.spare.clear();
-        add_unions(&mut self.spare, &self.unseen, all.clone());
+        add_unions(&mut self.spare, &self.unseen, all);
         add_unions(&mut self.spare, &self.seen, new);
         std::mem::swap(&mut self.unseen, &mut self.spare);
         self.spare.clear();
-        add_unions(&mut self.spare, &self.seen, old);
+        if is_more_new {
+            add_unions(&mut self.spare, &self.seen, old);
+        }
         std::mem::swap(&mut self.seen, &mut self.spare);
-        if count > 1 && all.clone().nth(1).is_some() {
+        if count > 1 && supports > 1 {
             keep_minimal(&mut self.seen, budget)?;
             keep_minimal(&mut self.unseen, budget)?;
         }
@@ -80,9 +84,9 @@ fn add_unions<'a, P: Premise + 'a>(
     }
 }
 
-/// In order of size, no set can displace an earlier one.
+/// In order of rank, no set can displace an earlier one.
 fn keep_minimal<P: Premise>(sets: &mut Vec<P>, budget: &mut Budget) -> Result<(), Stop> {
-    sets.sort_by_key(P::len);
+    sets.sort_unstable_by_key(P::rank);
     let mut kept = 0;
     for index in 0..sets.len() {
         budget.charge(LOOKUP.times(1) + WORD.times(kept))?;
