@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use forew_logic::reasoning::check::Certificate;
-use forew_logic::{Budget, Cq, Omq, Ontology, Query};
+use forew_logic::{Budget, Cq, Omq, Ontology, Query, Stop};
 
 use crate::auto::Auto;
 use crate::beyond::{self, Beyond};
@@ -92,6 +92,20 @@ impl Reasoner {
                 Ok(single::explain(&program, procedure, turns, record, budget)?)
             }
         })
+    }
+
+    /// A witness with `turns` turns of its cycle, if a search of about `steps` steps finds one.
+    ///
+    /// It rests on a certificate, but `None` says nothing. Where many queries of a large ontology
+    /// are not rewritable, this is far quicker than [`Reasoner::explain`].
+    pub fn search_witness(
+        &self,
+        query: &Query,
+        turns: usize,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Result<Option<Witness>, Stop> {
+        self.beyond.search_witness(query, turns, steps, budget)
     }
 
     /// The proof that the query is not rewritable. `Found(None)` says that it is not rewritable,

@@ -26,7 +26,10 @@ const TURNS: usize = 3;
 /// How deep the nulls of its chase may be nested.
 const DEPTH: usize = 3;
 
-/// The most steps for a witness that only names the cause of a verdict.
+/// The steps of the search for a witness.
+const SEARCH_STEPS: u64 = 3_000_000;
+
+/// The most steps that `explain` then gets for a witness that only names the cause of a verdict.
 const STEPS_FOR_A_CAUSE: u64 = 300_000;
 
 /// The most statements that are named for a query: when it is asked alone, and among others.
@@ -70,15 +73,7 @@ impl Task<'_> {
             return;
         }
         let mut budget = self.budget.clone();
-        if !must_test {
-            budget = budget.with_steps(self.budget.steps() + STEPS_FOR_A_CAUSE);
-        }
-        let turns = [if must_test { TURNS } else { 1 }];
-        let witness =
-            match self.reasoner.explain(self.query, Procedure::Auto, &turns, &mut budget).result {
-                Ok(Evidence::Found(mut witnesses)) => witnesses.pop(),
-                _ => None,
-            };
+        let witness = self.find_witness(must_test, &mut budget);
         answer.cause =
             Some(witness.as_ref().map(|witness| cause(loaded, witness)).unwrap_or_default());
         let tested = witness
@@ -100,6 +95,22 @@ impl Task<'_> {
             _ => Some("no witness was tested against the constraints within the limits".into()),
         };
         answer.set("exact", false);
+    }
+
+    /// The search is quick on a large ontology, where `explain` starts with a reduction of its own.
+    fn find_witness(&self, must_test: bool, budget: &mut Budget) -> Option<Witness> {
+        let (reasoner, query) = (self.reasoner, self.query);
+        let turns = if must_test { TURNS } else { 1 };
+        if let Ok(Some(witness)) = reasoner.search_witness(query, turns, SEARCH_STEPS, budget) {
+            return Some(witness);
+        }
+        if !must_test {
+            *budget = budget.clone().with_steps(budget.steps() + STEPS_FOR_A_CAUSE);
+        }
+        match reasoner.explain(query, Procedure::Auto, &[turns], budget).result {
+            Ok(Evidence::Found(mut witnesses)) => witnesses.pop(),
+            _ => None,
+        }
     }
 }
 

@@ -29,7 +29,7 @@ use crate::{Evidence, Undecided, Verdict, Witness, certificate};
 use compile::{Compiled, Looseness};
 use dependencies::inherited;
 use order::{FIRST_TURN, Winner};
-use search::Search;
+use search::{Guide, Search};
 
 /// What compiling for many queries at once may take.
 const SHARED_COMPILING: u64 = 50_000_000;
@@ -43,13 +43,14 @@ pub(crate) struct Beyond {
     dependents: OnceLock<Vec<Option<()>>>,
     looseness: OnceLock<Looseness>,
     shared: OnceLock<Option<Arc<Compiled>>>,
+    guide: OnceLock<Guide>,
 }
 
 impl Beyond {
     pub fn new(ontology: Arc<Ontology>) -> Self {
         let rewriter = Rewriter::new(ontology.clone());
-        let (dependents, looseness, shared) = Default::default();
-        Beyond { ontology, rewriter, dependents, looseness, shared }
+        let (dependents, looseness, shared, guide) = Default::default();
+        Beyond { ontology, rewriter, dependents, looseness, shared, guide }
     }
 
     /// Does the query depend on a rule that is not frontier-guarded?
@@ -153,6 +154,27 @@ impl Beyond {
             }
             Winner::Certificate(proof) => Evidence::Found(Some(proof.certificate)),
         })
+    }
+
+    /// A witness from the guided search, on any rules, if about `steps` steps find its certificate.
+    pub fn search_witness(
+        &self,
+        query: &Query,
+        turns: usize,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Result<Option<Witness>, Stop> {
+        // It is not charged, so that no query depends on being the first.
+        let guide = self.guide.get_or_init(|| {
+            Guide::new(&self.ontology, &mut Budget::unlimited()).expect("there is no limit")
+        });
+        let omq = self.omq(query);
+        let Some(proof) = Search::guided(&omq, guide).resume(steps, budget)? else {
+            return Ok(None);
+        };
+        let Certificate { top, segment, bottom, .. } = &proof.certificate;
+        let omq = guide.narrowed(&omq, top.iter().chain(segment).chain(bottom), budget)?;
+        Ok(proof.witnesses(&omq, &[turns], budget)?.pop())
     }
 
     fn compile(

@@ -9,7 +9,7 @@ mod checking;
 mod draft;
 mod padding;
 
-use forew_logic::reasoning::check::{Certificate, Conclusion};
+use forew_logic::reasoning::check::{Certificate, Conclusion, Implication};
 use forew_logic::{Atom, Budget, Omq, Stop};
 use rustc_hash::FxHashSet;
 
@@ -67,12 +67,29 @@ pub(crate) fn first_accepted(
     omq: &Omq,
     budget: &mut Budget,
 ) -> Result<Option<Certificate>, Stop> {
-    for draft in drafts {
+    let plain: Vec<_> = drafts.iter().filter_map(|draft| without_helpers(draft, omq)).collect();
+    for draft in plain.into_iter().chain(drafts) {
         if let Some(certificate) = draft.complete(omq, budget)? {
             return Ok(Some(without_idle_names(certificate)));
         }
     }
     Ok(None)
+}
+
+/// The draft with only the implications that are in the user's own names, unless all of them are.
+fn without_helpers(draft: &Certificate, omq: &Omq) -> Option<Certificate> {
+    let is_users = |atom: &Atom| !omq.ontology.symbols().is_helper(atom.predicate);
+    let mut plain = draft.clone();
+    plain.invariant.retain(|implication| atoms_of(implication).all(is_users));
+    (plain.invariant.len() < draft.invariant.len()).then_some(plain)
+}
+
+fn atoms_of(implication: &Implication) -> impl Iterator<Item = &Atom> {
+    let concluded = match &implication.conclusion {
+        Conclusion::Atoms(atoms) => &atoms[..],
+        _ => &[],
+    };
+    implication.premise.iter().chain(concluded)
 }
 
 /// Unchecked drafts over the predicates that the program was reduced from, the shortest first.
@@ -88,13 +105,7 @@ pub(crate) fn drafts(growth: &Growth, budget: &mut Budget) -> Result<Vec<Certifi
 /// Takes out of the cuts the kept names that only the top uses. That changes no step of the check.
 fn without_idle_names(mut certificate: Certificate) -> Certificate {
     let Certificate { segment, bottom, invariant, upper, lower, .. } = &mut certificate;
-    let in_invariant = invariant.iter().flat_map(|implication| {
-        let concluded = match &implication.conclusion {
-            Conclusion::Atoms(atoms) => &atoms[..],
-            _ => &[],
-        };
-        implication.premise.iter().chain(concluded)
-    });
+    let in_invariant = invariant.iter().flat_map(atoms_of);
     let atoms = segment.iter().chain(bottom.iter()).chain(in_invariant);
     let used: FxHashSet<_> = atoms.flat_map(Atom::variables).collect();
     let places = upper.iter().copied().zip(lower.iter().copied());

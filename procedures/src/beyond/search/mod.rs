@@ -14,19 +14,27 @@
 //!
 //! Short spines come first. One that reaches a rule with the same terms as earlier spines did is
 //! put back by their number, so that each recursion gets a first try before any gets a second.
+//!
+//! With a [`Guide`], the search heads for the nearest cycle, and drops each spine whose other atoms
+//! give the answer by themselves. That suits a large ontology with many shallow recursions.
 
 mod grounding;
+mod guide;
 mod queue;
 mod scope;
 mod sketch;
 mod witnesses;
 
+use std::sync::Arc;
+
 use forew_logic::reasoning::check::Certificate;
-use forew_logic::{Budget, Omq, Stop, Term};
+use forew_logic::{Atom, Budget, Omq, Rule, Stop, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::Renumbering;
 use grounding::Groundings;
+pub(super) use guide::Guide;
+use guide::LONG_CYCLE;
 use queue::Queue;
 use scope::Scope;
 use sketch::{Part, Sketch, Step};
@@ -36,6 +44,8 @@ const STEPS_PER_DRAFT: u64 = 300_000;
 const STEPS_PER_DRAFT_AND_RULE: u64 = 300;
 /// A second try counts as a spine that is longer by so many rules.
 const DELAY: usize = 2;
+/// So does a cut at a helper predicate, by so many.
+const HELPER_DELAY: usize = 8;
 
 /// A certificate that the checker has accepted.
 pub(super) struct Proof {
@@ -73,7 +83,8 @@ enum Task {
 /// A search that can be paused.
 pub(super) struct Search<'a> {
     omq: &'a Omq,
-    scope: Scope,
+    scope: Arc<Scope>,
+    guide: Option<&'a Guide>,
     tasks: Queue<usize, Task>,
     /// How many spines have reached a rule with given terms, from a given cut.
     visits: FxHashMap<(Option<usize>, usize, Vec<Term>), usize>,
@@ -83,15 +94,24 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(omq: &'a Omq, budget: &mut Budget) -> Result<Self, Stop> {
+        let scope = Scope::new(&omq.ontology, &omq.ontology.slice(&omq.query.cqs), budget)?;
+        Ok(Search::start(omq, Arc::new(scope), None))
+    }
+
+    /// `guide` was made for the ontology of `omq`.
+    pub fn guided(omq: &'a Omq, guide: &'a Guide) -> Self {
+        Search::start(omq, guide.scope.clone(), Some(guide))
+    }
+
+    fn start(omq: &'a Omq, scope: Arc<Scope>, guide: Option<&'a Guide>) -> Self {
         let mut tasks = Queue::new();
         for cq in &omq.query.cqs {
             let sketch = Sketch::of_top(cq.answer.clone(), cq.body.clone());
             let spine = Spine { sketch, cut: None, newest: cq.body.len(), length: 0 };
             tasks.push(0, Task::Extend(spine));
         }
-        let (scope, visits, checked) =
-            (Scope::new(omq, budget)?, FxHashMap::default(), FxHashSet::default());
-        Ok(Search { omq, scope, tasks, visits, cuts: 0, checked })
+        let (visits, checked) = Default::default();
+        Search { omq, scope, guide, tasks, visits, cuts: 0, checked }
     }
 
     /// Works for about `steps` steps, or until nothing is left to try.
@@ -121,8 +141,13 @@ impl<'a> Search<'a> {
         if draft.segment.is_empty() || !self.checked.insert(sketch) {
             return Ok(None);
         }
-        let steps = STEPS_PER_DRAFT + STEPS_PER_DRAFT_AND_RULE * self.scope.size as u64;
-        Ok(budget.within(steps, |budget| draft.complete(self.omq, budget))?.flatten())
+        let facts = draft.top.iter().chain(&draft.segment).chain(&draft.bottom);
+        let narrowed =
+            self.guide.map(|guide| guide.narrowed(self.omq, facts, budget)).transpose()?;
+        let size = narrowed.as_ref().map_or(self.scope.size, |omq| omq.ontology.rules().len());
+        let omq = narrowed.as_ref().unwrap_or(self.omq);
+        let steps = STEPS_PER_DRAFT + STEPS_PER_DRAFT_AND_RULE * size as u64;
+        Ok(budget.within(steps, |budget| draft.complete(omq, budget))?.flatten())
     }
 
     fn extend(&mut self, spine: &Spine, budget: &mut Budget) -> Result<(), Stop> {
@@ -130,7 +155,9 @@ impl<'a> Search<'a> {
         let atoms = spine.sketch.part(part);
         for (seed, atom) in atoms.iter().enumerate().skip(atoms.len() - spine.newest) {
             let component = self.scope.component(atom);
-            if spine.cut.as_ref().is_some_and(|cut| cut.component != component) {
+            if spine.cut.as_ref().is_some_and(|cut| cut.component != component)
+                || self.is_of_no_use(spine, atom, budget)?
+            {
                 continue;
             }
             for rule in self.scope.producers(atom.predicate).to_vec() {
@@ -142,6 +169,28 @@ impl<'a> Search<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Does the guide see that `spine` leads to no certificate through its atom `hole`?
+    fn is_of_no_use(&self, spine: &Spine, hole: &Atom, budget: &mut Budget) -> Result<bool, Stop> {
+        let Some(guide) = self.guide else { return Ok(false) };
+        let others: Vec<Atom> = spine.sketch.atoms().filter(|&at| at != hole).cloned().collect();
+        // A rule with one body atom leaves the other atoms as they were.
+        Ok(guide.distance(hole).is_none()
+            || spine.newest > 1
+                && guide.suffice(self.omq, &others, &spine.sketch.answer, budget)?)
+    }
+
+    /// The guide's guess at the rules that a spine still needs after `rule`, if it has its upper
+    /// cut at the rule `cut`. They count twice, so that the search goes on where it is.
+    fn remaining(&self, rule: &Rule, cut: Option<usize>) -> usize {
+        let Some(guide) = self.guide else { return 0 };
+        let from = |atom: &Atom| match cut {
+            Some(cut) if self.scope.producers(atom.predicate).contains(&cut) => Some(0),
+            Some(_) => Some(LONG_CYCLE),
+            None => guide.distance(atom),
+        };
+        2 * rule.body.iter().filter_map(from).min().unwrap_or(0)
     }
 
     /// Queues what can come of `spine` after a `step` by a rule, whose head is in `component`.
@@ -159,6 +208,10 @@ impl<'a> Search<'a> {
                 self.cuts += 1;
                 let cut = Some(Cut { id: self.cuts, rule: index, component, rules: vec![index] });
                 let opened = Spine { sketch: step.opened(rule), cut, newest, length };
+                // The head becomes the invariant, which is better said in the user's own names.
+                let is_helper = |atom: &Atom| self.omq.ontology.symbols().is_helper(atom.predicate);
+                let delay = if rule.head.iter().any(is_helper) { HELPER_DELAY } else { 0 };
+                let priority = priority + delay + self.remaining(rule, Some(index));
                 self.tasks.push(priority, Task::Extend(opened));
             }
             None => {}
@@ -172,6 +225,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
+        let priority = priority + self.remaining(rule, cut.as_ref().map(|cut| cut.rule));
         self.tasks.push(priority, Task::Extend(Spine { sketch: step.sketch, cut, newest, length }));
     }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use forew_logic::{Atom, Budget, Omq, Predicate, Stop};
+use forew_logic::{Atom, Budget, Ontology, Predicate, Stop};
 use rustc_hash::FxHashMap;
 
 use crate::beyond::dependencies::components;
@@ -21,13 +21,14 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub fn new(omq: &Omq, budget: &mut Budget) -> Result<Self, Stop> {
-        let (slice, rules) = (omq.ontology.slice(&omq.query.cqs), omq.ontology.rules());
+    /// `slice` has the indices of the rules, ascending.
+    pub fn new(ontology: &Ontology, slice: &[usize], budget: &mut Budget) -> Result<Self, Stop> {
+        let rules = ontology.rules();
         budget.charge(ALLOCATION.times(slice.len()))?;
-        let distances = distances(omq, &slice);
+        let distances = distances(ontology, slice);
         let mut producers: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
         let mut edges = Vec::new();
-        for &index in &slice {
+        for &index in slice {
             let rule = &rules[index];
             if rule.body.iter().all(|atom| distances.contains_key(&atom.predicate)) {
                 for head in &rule.head {
@@ -59,10 +60,10 @@ impl Scope {
 }
 
 /// Dijkstra's algorithm, where a rule is one step beyond the sum of its body.
-fn distances(omq: &Omq, slice: &[usize]) -> FxHashMap<Predicate, usize> {
-    let rule = |at: usize| &omq.ontology.rules()[slice[at]];
+fn distances(ontology: &Ontology, slice: &[usize]) -> FxHashMap<Predicate, usize> {
+    let rule = |at: usize| &ontology.rules()[slice[at]];
     let heads = |at, distance| rule(at).head.iter().map(move |h| Reverse((distance, h.predicate)));
-    let mut queue: BinaryHeap<_> = omq.ontology.data().map(|source| Reverse((0, source))).collect();
+    let mut queue: BinaryHeap<_> = ontology.data().map(|source| Reverse((0, source))).collect();
     let mut readers: FxHashMap<Predicate, Vec<usize>> = FxHashMap::default();
     for at in 0..slice.len() {
         rule(at).body.iter().for_each(|atom| readers.entry(atom.predicate).or_default().push(at));
