@@ -32,6 +32,9 @@ pub(super) const RESTART_GROWTH: u64 = 8;
 /// The first allowance of such work, beyond [`setting_up`].
 pub(super) const FIRST_TRY: u64 = 200_000;
 
+/// The test whether a rule's body presupposes a ground atom is given up after these steps.
+pub(super) const STEPS_PER_PRESUPPOSITION: u64 = 5000;
+
 /// The first allowance of a search for lassos, beyond [`setting_up`].
 pub(super) const FIRST_LASSO_SEARCH: u64 = 30_000;
 /// The game on one lasso is given up after these steps.
@@ -39,13 +42,17 @@ pub(super) const STEPS_PER_LASSO: u64 = 2_000_000;
 /// A search lengthens this many spines whose holes have the same predicate.
 pub(super) const VISITS_PER_HOLE: usize = 3;
 
+/// An unfolding is given up when a branch has come back to one predicate more often than this.
+pub(super) const REPEATS_IN_A_STUMP: usize = 2;
+
 /// The reduction that a survey starts with may take this long per query.
 pub(super) const SURVEY_REDUCTION: u64 = 1_000_000;
-/// In each round of a survey, the steps of each open query for its probe, for its search for
-/// lassos, and towards the game that they share.
+/// In each round of a survey, the steps of each open query for each of its tries, and towards the
+/// game that they share.
 pub(super) const SURVEY_ROUNDS: [u64; 3] = [30_000, 250_000, 2_000_000];
 /// The few queries that outlast the rounds are hard because the ontology is large. So they share
-/// one more game, towards which each has these steps for every query of the survey.
+/// one more game, towards which each has these steps for every query of the survey. If that does
+/// not end, they divide as many steps for a last unfolding and a last probe.
 pub(super) const LAST_SURVEY_GAME: u64 = 250_000;
 /// A survey's game gets at most these steps. Its grounding takes some ten bytes a step.
 pub(super) const LONGEST_SURVEY_GAME: u64 = 100_000_000;

@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 use super::allowances::{STEPS_PER_LASSO, VISITS_PER_HOLE};
 use super::entailment::Entailment;
 use super::shortest::{ConclusionId, Shortest};
-use super::spine::{Direct, Spine};
+use super::spine::{Beside, Direct, Spine};
 use crate::collections::{Adjacency, Components, id};
 use crate::evaluation::Evaluation;
 use crate::grammar::{Grammar, proof_trees};
@@ -49,7 +49,7 @@ struct Extension {
 pub(super) struct Lassos<'a> {
     shortest: &'a Shortest<'a>,
     direct: Direct<'a>,
-    entailment: Entailment<'a>,
+    pub entailment: Entailment<'a>,
     distances: IndexVec<Predicate, Option<usize>>,
 }
 
@@ -132,18 +132,23 @@ impl<'a> Lassos<'a> {
         Ok(())
     }
 
-    /// The longer spine, unless the query can do without its hole.
+    /// The longer spine, unless the query can do without its hole with either kind of facts.
     fn lengthen(
         &mut self,
         spine: &Spine,
         by: &Extension,
         budget: &mut Budget,
     ) -> Result<Option<Spine>, Stop> {
-        budget.charge(ALLOCATION.times(spine.len() + spine.facts.len()))?;
-        let longer =
-            spine.lengthen(self.shortest, by.conclusion, by.position, &self.direct, budget)?;
-        let Some(longer) = longer else { return Ok(None) };
-        Ok((!self.entailment.entails_query(&longer.facts, budget)?).then_some(longer))
+        for beside in [Beside::Lowest, Beside::Distant] {
+            budget.charge(ALLOCATION.times(spine.len() + spine.facts.len()))?;
+            let step = (by.conclusion, by.position);
+            let longer = spine.lengthen(self.shortest, step, (&self.direct, beside), budget)?;
+            let Some(longer) = longer else { break };
+            if !self.entailment.entails_query(&longer.facts, budget)? {
+                return Ok(Some(longer));
+            }
+        }
+        Ok(None)
     }
 
     /// The proof trees of a lasso, if the game finds them unbounded.

@@ -15,6 +15,7 @@ mod contest;
 mod entailment;
 mod hierarchy;
 mod lassos;
+mod presupposition;
 mod recursion;
 pub(crate) mod schedule;
 mod shortest;
@@ -22,6 +23,7 @@ mod spine;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod unfolding;
 
 use std::sync::{Arc, OnceLock};
 

@@ -28,7 +28,7 @@ use crate::term::Term;
 pub(super) enum Recursion {
     None,
     Linear,
-    /// It is stationary, or shortest proofs do without it.
+    /// It is stationary, or the query has short proofs in spite of it.
     Short,
     /// Piece rewriting has ended all the same.
     Probed,
@@ -115,10 +115,11 @@ impl<N: Idx> Recursions<N> {
         self.0[node] != Recursion::Wild
     }
 
-    /// Notes that piece rewriting has ended on the atomic query of a wild predicate.
-    pub fn set_probed(&mut self, node: N) {
+    /// Notes that `method` has shown a wild predicate to be bounded.
+    pub fn set_bounded(&mut self, node: N, method: Method) {
         debug_assert!(!self.is_tame(node));
-        self.0[node] = Recursion::Probed;
+        self.0[node] =
+            if method == Method::Rewriting { Recursion::Probed } else { Recursion::Short };
     }
 }
 

@@ -9,12 +9,13 @@
 //! part(X) :- finger(X).    finger(X) :- nail(X).    nail(X) :- finger(X), of(X,Y), part(Y).
 //! ```
 //!
-//! the last rule has the one conclusion `nail(X)`. So `part` and `finger` need no recursion.
+//! the last rule has the one conclusion `nail(X)`. So `part` and `finger` need no recursion. Nor is
+//! a ground atom a conclusion if the body [presupposes](super::presupposition) it.
 //!
 //! Invariant: in a proof with the fewest compound rules, a chain that ends in a compound rule
-//! starts at an instance of one of its conclusions. Otherwise the chain could end at an atom of
-//! the body, and save that rule. A plain rule matches an instance exactly if it matches the atom
-//! itself, so it is enough to look at the rules as they are written.
+//! starts at an instance of one of its conclusions. Otherwise the chain could end at an atom in the
+//! proof of the body, and save that rule. A plain rule matches an instance exactly if it matches
+//! the atom itself, so it is enough to look at the rules as they are written.
 
 use std::collections::VecDeque;
 
@@ -22,7 +23,9 @@ use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
+use super::allowances::STEPS_PER_PRESUPPOSITION;
 use super::hierarchy::{Hierarchy, is_plain};
+use super::presupposition::Presupposition;
 use super::recursion::{Edge, Recursions};
 use crate::atoms::{AtomId, AtomTable};
 use crate::collections::{Adjacency, id};
@@ -48,6 +51,8 @@ pub(super) struct Analysis<'a> {
     /// A rule with a tame body is left out, because its proofs are short whatever it concludes.
     todo: Vec<RuleId>,
     hierarchy: Hierarchy<'a>,
+    /// Only a program with constants needs them.
+    producers: Option<Adjacency<Predicate, RuleId>>,
     conclusions: IndexVec<ConclusionId, Conclusion>,
 }
 
@@ -61,28 +66,49 @@ impl<'a> Analysis<'a> {
             todo: todo.collect(),
             recursions,
             hierarchy: Hierarchy::new(program),
+            producers: None,
             conclusions: IndexVec::new(),
         }
     }
 
     /// Goes up from the head, and stops at what the body implies: all above that is implied too.
     fn add_conclusions(&mut self, id: RuleId, budget: &mut Budget) -> Result<(), Stop> {
-        let (rule, hierarchy) = (&self.program.rules[id], &mut self.hierarchy);
+        let rule = &self.program.rules[id];
         budget.charge(ALLOCATION.times(1))?;
-        let body = rule.body.iter().map(|atom| hierarchy.close(atom, budget));
+        let body = rule.body.iter().map(|atom| self.hierarchy.close(atom, budget));
         let body: Vec<AtomId> = body.collect::<Result<_, _>>()?;
-        let head = hierarchy.table.intern(rule.head.predicate, &rule.head.terms);
+        let head = self.hierarchy.table.intern(rule.head.predicate, &rule.head.terms);
         let mut seen = FxHashSet::default();
         let mut queue = VecDeque::from([(head, None)]);
         while let Some((atom, follows)) = queue.pop_front() {
             budget.charge(LOOKUP.times(1 + body.len()))?;
-            if !body.iter().any(|&given| hierarchy.implies(given, atom)) && seen.insert(atom) {
+            if !body.iter().any(|&given| self.hierarchy.implies(given, atom))
+                && seen.insert(atom)
+                && !self.presupposes(rule, atom, budget)?
+            {
                 let found = self.conclusions.push(Conclusion { rule: id, atom, follows });
-                let above = hierarchy.above(atom, budget)?.iter();
+                let above = self.hierarchy.above(atom, budget)?.iter();
                 queue.extend(above.map(|&(next, plain)| (next, Some((found, plain)))));
             }
         }
         Ok(())
+    }
+
+    /// A "no" may be wrong, which only keeps a conclusion too many.
+    fn presupposes(
+        &mut self,
+        rule: &Rule,
+        atom: AtomId,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        let (program, terms) = (self.program, self.hierarchy.table.terms(atom));
+        if terms.is_empty() || !terms.iter().all(|term| term.is_constant()) {
+            return Ok(false);
+        }
+        let producers = self.producers.get_or_insert_with(|| program.producers(|it| it.generates));
+        let mut test = Presupposition::new(program, producers, &mut self.hierarchy, atom);
+        let found = budget.within(STEPS_PER_PRESUPPOSITION, |budget| test.is_made_by(rule, budget));
+        Ok(found? == Some(true))
     }
 }
 

@@ -7,14 +7,25 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use super::shortest::{ConclusionId, Shortest};
-use crate::program::{Atom, Predicate, Program, RuleId};
+use crate::program::{Atom, Predicate, Program, Rule, RuleId};
 use crate::term::{Term, names};
 use crate::weights::ALLOCATION;
 
-/// Per predicate outside the data schema, the rule that starts its lowest proof.
+/// Short ways to prove the predicates outside the data schema.
 pub(super) struct Direct<'a> {
     program: &'a Program,
+    /// The rule that starts the lowest proof.
     rules: IndexVec<Predicate, Option<RuleId>>,
+    /// A rule whose body atoms all have a term that the head lacks. Such a body says little else
+    /// about the head's terms, where the lowest proof may take a fact that says far too much.
+    distant: IndexVec<Predicate, Option<RuleId>>,
+}
+
+/// Which of the rules of [`Direct`] proves an atom beside the path.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Beside {
+    Lowest,
+    Distant,
 }
 
 impl<'a> Direct<'a> {
@@ -27,8 +38,14 @@ impl<'a> Direct<'a> {
         let is_ready = |&rule: &RuleId| program.rules[rule].generates && missing[rule] == 0;
         let mut ready: VecDeque<RuleId> = program.rules.indices().filter(is_ready).collect();
         let mut rules: IndexVec<Predicate, _> = index_vec![None; program.predicates.len()];
+        let mut distant = rules.clone();
         while let Some(rule) = ready.pop_front() {
-            let head = program.rules[rule].head.predicate;
+            let Rule { head, body, .. } = &program.rules[rule];
+            let moves = |atom: &Atom| atom.names().any(|name| !head.terms.contains(&name.into()));
+            let head = head.predicate;
+            if is_derived(head) && body.iter().all(moves) {
+                distant[head].get_or_insert(rule);
+            }
             if is_derived(head) && rules[head].is_none() {
                 rules[head] = Some(rule);
                 for place in &readers[head] {
@@ -37,7 +54,7 @@ impl<'a> Direct<'a> {
                 }
             }
         }
-        Direct { program, rules }
+        Direct { program, rules, distant }
     }
 }
 
@@ -72,13 +89,13 @@ impl Spine {
     }
 
     /// Proves the hole by `conclusion`, and leaves the body atom at `position` as the new one.
-    /// `None` where constants clash, or where the new hole is already on the path.
+    /// `None` where constants clash, where the new hole is already on the path, or where
+    /// [`Beside::Distant`] makes no difference.
     pub fn lengthen(
         &self,
         shortest: &Shortest,
-        conclusion: ConclusionId,
-        position: usize,
-        direct: &Direct,
+        (conclusion, position): (ConclusionId, usize),
+        (direct, beside): (&Direct, Beside),
         budget: &mut Budget,
     ) -> Result<Option<Spine>, Stop> {
         let (program, rule) = (shortest.program, shortest.conclusions[conclusion].rule);
@@ -88,6 +105,9 @@ impl Spine {
             return Ok(None);
         }
         longer.path.push(longer.unproved.remove(position));
+        if beside == Beside::Distant && !longer.prove_from_afar(direct) {
+            return Ok(None);
+        }
         while let Some(atom) = longer.unproved.pop() {
             budget.charge(ALLOCATION.times(1 + longer.facts.len() / 8))?;
             match direct.rules[atom.predicate] {
@@ -99,21 +119,29 @@ impl Spine {
         Ok((!longer.path[..self.len()].contains(longer.hole())).then_some(longer))
     }
 
+    /// Applies a distant rule to each unproved atom that has one. Says whether that worked, and
+    /// differs from the lowest proofs.
+    fn prove_from_afar(&mut self, direct: &Direct) -> bool {
+        let mut differs = false;
+        // New atoms go to the end, so going backwards meets none of them.
+        for at in (0..self.unproved.len()).rev() {
+            let predicate = self.unproved[at].predicate;
+            if let Some(rule) = direct.distant[predicate] {
+                differs |= direct.rules[predicate] != Some(rule);
+                let atom = self.unproved.remove(at);
+                if !self.prove(&atom, &direct.program.rules[rule].head, rule, direct.program) {
+                    return false;
+                }
+            }
+        }
+        differs
+    }
+
     /// Unifies `atom` with `proved`, an atom over the variables of `rule`, whose body is then still
     /// to be proved. Says whether they can be unified.
     fn prove(&mut self, atom: &Atom, proved: &Atom, id: RuleId, program: &Program) -> bool {
         let rule = &program.rules[id];
-        let mut values: Vec<Term> = names(self.names + rule.variables).map(Term::name).collect();
-        for (&ours, &theirs) in atom.terms.iter().zip(&proved.terms) {
-            let (ours, theirs) =
-                (ours.substitute(&values[..]), theirs.substitute(&values[self.names..]));
-            let (kept, replaced) =
-                if theirs.is_constant() { (theirs, ours) } else { (ours, theirs) };
-            if kept != replaced && replaced.is_constant() {
-                return false;
-            }
-            values.iter_mut().filter(|value| **value == replaced).for_each(|value| *value = kept);
-        }
+        let Some(values) = unifier(atom, self.names, proved, rule) else { return false };
         for atom in self.facts.iter_mut().chain(&mut self.path).chain(&mut self.unproved) {
             *atom = atom.substitute(&values[..]);
         }
@@ -135,4 +163,19 @@ impl Spine {
         rules.extend(self.rules);
         rules
     }
+}
+
+/// The most general values that make `atom` and `proved` equal: first those of the `count` names
+/// that `atom` is over, and then those of the variables of `rule`, which `proved` is over.
+pub(super) fn unifier(atom: &Atom, count: usize, proved: &Atom, rule: &Rule) -> Option<Vec<Term>> {
+    let mut values: Vec<Term> = names(count + rule.variables).map(Term::name).collect();
+    for (&ours, &theirs) in atom.terms.iter().zip(&proved.terms) {
+        let (ours, theirs) = (ours.substitute(&values[..]), theirs.substitute(&values[count..]));
+        let (kept, replaced) = if theirs.is_constant() { (theirs, ours) } else { (ours, theirs) };
+        if kept != replaced && replaced.is_constant() {
+            return None;
+        }
+        values.iter_mut().filter(|value| **value == replaced).for_each(|value| *value = kept);
+    }
+    Some(values)
 }

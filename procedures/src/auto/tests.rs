@@ -12,7 +12,7 @@ use crate::grammar::{Grammar, proof_trees};
 use crate::pausable::Pausable;
 use crate::program::{Program, QUERY};
 use crate::reduce::reduce;
-use crate::{Sizes, Verdict, cost, evidence};
+use crate::{Procedure, Sizes, Verdict, cost, evidence};
 
 fn shortest(program: &Program) -> Shortest<'_> {
     let analysis = Analysis::new(program, Recursions::of_program(program));
@@ -50,6 +50,28 @@ fn the_kind_of_recursion_is_that_of_the_shortest_proofs() {
         let omq = omq(&format!("{rules} ?(X) :- a(X)."));
         let program = reduce(&omq.ontology, &omq.query.cqs, &mut Budget::unlimited()).unwrap();
         assert_eq!(shortest(&program).recursions.below([QUERY]), expected, "{rules}");
+    }
+}
+
+#[test]
+fn a_ground_atom_needs_no_recursion_that_presupposes_it() {
+    let rules = "region(Y) :- in(X,Y). in(X,alsace) :- wine(X), near(X).
+        near(X) :- in(X,Y), near(Y). ?(X) :- region(X).";
+    for (more, data, is_tame) in [
+        ("near(X) :- in(X,alsace).", "", true),
+        ("near(X) :- in(X,alsace).", "near/1", false),
+        ("near(X) :- in(X,loire).", "", false),
+        ("near(X) :- in(alsace,X).", "", false),
+    ] {
+        let omq = omq(&format!("% @data in/2 wine/1 {data}\n{more} {rules}"));
+        let budget = &mut Budget::unlimited();
+        let program = reduce(&omq.ontology, &omq.query.cqs, budget).unwrap();
+        assert_eq!(shortest(&program).recursions.is_tame(QUERY), is_tame, "{more} {data}");
+        let verdict = crate::Reasoner::new(omq.ontology.clone())
+            .decide(&omq.query, Procedure::Cost, budget)
+            .result
+            .unwrap();
+        assert_eq!(verdict == Verdict::Rewritable, is_tame, "{more} {data}");
     }
 }
 

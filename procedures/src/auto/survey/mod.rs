@@ -4,14 +4,16 @@
 //! with a mark of its own. A proof tree of that rule holds no other mark, so the other rules for
 //! the query never fire on it, and it counts for `p` exactly as it would in a program of its own.
 //!
-//! The survey goes in rounds with growing allowances. In each, every open query gets a *probe*,
-//! which is a short try of piece rewriting, and a search for lassos. Then one [`game`] is played
-//! for all that remain. A predicate that is found bounded is tame for the others from then on.
+//! The survey goes in rounds with growing allowances. In each, every open query gets an
+//! [unfolding](super::unfolding), a search for [lassos](super::lassos), and a *probe*, which is a
+//! short try of piece rewriting. Then one [`game`] is played for all that remain. A predicate that
+//! is found bounded is tame for the others from then on.
 //!
 //! Invariant: a query gets a verdict only from one of these arguments, made for that query. One
 //! that none reaches, for whatever reason, stays open and is later decided by itself.
 
 mod game;
+mod lean;
 #[cfg(test)]
 mod tests;
 
@@ -23,9 +25,11 @@ use super::allowances::{
     LAST_SURVEY_GAME, LONGEST_SURVEY_GAME, STEPS_PER_LASSO, SURVEY_REDUCTION, SURVEY_ROUNDS,
     setting_up,
 };
+use super::entailment::Entailment;
 use super::lassos::Lassos;
 use super::recursion::Recursions;
 use super::shortest::{Analysis, Shortest};
+use super::unfolding::Unfoldings;
 use crate::pausable::Pausable;
 use crate::program::{Predicate, Program, QUERY, Role, RuleId};
 use crate::reduce::{Marks, Treeification};
@@ -35,6 +39,8 @@ type UserPredicate = forew_logic::Predicate;
 
 /// The verdicts that are settled, and what settled each.
 pub(super) type Verdicts = FxHashMap<UserPredicate, (Verdict, Method)>;
+
+type Found = Option<(Verdict, Method)>;
 
 const BY_COST: Method = Method::Procedure(Procedure::Cost);
 
@@ -64,6 +70,14 @@ struct Asked {
     predicate: Predicate,
 }
 
+/// An argument for one query, which can give only one of the verdicts.
+#[derive(Clone, Copy)]
+enum Try {
+    Probe,
+    Lasso,
+    Unfolding,
+}
+
 /// Adds to `verdicts` as far as the allowances and the budget go. Predicates that depend on a rule
 /// that is not frontier-guarded are passed over.
 pub(super) fn run(
@@ -75,18 +89,14 @@ pub(super) fn run(
 ) -> Result<(), Stop> {
     let Some(program) = reduce(ontology, predicates, budget)? else { return Ok(()) };
     let mut survey = Survey::new(ontology, rewriter, &program, verdicts, budget)?;
-    for (round, allowance) in SURVEY_ROUNDS.into_iter().enumerate() {
-        // Most queries are rewritable, but most of those that outlast one probe are not.
-        if round == 0 {
-            survey.probe(allowance, budget)?;
-            survey.search_lassos(allowance, budget)?;
-        } else {
-            survey.search_lassos(allowance, budget)?;
-            survey.probe(allowance, budget)?;
-        }
+    for allowance in SURVEY_ROUNDS {
+        survey.try_each([Try::Unfolding, Try::Lasso, Try::Probe], allowance, budget)?;
         survey.play(allowance, budget)?;
     }
-    survey.play(LAST_SURVEY_GAME.saturating_mul(predicates.len() as u64), budget)
+    let last = LAST_SURVEY_GAME.saturating_mul(predicates.len() as u64);
+    survey.play(last, budget)?;
+    let share = last.min(LONGEST_SURVEY_GAME) / survey.open.len().max(1) as u64;
+    survey.try_each([Try::Unfolding, Try::Probe], share, budget)
 }
 
 fn reduce(
@@ -99,7 +109,10 @@ fn reduce(
     let cqs: Vec<Cq> = guarded.map(|&predicate| atomic_cq(ontology, predicate)).collect();
     let slice = ontology.slice(&cqs);
     budget.within(SURVEY_REDUCTION.saturating_mul(cqs.len() as u64), |budget| {
-        Treeification::new(ontology, &slice, &cqs, Marks::ByCq).finish(budget)?.finish(budget)
+        let treeified = Treeification::new(ontology, &slice, &cqs, Marks::ByCq).finish(budget)?;
+        let mut program = treeified.finish(budget)?;
+        lean::drop_implied_atoms(&mut program, budget)?;
+        Ok(program)
     })
 }
 
@@ -151,40 +164,51 @@ impl<'a> Survey<'a> {
         self.drop_settled();
     }
 
-    fn probe(&mut self, allowance: u64, budget: &mut Budget) -> Result<(), Stop> {
-        let mut has_found = false;
-        for asked in self.open.clone() {
-            let cq = atomic_cq(self.ontology, asked.user);
-            let mut rewriting = self.rewriter.start(&Query::new("", cq.answer.len(), vec![cq]));
-            if rewriting.resume_until_finite(allowance, budget)? {
-                self.shortest.recursions.set_probed(asked.predicate);
-                self.settle(asked, Verdict::Rewritable, Method::Rewriting);
-                has_found = true;
-            }
-        }
-        if has_found {
-            self.shortest.find_tame(budget)?;
-            self.settle_tame();
-        }
-        Ok(())
-    }
-
-    fn search_lassos(&mut self, allowance: u64, budget: &mut Budget) -> Result<(), Stop> {
+    /// Gives each open query the `tries`. Neighbours in an ontology mostly have the same verdict,
+    /// so the try that settled the last query goes first.
+    fn try_each<const N: usize>(
+        &mut self,
+        mut tries: [Try; N],
+        allowance: u64,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
         if self.open.is_empty() {
             return Ok(());
         }
-        let mut lassos = Lassos::new(&self.shortest);
-        for asked in &self.open {
-            let end = budget.steps().saturating_add(allowance);
-            let search = |budget: &mut Budget| {
-                lassos.search(|rule| rule == asked.rule, end, &mut Sizes::default(), budget)
-            };
-            if budget.within(allowance + STEPS_PER_LASSO, search)?.flatten().is_some() {
-                self.verdicts.insert(asked.user, (Verdict::NotRewritable, BY_COST));
+        let (mut lassos, mut bounded) = (Lassos::new(&self.shortest), Vec::new());
+        let unfoldings = Unfoldings::new(&self.shortest);
+        for &asked in &self.open {
+            for at in 0..N {
+                let found = match tries[at] {
+                    Try::Probe => self.probe(asked, allowance, budget)?,
+                    Try::Lasso => search_lasso(&mut lassos, asked, allowance, budget)?,
+                    Try::Unfolding => {
+                        unfold(&unfoldings, &mut lassos.entailment, asked, allowance, budget)?
+                    }
+                };
+                let Some((verdict, method)) = found else { continue };
+                self.verdicts.insert(asked.user, (verdict, method));
+                bounded
+                    .extend((verdict == Verdict::Rewritable).then_some((asked.predicate, method)));
+                tries.swap(0, at);
+                break;
             }
         }
-        self.drop_settled();
+        if !bounded.is_empty() {
+            for (predicate, method) in bounded {
+                self.shortest.recursions.set_bounded(predicate, method);
+            }
+            self.shortest.find_tame(budget)?;
+        }
+        self.settle_tame();
         Ok(())
+    }
+
+    fn probe(&self, asked: Asked, allowance: u64, budget: &mut Budget) -> Result<Found, Stop> {
+        let cq = atomic_cq(self.ontology, asked.user);
+        let mut rewriting = self.rewriter.start(&Query::new("", cq.answer.len(), vec![cq]));
+        let has_ended = rewriting.resume_until_finite(allowance, budget)?;
+        Ok(has_ended.then_some((Verdict::Rewritable, Method::Rewriting)))
     }
 
     fn play(&mut self, allowance: u64, budget: &mut Budget) -> Result<(), Stop> {
@@ -200,6 +224,32 @@ impl<'a> Survey<'a> {
         self.drop_settled();
         Ok(())
     }
+}
+
+fn unfold(
+    unfoldings: &Unfoldings,
+    entailment: &mut Entailment,
+    asked: Asked,
+    allowance: u64,
+    budget: &mut Budget,
+) -> Result<Found, Stop> {
+    let ends =
+        budget.within(allowance, |budget| unfoldings.ends(asked.rule, entailment, budget))?;
+    Ok((ends == Some(true)).then_some((Verdict::Rewritable, Method::ShortProofs)))
+}
+
+fn search_lasso(
+    lassos: &mut Lassos,
+    asked: Asked,
+    allowance: u64,
+    budget: &mut Budget,
+) -> Result<Found, Stop> {
+    let end = budget.steps().saturating_add(allowance);
+    let search = |budget: &mut Budget| {
+        lassos.search(|rule| rule == asked.rule, end, &mut Sizes::default(), budget)
+    };
+    let lasso = budget.within(allowance + STEPS_PER_LASSO, search)?.flatten();
+    Ok(lasso.map(|_| (Verdict::NotRewritable, BY_COST)))
 }
 
 /// Per predicate, whether it depends on a rule that is not frontier-guarded.

@@ -7,12 +7,15 @@ use crate::Reasoner;
 type Argument = fn(&mut Survey, u64, &mut Budget) -> Result<(), Stop>;
 
 /// Probes come first in the last one, so that the game has their leaves.
-const ARGUMENTS: [Argument; 4] = [
-    |survey, allowance, budget| survey.probe(allowance, budget),
-    |survey, allowance, budget| survey.search_lassos(allowance, budget),
+const ARGUMENTS: [Argument; 5] = [
+    |survey, allowance, budget| survey.try_each([Try::Unfolding], allowance, budget),
+    |survey, allowance, budget| survey.try_each([Try::Probe], allowance, budget),
+    |survey, allowance, budget| survey.try_each([Try::Lasso], allowance, budget),
     |survey, allowance, budget| survey.play(allowance, budget),
     |survey, allowance, budget| {
-        survey.probe(allowance, budget).and_then(|()| survey.play(allowance, budget))
+        survey
+            .try_each([Try::Probe], allowance, budget)
+            .and_then(|()| survey.play(allowance, budget))
     },
 ];
 
@@ -46,4 +49,42 @@ fn each_argument_of_the_survey_alone_agrees_with_cost() {
         }
     }
     assert!(settled.iter().all(|&count| count > 20), "{settled:?}");
+}
+
+/// The verdict on `q` after `tries` alone.
+fn verdict_by<const N: usize>(text: &str, tries: [Try; N]) -> Option<Verdict> {
+    let (omq, budget) = (forew_testing::omq(text), &mut Budget::unlimited());
+    let asked = atomic_predicate(&omq.query).unwrap();
+    let program = reduce(&omq.ontology, &[asked], budget).unwrap().unwrap();
+    let (rewriter, mut verdicts) = (Rewriter::new(omq.ontology.clone()), Verdicts::default());
+    let mut survey =
+        Survey::new(&omq.ontology, &rewriter, &program, &mut verdicts, budget).unwrap();
+    survey.try_each(tries, 100_000, budget).unwrap();
+    verdicts.get(&asked).map(|&(verdict, _)| verdict)
+}
+
+#[test]
+fn an_atom_that_another_implies_brings_no_recursion() {
+    let rules = "q(X) :- r(X,Y), a(Y). a(X) :- s(X,Y), a(Y). ?(X) :- q(X).";
+    let with = |more: &str| verdict_by(&format!("{rules} {more}"), []);
+    assert_eq!(with("a(Y) :- r(X,Y)."), Some(Verdict::Rewritable));
+    assert_eq!(with("a(X) :- r(X,Y)."), None);
+}
+
+#[test]
+fn an_unfolding_ends_where_one_turn_of_the_recursion_is_enough() {
+    let rules = "q(X) :- b(X), a(X). a(X) :- r(X,Y), a(Y). ?(X) :- q(X).";
+    let with = |more: &str| format!("{rules} {more}");
+    let enough = with("q(X) :- r(X,Y), b(X).");
+    assert_eq!(verdict_by(&enough, []), None);
+    assert_eq!(verdict_by(&enough, [Try::Unfolding]), Some(Verdict::Rewritable));
+    assert_eq!(verdict_by(&with("q(X) :- r(X,Y), b(Y)."), [Try::Unfolding]), None);
+}
+
+#[test]
+fn a_lasso_is_found_although_the_lowest_proof_beside_it_says_too_much() {
+    let text = "% @data q/1 r/2 s/2 end/1
+        q(X) :- a(X), b(X). a(X) :- end(X). a(X) :- r(X,Y), a(Y).
+        b(X) :- q(X). b(X) :- s(X,Y), end(Y). ?(X) :- q(X).";
+    assert_eq!(verdict_by(text, [Try::Lasso]), Some(Verdict::NotRewritable));
 }
