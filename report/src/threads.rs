@@ -4,25 +4,34 @@
 //! counted out first, Polars gets its own, and the report takes what is left.
 
 use std::sync::{Mutex, PoisonError, RwLock};
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use crate::Error;
 use crate::data::tally;
 
+const LONGEST_WAIT: Duration = Duration::from_secs(2);
+
 /// How many more threads can run at once, up to `wanted`.
 pub fn spare_threads(wanted: usize) -> usize {
     let gate = RwLock::new(());
-    let spare = thread::scope(|scope| {
-        let _closed = gate.write();
-        let wait = || drop(gate.read());
-        (0..wanted).map_while(|_| thread::Builder::new().spawn_scoped(scope, wait).ok()).count()
+    let entries: Vec<_> = thread::scope(|scope| {
+        let closed = gate.write();
+        let wait = || {
+            drop(gate.read());
+            fs::canonicalize("/proc/thread-self").ok()
+        };
+        let start = |_| thread::Builder::new().spawn_scoped(scope, wait).ok();
+        let threads: Vec<_> = (0..wanted).map_while(start).collect();
+        drop(closed);
+        threads.into_iter().map(|thread| thread.join().ok().flatten()).collect()
     });
-    if spare < wanted {
-        // The kernel counts a thread for a moment after it has been joined.
-        thread::sleep(Duration::from_millis(50));
+    // Linux counts a thread after it has been joined, for as long as it has an entry.
+    let deadline = Instant::now() + LONGEST_WAIT;
+    while entries.iter().flatten().any(|entry| entry.exists()) && Instant::now() < deadline {
+        thread::sleep(Duration::from_millis(1));
     }
-    spare
+    entries.len()
 }
 
 /// Does `work` on as many threads as there are cores, or as may be started.
