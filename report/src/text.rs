@@ -182,7 +182,10 @@ mod tests {
         assert_eq!(text.to_string(), "<a> $x^2$, 2×10^(−7)·n^2");
         assert_eq!(
             text.latex(99),
-            r"\textless{}a\textgreater{} \$x\textasciicircum{}2\$, $2\times \mathrm{10}^{-7}\cdot n^{2}$"
+            concat!(
+                r"\textless{}a\textgreater{} \$x\textasciicircum{}2\$, ",
+                r"$2\times \mathrm{10}^{-7}\cdot n^{2}$"
+            )
         );
         assert_eq!(html(&text.0), "&lt;a&gt; $x^2$, 2×10<sup>−7</sup>·<var>n</var><sup>2</sup>");
         assert_eq!(Text::label("$a^b_c^d$").latex(99), "$a^{b}_{c}{}^{d}$");

@@ -37,7 +37,8 @@ fn text() -> impl Strategy<Value = String> {
         "<", ">", "[", "]", "(", ")", "\"", "'", "\\", "\\u0041", "\\N", "\n", "\r", "\t", "\0",
         "é", "\u{301}", "\u{a0}", "\u{feff}", "人", "😀", "true", "not", "top", "@data",
     ];
-    let piece = prop_oneof![9 => prop::sample::select(PIECES).prop_map(String::from), 1 => any::<char>().prop_map(String::from)];
+    let known = prop::sample::select(PIECES).prop_map(String::from);
+    let piece = prop_oneof![9 => known, 1 => any::<char>().prop_map(String::from)];
     vec(piece, 0..4).prop_map(|pieces| pieces.concat())
 }
 
@@ -175,13 +176,19 @@ fn by_name(Omq { ontology, query }: &Omq) -> Named {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 1500,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
 
     #[test]
     fn what_is_written_reads_back(named in named()) {
         let omq = intern(&named);
         let written = write_omq(&omq);
-        let again = parse_omq(&written).map_err(|error| TestCaseError::fail(format!("{error}\n{written}")))?;
+        let again = parse_omq(&written)
+            .map_err(|error| TestCaseError::fail(format!("{error}\n{written}")))?;
         prop_assert_eq!(by_name(&again), by_name(&omq), "{}", written);
         prop_assert_eq!(&again.ontology.symbols().prefixes, &omq.ontology.symbols().prefixes);
     }

@@ -67,8 +67,10 @@ fn keeps_hostile_names_apart(engine: &impl Engine) {
     assert_finds_itself(
         engine,
         &format!(
-            r#"?(X, "it's \\ \n--") :- select(X), t1(X), u(X), <sqlite_master>(X), <a\u0022;--\u000Ab>(X), <http://a/>(X),
-            <http://a#p>(X), <http://b/p>(Y), <P>(Z), p(X,Y), p_1(W), <{long}a>(X), <{long}b>(Y), r(Z,W,"'); DROP TABLE u; --")."#
+            r#"?(X, "it's \\ \n--") :- select(X), t1(X), u(X), <sqlite_master>(X),
+            <a\u0022;--\u000Ab>(X), <http://a/>(X),
+            <http://a#p>(X), <http://b/p>(Y), <P>(Z), p(X,Y), p_1(W),
+            <{long}a>(X), <{long}b>(Y), r(Z,W,"'); DROP TABLE u; --")."#
         ),
     );
 }
@@ -157,14 +159,16 @@ fn a_shared_view_is_named_once_and_hides_no_table() {
     let tables = Tables::parse(&omq.ontology, "tables", "b = \"U1\"(id)").unwrap();
     assert_eq!(
         factored_text(&omq, &tables, Literals::Text),
-        r#"-- <b>/1 = "U1"
+        concat!(
+            r#"-- <b>/1 = "U1"
 WITH ua1 AS (
   SELECT t1.c1 AS c1 FROM "a" AS t1
   UNION
   SELECT t1."id" AS c1 FROM "U1" AS t1 WHERE t1."id" IS NOT NULL
 )
-SELECT DISTINCT t1.c1 AS c1, t1.c2 AS c2 FROM "r" AS t1, ua1 AS t2, ua1 AS t3 WHERE t2.c1 = t1.c1 AND t3.c1 = t1.c2;
-"#
+SELECT DISTINCT t1.c1 AS c1, t1.c2 AS c2 FROM "r" AS t1, ua1 AS t2, ua1 AS t3"#,
+            " WHERE t2.c1 = t1.c1 AND t3.c1 = t1.c2;\n"
+        )
     );
 }
 

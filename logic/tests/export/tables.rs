@@ -4,7 +4,8 @@ use forew_testing::omq;
 
 const RULES: &str = "% @data ex:worksFor/2 ex:Person/1 <http://other/Person>/1 p/1 p/2 open/0
 @prefix ex: <http://example.org/>
-goal(X) :- ex:worksFor(X,Y), ex:Person(X), <http://other/Person>(X), p(X), p(X,Y), open(). ?(X) :- goal(X).";
+goal(X) :- ex:worksFor(X,Y), ex:Person(X), <http://other/Person>(X), p(X), p(X,Y), open().
+?(X) :- goal(X).";
 
 /// In the order of the predicates' names.
 fn names(ontology: &Ontology, tables: &Tables) -> String {

@@ -124,17 +124,23 @@ proptest! {
 
     #[test]
     fn a_value_is_that_of_the_best_positional_strategy(game in games()) {
-        let best = (0..1 << game.len()).map(|picks| worst_play(&game, picks, &mut Vec::new(), 0)).min();
-        let edges = game.iter().zip(0..).flat_map(|((_, next), from)| next.iter().map(move |&to| (to as u32, from)));
-        let arena = Arena::new(game.iter().map(|(position, _)| *position).collect(), edges.collect());
-        prop_assert_eq!(game::value(&arena, &mut Budget::unlimited()), Ok(best.filter(|&cost| cost < u64::MAX)));
+        let best =
+            (0..1 << game.len()).map(|picks| worst_play(&game, picks, &mut Vec::new(), 0)).min();
+        let edges = game.iter().zip(0..)
+            .flat_map(|((_, next), from)| next.iter().map(move |&to| (to as u32, from)));
+        let arena =
+            Arena::new(game.iter().map(|(position, _)| *position).collect(), edges.collect());
+        let value = game::value(&arena, &mut Budget::unlimited());
+        prop_assert_eq!(value, Ok(best.filter(|&cost| cost < u64::MAX)));
     }
 
     #[test]
     fn c_s_accepts_the_consistent_trees(tree in trees(false)) {
-        let fits = |letter: &Letter| letter.names.len() <= 2 && letter.facts.iter().all(|it| letter.has_names_of(it));
+        let fits = |letter: &Letter|
+            letter.names.len() <= 2 && letter.facts.iter().all(|it| letter.has_names_of(it));
         let expected = tree.nodes.iter().all(|node| fits(&node.letter));
-        prop_assert_eq!(wins(&Consistent(&signature(2)), &tree, &mut Budget::unlimited()), Ok(expected));
+        let accepts = wins(&Consistent(&signature(2)), &tree, &mut Budget::unlimited());
+        prop_assert_eq!(accepts, Ok(expected));
     }
 
     #[test]
@@ -143,7 +149,8 @@ proptest! {
         let is_simple = tree.nodes.iter().all(|node| node.letter.facts.len() <= 1)
             && tree.decode().len() == tree.occurrences().len();
         prop_assert_eq!(wins(&Simple(&signature(3)), &tree, budget), Ok(is_simple));
-        let is_well_coloured = tree.nodes.iter().all(|node| !node.letter.facts.is_empty() || node.children.len() == 2);
+        let is_well_coloured = tree.nodes.iter()
+            .all(|node| !node.letter.facts.is_empty() || node.children.len() == 2);
         prop_assert_eq!(wins(&WellColoured, &tree, budget), Ok(is_well_coloured));
     }
 }
@@ -163,18 +170,24 @@ proptest! {
         prop_assert!(decompose(9, &edges, width - 1, budget).unwrap().is_none());
 
         // Each element has a predicate of its own, by which it is known again after decoding.
-        let marks = (0..9).map(|element| Atom { predicate: Predicate(10 + element), ..fact(&[element]) });
-        let mut facts: Vec<Atom> = edges.iter().map(|edge| fact(&[edge[0] as u32, edge[1] as u32])).chain(marks).collect();
+        let marks = (0..9)
+            .map(|element| Atom { predicate: Predicate(10 + element), ..fact(&[element]) });
+        let mut facts: Vec<Atom> =
+            edges.iter().map(|edge| fact(&[edge[0] as u32, edge[1] as u32])).chain(marks).collect();
         let signature = signature(width);
         let tree = Tree::encode(&facts, &signature, budget).unwrap();
         prop_assert!(wins(&Consistent(&signature), &tree, budget).unwrap());
-        prop_assert!(wins(&Simple(&signature), &tree, budget).unwrap() && wins(&WellColoured, &tree, budget).unwrap());
-        prop_assert!(tree.nodes.iter().flat_map(|node| &node.letter.names).all(|name| name.index() < 2 * width));
+        prop_assert!(wins(&Simple(&signature), &tree, budget).unwrap());
+        prop_assert!(wins(&WellColoured, &tree, budget).unwrap());
+        let mut names = tree.nodes.iter().flat_map(|node| &node.letter.names);
+        prop_assert!(names.all(|name| name.index() < 2 * width));
 
         let decoded = tree.decode();
         let marks = &decoded[decoded.len() - 9..];
-        let original = |term: &Term| Term::Variable(Variable(marks.iter().position(|it| it.terms[0] == *term).unwrap() as u32));
-        let mut renamed: Vec<Atom> = decoded.iter().map(|it| Atom::new(it.predicate, it.terms.iter().map(original))).collect();
+        let element = |term: &Term| marks.iter().position(|it| it.terms[0] == *term).unwrap();
+        let original = |term: &Term| Term::Variable(Variable(element(term) as u32));
+        let mut renamed: Vec<Atom> = decoded.iter()
+            .map(|it| Atom::new(it.predicate, it.terms.iter().map(original))).collect();
         renamed.sort();
         facts.sort();
         facts.dedup();

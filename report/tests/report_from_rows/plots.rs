@@ -177,9 +177,8 @@ fn mistakes_in_a_plot_are_caught_with_a_remedy() {
             .map_err(|error| format!("{}: {error}", error.key))
     };
     assert_eq!(
-        check(
-            json!({"x": "arity", "y": "states", "facets": "bounded", "filters": {"family": "shuffle"}})
-        ),
+        check(json!({"x": "arity", "y": "states", "facets": "bounded",
+                   "filters": {"family": "shuffle"}})),
         Ok(())
     );
     for (spec, message) in [
@@ -200,11 +199,13 @@ fn mistakes_in_a_plot_are_caught_with_a_remedy() {
         (json!({"kind": "cactus", "x": "arity"}), "x: this kind of plot takes no `x`: remove it"),
         (
             json!({"x": "arity", "x_label": r"$\input{x}$"}),
-            r"x_label: this label cannot be set: `\input` is not among the commands that it may use",
+            "x_label: this label cannot be set: `\\input` is not among the commands that it may \
+             use",
         ),
         (
             json!({"x": "arity", "reference": "2^y"}),
-            r#"reference: this is no formula: `y` cannot be read; write one in `x`, such as "2 * 3^x""#,
+            "reference: this is no formula: `y` cannot be read; write one in `x`, such as \
+             \"2 * 3^x\"",
         ),
         (
             json!({"kind": "cactus", "fit": true}),

@@ -91,7 +91,8 @@ const READER: &str = r##"
 const all = (selector) => [...document.querySelectorAll(selector)];
 const heading = (name) => all("#run-table th").find((cell) => cell.textContent === name);
 const column = (name) => all("tr.run").map((row) => row.cells[heading(name).cellIndex].textContent);
-const type = (text) => Object.assign(all("#filter")[0], { value: text }).dispatchEvent(new Event("input"));
+const type = (text) =>
+  Object.assign(all("#filter")[0], { value: text }).dispatchEvent(new Event("input"));
 const seen = { heading: all("h1")[0].textContent, count: all("#count")[0].textContent };
 all("#next")[0].click();
 seen.next = all("#count")[0].textContent;
@@ -108,10 +109,13 @@ all("tr.run")[0].click();
 seen.queries = column("query");
 seen.images = all("img").length;
 seen.cut = all(".gallery text").filter((text) => {
-  const [inner, outer] = [text, text.ownerSVGElement].map((element) => element.getBoundingClientRect());
-  return inner.left < outer.left || inner.right > outer.right || inner.top < outer.top || inner.bottom > outer.bottom;
+  const [inner, outer] =
+    [text, text.ownerSVGElement].map((element) => element.getBoundingClientRect());
+  return inner.left < outer.left || inner.right > outer.right ||
+    inner.top < outer.top || inner.bottom > outer.bottom;
 }).map((text) => text.textContent);
-seen.malformed = drawings.filter((svg) => new DOMParser().parseFromString(svg, "image/svg+xml").querySelector("parsererror")).length;
+seen.malformed = drawings.filter((svg) =>
+  new DOMParser().parseFromString(svg, "image/svg+xml").querySelector("parsererror")).length;
 "##;
 
 /// Runs `script` on the page, and returns what it has left in the variable `seen`.
@@ -137,11 +141,13 @@ fn browse(page: &str, script: &str) -> serde_json::Value {
 /// Shows the page on a laptop and on a phone. A window cannot be as narrow as a frame can.
 const FIRST_SCREEN: &str = r##"
 const seen = [[1366, 700], [390, 780]].map(([width, height]) => {
-  const frame = document.body.appendChild(Object.assign(document.createElement("iframe"), { width, height }));
+  const frame =
+    document.body.appendChild(Object.assign(document.createElement("iframe"), { width, height }));
   const inner = frame.contentDocument;
   inner.write(page);
   inner.close();
-  const boxes = (selector) => [...inner.querySelectorAll(selector)].map((element) => element.getBoundingClientRect());
+  const boxes = (selector) =>
+    [...inner.querySelectorAll(selector)].map((element) => element.getBoundingClientRect());
   const isInView = (box) => box.width > 0 && box.right <= width && box.bottom <= height;
   return {
     sentences: boxes("#answer p").filter(isInView).length,
@@ -201,7 +207,8 @@ import json, sys, pandas, polars
 runs, other = polars.read_parquet(sys.argv[1]), pandas.read_parquet(sys.argv[1])
 print(json.dumps({
     "rows": [len(runs), len(other)],
-    "types": [str(runs.schema[name]) for name in ["arity", "bounded", "existential", "query", "steps", "goals", "cpu_seconds", "omq_class"]],
+    "types": [str(runs.schema[name]) for name in [
+        "arity", "bounded", "existential", "query", "steps", "goals", "cpu_seconds", "omq_class"]],
     "unmeasured": [runs["steps"].null_count(), int(other["steps"].isna().sum())],
     "messages": [runs["message"].drop_nulls()[0], other["message"].dropna().iloc[0]],
 }))
@@ -217,7 +224,8 @@ fn polars_and_pandas_open_the_parquet_file() {
         serde_json::from_str::<serde_json::Value>(&seen).unwrap(),
         json!({
             "rows": [runs, runs],
-            "types": ["Int64", "Boolean", "Float64", "String", "Int64", "Int64", "Float64", "String"],
+            "types": ["Int64", "Boolean", "Float64", "String", "Int64", "Int64",
+                      "Float64", "String"],
             "unmeasured": [8, 8],
             "messages": [HOSTILE, HOSTILE],
         })

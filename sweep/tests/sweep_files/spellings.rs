@@ -95,7 +95,10 @@ fn bytes_as_editors_save_them() {
 #[test]
 fn other_ways_to_say_the_same() {
     let texts = [
-        r#"{"name": "Größe", "limits": {"time": 90}, "sweeps": [{"family": "ring", "rules": ["1", 2.0]}]}"#,
+        concat!(
+            r#"{"name": "Größe", "limits": {"time": 90}, "#,
+            r#""sweeps": [{"family": "ring", "rules": ["1", 2.0]}]}"#
+        ),
         "---\nname: Größe\nlimits: {time: 1.5 min}\nsweeps: {family: ring, rules: {from: 1, to: \
          2}}\n...\n",
         "name: Größe\nlimits: {time: 01:30}\nsweeps: [&one {family: ring, rules: 1}, {<<: *one, \
