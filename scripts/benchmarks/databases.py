@@ -3,7 +3,8 @@
 
 Each query gets a seeded database of its own over the predicates that its rewriting reads. Matches
 of some of its CQs are planted, so it has answers, and the other rows are random. Tables have
-statistics and no index. A figure is the CPU time of one thread for planning, running and fetching,
+statistics and no index. With `--shared`, all classes lie in one table, beside a column that names
+them. A figure is the CPU time of one thread for planning, running and fetching,
 the best of up to three runs. Both forms have to return the same rows. It needs Linux.
 """
 
@@ -35,6 +36,7 @@ ROWS_PER_VALUE = 2
 REPEAT_SECONDS = 0.3
 # An engine is stopped beyond this, since a flat form can fill all the memory there is.
 MOST_BYTES = 6 << 30
+SHARED_TABLE = "* = member(c1) by c2\n"
 
 Row = tuple[str, ...]
 Atom = tuple[str, Row]
@@ -100,7 +102,27 @@ def prepare(options: argparse.Namespace, name: str, label: str) -> Case:
     }
     generate(cqs, tables, options.rows)
     prefixes = [line for line in lines if line.startswith("@prefix")]
-    return Case(f"{name} {label}", len(cqs), prefixes, list(tables.values()), forms)
+    if not options.shared:
+        return Case(f"{name} {label}", len(cqs), prefixes, list(tables.values()), forms)
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(SHARED_TABLE, file=file, flush=True)
+        forms["sql"] = [rewrite("sql", "--tables", file.name, *flag) for flag in ([], ["--flat"])]
+    return Case(f"{name} {label}", len(cqs), prefixes, share(tables, prefixes), forms)
+
+
+def share(tables: dict[str, Table], prefixes: list[str]) -> list[Table]:
+    """The same data, with one table for all classes."""
+    starts = dict(re.findall(r"@prefix (\S*): <(.*)>", "\n".join(prefixes)))
+
+    def full_name(predicate: str) -> str:
+        prefix, colon, local = predicate.partition(":")
+        is_short = colon and not predicate.startswith("<")
+        return starts[prefix] + local if is_short else predicate.strip("<>")
+
+    classes = [table for table in tables.values() if table.arity == 1]
+    rows = {(*row, full_name(table.predicate)) for table in classes for row in table.rows}
+    others = [table for table in tables.values() if table.arity != 1]
+    return [Table("member", "member", 2, rows), *others]
 
 
 def values(rows: list[Row]) -> str:
@@ -275,7 +297,10 @@ def main() -> None:
     parser.add_argument("--engines", nargs="+", choices=ENGINES, default=ENGINES)
     parser.add_argument("--rows", type=int, default=100_000, help="of each database")
     parser.add_argument("--limit", type=float, default=30, help="CPU seconds for one form")
+    parser.add_argument("--shared", action="store_true", help="keep all classes in one table")
     options = parser.parse_args()
+    if options.shared:
+        options.engines = [engine for engine in options.engines if engine != "oxigraph"]
     limit = options.limit
 
     print("The time of the factored form, and in brackets its ratio to that of the flat form.\n")

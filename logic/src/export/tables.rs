@@ -11,12 +11,13 @@ use crate::{Ontology, Predicate, Symbols};
 /// PostgreSQL cuts longer names short.
 const MAX_NAME_BYTES: usize = 63;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Table {
     /// Has columns `c1`…`cn`. `renamed` where the name is not the predicate's local name.
     Standard { name: String, renamed: bool },
-    /// The parts of its name, such as schema and table. Its columns may hold NULL.
-    Own { path: Vec<String>, columns: Vec<String> },
+    /// `path` has the parts of its name, such as schema and table. Its columns may hold NULL. A
+    /// table that predicates share has a further column, its `tag`, with the full name of one.
+    Own { path: Vec<String>, columns: Vec<String>, tag: Option<String> },
 }
 
 /// The table of each data predicate.
@@ -90,6 +91,14 @@ impl Table {
             Table::Own { path, .. } => {
                 path.iter().map(|part| quoted(part)).collect::<Vec<_>>().join(".")
             }
+        }
+    }
+
+    /// The column that names the predicate, if the table is shared.
+    pub fn tag(&self) -> Option<String> {
+        match self {
+            Table::Standard { .. } => None,
+            Table::Own { tag, .. } => tag.as_deref().map(quoted),
         }
     }
 

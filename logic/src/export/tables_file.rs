@@ -1,4 +1,5 @@
 //! The file that maps predicates to a user's own tables: one `predicate = table(column, …)` a line.
+//! With `by column` after it, the table is shared, and `*` can stand for all other predicates.
 
 use rustc_hash::FxHashMap;
 
@@ -6,12 +7,13 @@ use super::tables::{Table, Tables, local_name};
 use crate::{Ontology, Predicate};
 
 const EXAMPLE: &str = "write a line like `worksFor = employment(person, company)`";
+const SHARED_EXAMPLE: &str = "`*` needs the columns of the arguments, and one that names the \
+    predicate; write a line like `* = member(id) by class`";
 
 /// The characters with which a terminal's control codes start.
 const ESCAPES: [char; 2] = ['\u{1b}', '\u{9b}'];
 const COLOUR_CODES: &str = "this line holds terminal colour codes, as the saved output of a \
-    program may; \
-                            save it again with colours off, as by `--color=never`";
+    program may; save it again with colours off, as by `--color=never`";
 
 /// A fault in a file of table names. Its text names the file, the line, the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,21 +40,36 @@ impl Tables {
             if content.contains(ESCAPES) {
                 return Err(fault(COLOUR_CODES.to_owned()));
             }
-            let (predicate, table) = cursor.entry(&names).map_err(fault)?;
-            if let Some(first) = lines.insert(predicate, line) {
-                let name = names.describe(predicate);
+            let (subject, table) = cursor.entry(&names).map_err(fault)?;
+            if let Some(first) = lines.insert(subject, line) {
+                let name = names.describe_subject(subject);
                 return Err(fault(format!(
                     "{name} already has a table, on line {first}; remove one of the two lines"
                 )));
             }
-            tables.insert(predicate, table);
+            tables.insert(subject, table);
         }
         if tables.is_empty() {
             let problem = format!("the file maps no predicate to a table; {EXAMPLE}");
             return Err(TablesError { file: file.to_owned(), line: 1, problem });
         }
-        Ok(Tables::around(ontology, tables))
+        let table_of = |predicate| {
+            let others = Subject::Others { arity: ontology.symbols().arity(predicate) };
+            let table = tables.get(&Subject::One(predicate)).or_else(|| tables.get(&others))?;
+            Some((predicate, table.clone()))
+        };
+        Ok(Tables::around(ontology, ontology.data().filter_map(table_of).collect()))
     }
+}
+
+/// What a line gives a table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Subject {
+    One(Predicate),
+    /// The predicates that no line names.
+    Others {
+        arity: usize,
+    },
 }
 
 /// The predicates by full name and by local name.
@@ -80,6 +97,13 @@ impl<'a> Names<'a> {
             format!("`<{name}>/{arity}`")
         } else {
             format!("`{name}/{arity}`")
+        }
+    }
+
+    fn describe_subject(&self, subject: Subject) -> String {
+        match subject {
+            Subject::One(predicate) => self.describe(predicate),
+            Subject::Others { arity } => format!("`*/{arity}`"),
         }
     }
 
@@ -140,6 +164,10 @@ impl<'a> Names<'a> {
     }
 }
 
+fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || "_$".contains(character)
+}
+
 /// The rest of a line.
 struct Cursor<'a>(&'a str);
 
@@ -151,6 +179,15 @@ impl<'a> Cursor<'a> {
 
     fn eat(&mut self, token: char) -> bool {
         self.0.trim_start().strip_prefix(token).map(|rest| self.0 = rest).is_some()
+    }
+
+    fn eat_word(&mut self, word: &str) -> bool {
+        let mut rest = Cursor(self.0);
+        let is_there = rest.take_while(is_in_name).eq_ignore_ascii_case(word);
+        if is_there {
+            *self = rest;
+        }
+        is_there
     }
 
     fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
@@ -173,28 +210,43 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn entry(&mut self, names: &Names) -> Result<(Predicate, Table), String> {
+    fn entry(&mut self, names: &Names) -> Result<(Subject, Table), String> {
+        let is_for_others = self.0.trim_start().starts_with('*');
         let (name, arity) = self.predicate()?;
         let mut path = vec![self.identifier("a table")?];
         while self.eat('.') {
             path.push(self.identifier("a table")?);
         }
         let columns = if self.eat('(') { Some(self.columns()?) } else { None };
+        let tag = if self.eat_word("by") { Some(self.identifier("a column")?) } else { None };
         if !self.is_at_end() {
             return Err(self.expected("the end of the line"));
         }
-        let predicate = names.resolve(name, arity.or(columns.as_ref().map(Vec::len)))?;
-        let arity = names.ontology.symbols().arity(predicate);
+        let arity = arity.or(columns.as_ref().map(Vec::len));
+        let (subject, arity) = if is_for_others && name == "*" {
+            let arity = arity.filter(|_| tag.is_some()).ok_or(SHARED_EXAMPLE)?;
+            if !names.ontology.data().any(|each| names.ontology.symbols().arity(each) == arity) {
+                return Err(format!("no predicate of the data has arity {arity}; remove the line"));
+            }
+            (Subject::Others { arity }, arity)
+        } else {
+            let predicate = names.resolve(name, arity)?;
+            (Subject::One(predicate), names.ontology.symbols().arity(predicate))
+        };
         let columns =
             columns.unwrap_or_else(|| (1..=arity).map(|number| format!("c{number}")).collect());
         if columns.len() != arity {
             return Err(format!(
                 "{} needs one column per argument, and has {}",
-                names.describe(predicate),
+                names.describe_subject(subject),
                 columns.len()
             ));
         }
-        Ok((predicate, Table::Own { path, columns }))
+        if let Some(tag) = tag.as_ref().filter(|tag| columns.contains(tag)) {
+            let tag = super::one_line(tag);
+            return Err(format!("`{tag}` names the predicate, so it cannot hold an argument too"));
+        }
+        Ok((subject, Table::Own { path, columns, tag }))
     }
 
     /// A name, an optional arity, and the `=`. A `:` in its place is as clear, and is how YAML has
@@ -243,8 +295,7 @@ impl<'a> Cursor<'a> {
     /// As in SQL: a name in double quotes is exact, and any other is read in lower case.
     fn identifier(&mut self, what: &str) -> Result<String, String> {
         if !self.eat('"') {
-            let name = self
-                .take_while(|character| character.is_alphanumeric() || "_$".contains(character));
+            let name = self.take_while(is_in_name);
             return if name.is_empty() {
                 Err(self.expected(what))
             } else {

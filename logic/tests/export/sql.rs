@@ -38,6 +38,33 @@ fn runs_every_form(engine: &impl Engine) {
     }
 }
 
+fn reads_shared_tables(engine: &impl Engine) {
+    let classes = listed(3000, " ", |at| format!("[q] ?(X) :- c{at}(X)."));
+    let omq = omq(&format!(
+        "{classes} [q] ?(X) :- <it's>(X). [q] ?(X) :- own(X). [q] ?(k) :- other(X).
+         [q] ?(X) :- r(X,Y), b(Y). [q] ?(X) :- s(X,X). [q] ?(Y) :- t(X,Y). [q] ?(X) :- u(X,Y)."
+    ));
+    let file = "* = member(id) by class\n* = edge(s,o) by p\nown = own(id)";
+    let tables = Tables::parse(&omq.ontology, "tables", file).unwrap();
+    let setup = "CREATE TABLE member (id TEXT, class TEXT); CREATE TABLE own (id TEXT);
+        CREATE TABLE edge (s TEXT, o TEXT, p TEXT); INSERT INTO own VALUES ('own');
+        INSERT INTO member VALUES ('first', 'c0'), ('last', 'c2999'), ('last', 'c7'),
+            ('no', 'c3000'), ('quote', 'it''s'), (NULL, 'c1'), ('no', NULL), ('no', 'own'),
+            ('b', 'b'), ('no', 'other');
+        INSERT INTO edge VALUES ('r', 'b', 'r'), ('no', 'first', 'r'), ('no', 'b', 's'),
+            ('s', 's', 's'), ('no', 't', 't'), ('u', 'no', 'u'), ('no', NULL, 'u');";
+    let sql = Sql::new(omq.ontology.symbols(), &tables, Literals::Text);
+    let gathered = sql.factored(&factored(&omq)).unwrap();
+    assert!(gathered.matches("SELECT").count() < 12, "{gathered}");
+    for statement in [gathered, sql.flat(1, &omq.query.cqs[2900..]).unwrap()] {
+        let mut rows = engine.rows(setup, &statement).concat();
+        rows.sort();
+        let first = statement.contains("'c0'").then_some("first");
+        let expected = first.into_iter().chain(["k", "last", "own", "quote", "r", "s", "t", "u"]);
+        assert_eq!(rows, Vec::from_iter(expected));
+    }
+}
+
 fn passes_the_limits_of_sqlite(engine: &impl Engine) {
     assert_finds_itself(engine, &listed(1200, "\n", |at| format!("[q] ?(X) :- r(X,k{at}).")));
     assert_finds_itself(
@@ -121,6 +148,7 @@ fn reads_typed_columns(engine: &impl Engine) {
 }
 
 fn runs_everything(engine: &impl Engine) {
+    reads_shared_tables(engine);
     runs_factored_forms(engine);
     runs_a_thousand_views(engine);
     reads_typed_columns(engine);

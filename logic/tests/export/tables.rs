@@ -56,6 +56,13 @@ fn other_predicates_keep_clear_of_the_users_tables() {
 }
 
 #[test]
+fn a_star_stands_for_the_predicates_of_one_arity_that_no_line_names() {
+    for file in ["* = t(id) by class\np/1 = u", "p/1 = u\n*/1: t BY \"Class\" # the rest"] {
+        assert_eq!(parsed(file), r#""t" "worksFor" "t" "open" "u" "p""#, "{file}");
+    }
+}
+
+#[test]
 fn faults_name_the_line_the_cause_and_the_remedy() {
     let example = "write a line like `worksFor = employment(person, company)`";
     for (file, message) in [
@@ -83,6 +90,19 @@ fn faults_name_the_line_the_cause_and_the_remedy() {
             "open = t\nopen = u",
             "t:2: `open/0` already has a table, on line 1; remove one of the two lines",
         ),
+        (
+            "* = t(a)",
+            "t:1: `*` needs the columns of the arguments, and one that names the predicate; write \
+             a line like `* = member(id) by class`",
+        ),
+        ("*/3 = t by p", "t:1: no predicate of the data has arity 3; remove the line"),
+        ("*/2 = t(a) by p", "t:1: `*/2` needs one column per argument, and has 1"),
+        ("* = t(a) by A", "t:1: `a` names the predicate, so it cannot hold an argument too"),
+        (
+            "*/1 = t by p\n* = u(a) by p",
+            "t:2: `*/1` already has a table, on line 1; remove one of the two lines",
+        ),
+        ("* = t(a) by", &format!("t:1: expected a column, but the line ends; {example}")),
         ("# nothing\n", &format!("t:1: the file maps no predicate to a table; {example}")),
         (
             "p/1 = t\n\u{1b}[01;31mopen\u{1b}[m = t",

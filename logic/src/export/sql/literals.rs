@@ -39,11 +39,15 @@ impl Literals {
             return Ok(value.to_owned());
         }
         let (ConstantName::Iri(text) | ConstantName::Literal { text, .. }) = constant;
-        if text.contains('\0') {
-            return Err(ExportError::Nul(text.to_string()));
-        }
-        Ok(format!("'{}'", text.replace('\'', "''")))
+        string(text)
     }
+}
+
+pub(super) fn string(text: &str) -> Result<String, ExportError> {
+    if text.contains('\0') {
+        return Err(ExportError::Nul(text.to_owned()));
+    }
+    Ok(format!("'{}'", text.replace('\'', "''")))
 }
 
 /// A constant of `rewriting` whose SQL depends on the choice of [`Literals`], if it has one.

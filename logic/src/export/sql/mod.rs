@@ -4,11 +4,12 @@
 
 mod literals;
 mod select;
+mod shared;
 mod views;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::literals::{Literals, first_typed_literal};
 use self::select::{Distinct, Selects};
@@ -16,7 +17,7 @@ use super::tables::{Table, Tables};
 use super::{ExportError, one_line};
 use crate::reasoning::Factored;
 use crate::reasoning::factored::view_of;
-use crate::{Cq, Predicate, Symbols};
+use crate::{Atom, Cq, Predicate, Symbols};
 
 /// How often SQLite lets one statement name one table.
 const MAX_SQLITE_REFERENCES: usize = 65_534;
@@ -72,7 +73,7 @@ impl<'a> Sql<'a> {
             });
         }
         let union = selects.union(factored.arity, &factored.clauses)?.text();
-        let mut text = self.header(factored)?;
+        let mut text = self.header(factored, distinct)?;
         if !definitions.is_empty() {
             text += &format!("WITH {}\n", definitions.join(",\n"));
         }
@@ -80,25 +81,33 @@ impl<'a> Sql<'a> {
     }
 
     /// Comments on what a reader could not guess.
-    fn header(&self, factored: &Factored) -> Result<String, ExportError> {
-        let mut references: BTreeMap<Predicate, usize> = BTreeMap::new();
+    fn header(&self, factored: &Factored, distinct: Distinct) -> Result<String, ExportError> {
+        let mut lines = self.merged_constants(factored)?;
+        let mut references: FxHashMap<String, usize> = FxHashMap::default();
+        let mut named = FxHashSet::default();
         for (clauses, reads) in factored.unions().zip(views::reads(factored)) {
-            for atom in clauses.iter().flat_map(|cq| &cq.body).filter(|at| view_of(at).is_none()) {
-                let count = references.entry(atom.predicate).or_default();
+            let selects = shared::gather(clauses, self.tables, distinct);
+            let atoms = selects.iter().flat_map(|alike| &alike.clause.body);
+            for &Atom { predicate, .. } in atoms.filter(|at| view_of(at).is_none()) {
+                let table = self.table(predicate)?;
+                let count = references.entry(table.quoted_name()).or_default();
                 *count = count.saturating_add(reads);
+                let is_evident = matches!(
+                    table,
+                    Table::Standard { renamed: false, .. } | Table::Own { tag: Some(_), .. }
+                );
+                if !is_evident && named.insert(predicate) {
+                    let (name, arity) =
+                        (self.symbols.name(predicate), self.symbols.arity(predicate));
+                    lines.insert(format!("<{name}>/{arity} = {}", table.quoted_name()));
+                }
             }
         }
-        let mut lines = self.merged_constants(factored)?;
-        for (predicate, count) in references {
-            let table = self.table(predicate)?;
-            if !matches!(table, Table::Standard { renamed: false, .. }) {
-                let (name, arity) = (self.symbols.name(predicate), self.symbols.arity(predicate));
-                lines.insert(format!("<{name}>/{arity} = {}", table.quoted_name()));
-            }
+        for (table, count) in references {
             if count > MAX_SQLITE_REFERENCES {
                 lines.insert(format!(
-                    "Warning: {} is read {count} times, and SQLite allows {MAX_SQLITE_REFERENCES}.",
-                    table.quoted_name()
+                    "Warning: {table} is read {count} times, and SQLite allows \
+                     {MAX_SQLITE_REFERENCES}."
                 ));
             }
         }

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Sql;
+use super::shared::{Alike, gather};
+use super::{Sql, literals};
 use crate::export::tables::Table;
 use crate::export::{ExportError, join_nested};
 use crate::reasoning::factored::view_of;
-use crate::{Atom, Constant, Cq, Term, Variable};
+use crate::{Atom, Constant, Cq, Predicate, Term, Variable};
 
 /// SQLite allows 500 selects in a compound. It and DuckDB allow expressions 1000 deep.
 const MAX_LIST: usize = 100;
@@ -67,13 +68,15 @@ struct Source {
     from: String,
     columns: Vec<(String, Term)>,
     may_hold_null: bool,
+    /// For a shared table, the test of its tag, which starts with that column.
+    tag_test: Option<String>,
 }
 
 impl Source {
     /// One of our own selects, whose columns are `c1`…`cn` and hold no NULL.
     fn of_select(from: String, terms: impl Iterator<Item = Term>) -> Self {
         let columns = (1..).zip(terms).map(|(number, term)| (format!("c{number}"), term)).collect();
-        Source { from, columns, may_hold_null: false }
+        Source { from, columns, may_hold_null: false, tag_test: None }
     }
 
     fn variables(&self) -> impl Iterator<Item = Variable> {
@@ -101,6 +104,7 @@ impl Selects<'_> {
             let list = select_list(vec!["NULL".to_owned(); arity])?;
             return Ok(Union(vec![format!("SELECT {list} WHERE 1 = 0")]));
         }
+        let clauses = gather(clauses, self.sql.tables, self.distinct);
         let is_distinct = self.distinct == Distinct::EachSelect || clauses.len() == 1;
         let keyword = if is_distinct { "SELECT DISTINCT" } else { "SELECT" };
         clauses
@@ -114,22 +118,36 @@ impl Selects<'_> {
         self.sql.literals.value(self.sql.symbols.constant_name(constant))
     }
 
-    fn source(&self, atom: &Atom) -> Result<Source, ExportError> {
+    /// The rows of `atom` with any of `predicates`, which share its table.
+    fn source(&self, atom: &Atom, predicates: &[Predicate]) -> Result<Source, ExportError> {
         let terms = atom.terms.iter().copied();
         if let Some(view) = view_of(atom) {
             return Ok(Source::of_select(self.views[view].clone(), terms));
         }
         let table = self.sql.table(atom.predicate)?;
+        let test = |tag: String| {
+            let names =
+                predicates.iter().map(|&each| literals::string(self.sql.symbols.name(each)));
+            Ok(match &names.collect::<Result<Vec<_>, _>>()?[..] {
+                [name] => format!("{tag} = {name}"),
+                names => format!("{tag} IN ({})", names.join(", ")),
+            })
+        };
         Ok(Source {
+            tag_test: table.tag().map(test).transpose()?,
             from: table.quoted_name(),
             columns: terms.enumerate().map(|(at, term)| (table.column(at), term)).collect(),
             may_hold_null: matches!(table, Table::Own { .. }),
         })
     }
 
-    fn select(&self, keyword: &str, cq: &Cq) -> Result<String, ExportError> {
-        let mut sources =
-            cq.body.iter().map(|atom| self.source(atom)).collect::<Result<Vec<_>, _>>()?;
+    fn select(&self, keyword: &str, alike: &Alike) -> Result<String, ExportError> {
+        let cq = alike.clause;
+        let source = |(position, atom): (usize, &Atom)| match position {
+            0 => self.source(atom, &alike.predicates),
+            _ => self.source(atom, &[atom.predicate]),
+        };
+        let mut sources = cq.body.iter().enumerate().map(source).collect::<Result<Vec<_>, _>>()?;
         while sources.len() > MAX_JOIN {
             sources = self.group(sources, &cq.answer)?;
         }
@@ -152,6 +170,7 @@ impl Selects<'_> {
         // A comparison fails on NULL by itself. A column that is in none needs a test.
         let mut untested = BTreeMap::new();
         for (number, source) in (1..).zip(sources) {
+            conditions.extend(source.tag_test.iter().map(|test| format!("t{number}.{test}")));
             for (column, term) in &source.columns {
                 let column = format!("t{number}.{column}");
                 match *term {
