@@ -1,5 +1,6 @@
 //! Ground atoms, interned, and sets of them.
 
+use std::cell::Cell;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
@@ -23,13 +24,13 @@ type Scratch = SmallVec<[Term; 12]>;
 struct Entry {
     predicate: Predicate,
     arity: u32,
-    start: usize,
+    start: u32,
 }
 
 impl Entry {
     #[inline]
     fn terms(self, all: &[Term]) -> &[Term] {
-        &all[self.start..][..self.arity as usize]
+        &all[self.start as usize..][..self.arity as usize]
     }
 }
 
@@ -37,11 +38,27 @@ impl Entry {
 pub(crate) struct AtomTable {
     entries: IndexVec<AtomId, Entry>,
     terms: Vec<Term>,
-    ids: HashTable<AtomId>,
+    ids: HashTable<Slot>,
 }
 
-fn hash(predicate: Predicate, terms: &[Term]) -> u64 {
-    FxBuildHasher.hash_one((predicate, terms))
+/// It repeats a part of the atom's entry, since a large table waits for memory at each look.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    id: AtomId,
+    hash: u32,
+    predicate: Predicate,
+    start: u32,
+}
+
+#[inline]
+fn hash(predicate: Predicate, terms: &[Term]) -> u32 {
+    FxBuildHasher.hash_one((predicate, terms)) as u32
+}
+
+/// The table reads both ends of a hash.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl AtomTable {
@@ -66,30 +83,33 @@ impl AtomTable {
         Atom { predicate: self.predicate(atom), terms: Terms::from_slice(self.terms(atom)) }
     }
 
-    fn find(&self, predicate: Predicate, terms: &[Term]) -> Option<AtomId> {
-        let is_it = |&id: &AtomId| self.predicate(id) == predicate && self.terms(id) == terms;
-        self.ids.find(hash(predicate, terms), is_it).copied()
+    #[inline(always)]
+    fn find(&self, hash: u64, predicate: Predicate, terms: &[Term]) -> Option<AtomId> {
+        let is_it = |slot: &Slot| {
+            slot.predicate == predicate && self.terms[slot.start as usize..].starts_with(terms)
+        };
+        self.ids.find(hash, is_it).map(|slot| slot.id)
     }
 
     pub fn intern(&mut self, predicate: Predicate, terms: &[Term]) -> AtomId {
-        if let Some(id) = self.find(predicate, terms) {
+        let hash = hash(predicate, terms);
+        if let Some(id) = self.find(spread(hash), predicate, terms) {
+            debug_assert_eq!(self.terms(id), terms, "a predicate has one arity");
             return id;
         }
-        let id = self.entries.push(Entry {
-            predicate,
-            arity: terms.len() as u32,
-            start: self.terms.len(),
-        });
+        let start = u32::try_from(self.terms.len()).expect("memory runs out before that");
+        let id = self.entries.push(Entry { predicate, arity: terms.len() as u32, start });
         self.terms.extend_from_slice(terms);
-        self.ids.insert_unique(hash(predicate, terms), id, |&id| {
-            hash(self.entries[id].predicate, self.entries[id].terms(&self.terms))
-        });
+        let slot = Slot { id, hash, predicate, start };
+        self.ids.insert_unique(spread(hash), slot, |slot| spread(slot.hash));
         id
     }
 
     /// The instance of a rule's atom, if the table has it.
+    #[inline]
     pub fn find_instance(&self, atom: &Atom, values: &impl Substitution) -> Option<AtomId> {
-        self.find(atom.predicate, &substituted(&atom.terms, values))
+        let terms = substituted(&atom.terms, values);
+        self.find(spread(hash(atom.predicate, &terms)), atom.predicate, &terms)
     }
 
     /// The instance of a rule's atom.
@@ -108,13 +128,12 @@ impl AtomTable {
 
     /// A parent's atom on the names of its child, if the child has them all.
     pub fn lower(&mut self, atom: AtomId, wire: &[Name]) -> Option<AtomId> {
-        let below = |&term: &Term| match term.as_name() {
-            Some(name) => {
-                wire.iter().position(|&other| other == name).map(|at| Name::new(at).into())
+        let mut terms = Scratch::from_slice(self.terms(atom));
+        for term in &mut terms {
+            if let Some(name) = term.as_name() {
+                *term = Name::new(wire.iter().position(|&other| other == name)?).into();
             }
-            None => Some(term),
-        };
-        let terms: Scratch = self.terms(atom).iter().map(below).collect::<Option<_>>()?;
+        }
         Some(self.intern(self.predicate(atom), &terms))
     }
 
@@ -124,9 +143,11 @@ impl AtomTable {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn substituted(terms: &[Term], values: &(impl Substitution + ?Sized)) -> Scratch {
-    terms.iter().map(|term| term.substitute(values)).collect()
+    let mut images = Scratch::from_slice(terms);
+    images.iter_mut().for_each(|term| *term = term.substitute(values));
+    images
 }
 
 id! {
@@ -140,8 +161,16 @@ pub(crate) struct FactSet {
     atoms: IndexVec<Fact, AtomId>,
     positions: FxHashMap<AtomId, Fact>,
     by_predicate: FxHashMap<Predicate, SmallVec<[Fact; 4]>>,
-    /// By predicate, position and term, for the predicates with [`MANY_FACTS`] or more.
-    by_argument: FxHashMap<(Predicate, usize, Term), SmallVec<[Fact; 4]>>,
+    /// The facts of some predicates by [`argument`].
+    by_argument: FxHashMap<Predicate, Vec<Vec<Fact>>>,
+    /// A predicate whose many facts had to be scanned. The next insertion indexes it.
+    to_index: Cell<Option<Predicate>>,
+}
+
+/// Numbers a term at a position of an atom. A bag has few names, and all constants count as one.
+#[inline]
+fn argument(term: Term, position: usize, arity: usize) -> usize {
+    term.as_name().map_or(0, |name| name.index() + 1) * arity + position
 }
 
 /// Fewer facts of a predicate than this are quicker to scan than to index.
@@ -171,8 +200,12 @@ impl FactSet {
         if all.len() < MANY_FACTS {
             return all;
         }
+        let Some(index) = self.by_argument.get(&pattern.predicate) else {
+            self.to_index.set(Some(pattern.predicate));
+            return all;
+        };
         let with_argument = |(position, &term): (usize, &Term)| {
-            let facts = self.by_argument.get(&(pattern.predicate, position, values.value(term)?));
+            let facts = index.get(argument(values.value(term)?, position, pattern.terms.len()));
             Some(facts.map_or(&[][..], |facts| facts))
         };
         pattern
@@ -186,24 +219,32 @@ impl FactSet {
 
     /// The atom's position, and whether it is new.
     pub fn insert(&mut self, atom: AtomId, table: &AtomTable) -> (Fact, bool) {
+        if let Some(predicate) = self.to_index.take() {
+            let index = self.by_argument.entry(predicate).or_default();
+            for &fact in &self.by_predicate[&predicate] {
+                add_to_index(index, fact, table.terms(self.atoms[fact]));
+            }
+        }
         let next = self.atoms.next_idx();
         let fact = *self.positions.entry(atom).or_insert(next);
         if fact == next {
             self.atoms.push(atom);
             let predicate = table.predicate(atom);
-            let all = self.by_predicate.entry(predicate).or_default();
-            all.push(fact);
-            let unindexed = match all.len() {
-                ..MANY_FACTS => &[],
-                MANY_FACTS => &all[..],
-                _ => std::slice::from_ref(&fact),
-            };
-            for &fact in unindexed {
-                for (position, &term) in table.terms(self.atoms[fact]).iter().enumerate() {
-                    self.by_argument.entry((predicate, position, term)).or_default().push(fact);
-                }
+            self.by_predicate.entry(predicate).or_default().push(fact);
+            if let Some(index) = self.by_argument.get_mut(&predicate) {
+                add_to_index(index, fact, table.terms(atom));
             }
         }
         (fact, fact == next)
+    }
+}
+
+fn add_to_index(index: &mut Vec<Vec<Fact>>, fact: Fact, terms: &[Term]) {
+    for (position, &term) in terms.iter().enumerate() {
+        let at = argument(term, position, terms.len());
+        if index.len() <= at {
+            index.resize_with(at + 1, Vec::new);
+        }
+        index[at].push(fact);
     }
 }

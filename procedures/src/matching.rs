@@ -5,13 +5,12 @@
 //! that it lacks have to be asked for from above.
 
 use forew_logic::{Budget, Stop};
-use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::atoms::{AtomTable, Fact, FactSet};
 use crate::program::{Atom, Place, Predicate, Rule};
-use crate::term::{Bindings, Name};
+use crate::term::Bindings;
 use crate::weights::{LIST_ITEM, LOOKUP, MATCH};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,22 +23,26 @@ enum Access {
 }
 
 /// The positions of the other body atoms, in the order in which they are matched.
-pub(crate) struct Plan(Vec<(usize, Access)>);
+pub(crate) struct Plan(SmallVec<[(usize, Access); 1]>);
 
 impl Plan {
     /// Takes a guard where there is one, and else the atom with the most bound variables.
     fn new(rule: &Rule, first: usize) -> Self {
-        let mut bound: IndexVec<Name, bool> = index_vec![false; rule.variables];
-        let mut rest: Vec<usize> = (0..rule.body.len()).filter(|&at| at != first).collect();
-        let mut order = Vec::with_capacity(rest.len());
+        let mut bound: SmallVec<[bool; 16]> = smallvec![false; rule.variables];
+        let mut rest: SmallVec<[usize; 8]> =
+            (0..rule.body.len()).filter(|&at| at != first).collect();
+        let mut order = SmallVec::with_capacity(rest.len());
         let mut last = first;
         loop {
-            rule.body[last].names().for_each(|variable| bound[variable] = true);
+            rule.body[last].names().for_each(|variable| bound[variable.index()] = true);
             let count = |at: usize, wanted| {
-                rule.body[at].names().filter(|&name| bound[name] == wanted).count()
+                rule.body[at].names().filter(|&name| bound[name.index()] == wanted).count()
             };
-            let lookups = rest.extract_if(.., |at| count(*at, false) == 0);
-            order.extend(lookups.map(|at| (at, Access::Lookup)));
+            rest.retain(|&mut at| {
+                let is_bound = count(at, false) == 0;
+                order.extend(is_bound.then_some((at, Access::Lookup)));
+                !is_bound
+            });
             let guards = |at: usize| rule.is_guard(&rule.body[at]);
             let merit = |&index: &usize| (guards(rest[index]), count(rest[index], true));
             let Some(best) = (0..rest.len()).rev().max_by_key(merit) else { return Plan(order) };
@@ -127,6 +130,7 @@ impl Matcher<'_> {
         self.extend(&self.plan.0, &values, &mut Search { first: position, body, found, budget })
     }
 
+    #[inline]
     fn bind(&self, atom: &Atom, fact: Fact, values: &mut Bindings) -> bool {
         values.bind(&atom.terms, self.table.terms(self.facts.atom(fact)))
     }

@@ -36,6 +36,7 @@ ROWS_PER_VALUE = 2
 REPEAT_SECONDS = 0.3
 # An engine is stopped beyond this, since a flat form can fill all the memory there is.
 MOST_BYTES = 6 << 30
+TOO_MANY_READS = "times, and SQLite allows"
 SHARED_TABLE = "* = member(c1) by c2\n"
 
 Row = tuple[str, ...]
@@ -264,6 +265,8 @@ def measure(case: Case, engine: str, socket: Path, limit: float) -> str:
         "oxigraph": lambda: open_oxigraph(case),
     }
     forms = case.forms["sparql" if engine == "oxigraph" else "sql"]
+    if engine == "sqlite" and TOO_MANY_READS in forms[1]:
+        forms = forms[:1]
     ours, theirs = multiprocessing.Pipe()
     child = multiprocessing.get_context("fork").Process(
         target=serve, args=(openers[engine], forms, theirs)
@@ -284,6 +287,8 @@ def measure(case: Case, engine: str, socket: Path, limit: float) -> str:
     times = [seconds for _, seconds in results]
     if not times:
         return f"> {spent:.2g} s"
+    if len(forms) == 1:
+        return f"{times[0]:.2f} s (flat is refused)"
     ratio = f"{times[0] / times[1]:.2g}" if spent is None else f"< {times[0] / spent:.2g}"
     return f"{times[0]:.2f} s ({ratio})"
 

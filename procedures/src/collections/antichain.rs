@@ -86,14 +86,14 @@ impl<T> Layer<T> {
 /// one look-up, and the widest antichains are of that kind. A [`KeyTree`] finds the others.
 pub(crate) struct Antichain<T> {
     /// By ascending size of key.
-    layers: SmallVec<[(u32, Layer<T>); 1]>,
+    layers: Vec<(u32, Layer<T>)>,
     /// The keys that were tested since this was last taken.
     pub keys_tested: usize,
 }
 
 impl<T> Default for Antichain<T> {
     fn default() -> Self {
-        Antichain { layers: SmallVec::new(), keys_tested: 0 }
+        Antichain { layers: Vec::new(), keys_tested: 0 }
     }
 }
 

@@ -5,6 +5,7 @@
 use forew_logic::Stop;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::claim::{Claim, Depth};
 use super::context::Context;
@@ -15,15 +16,19 @@ use crate::weights::{INSERTION, LOOKUP, SUBSET_TEST};
 
 id!(pub(super) ClaimId);
 
+/// Most positions never get this many claims, and are spared the two indexes.
+const FEW_CLAIMS: usize = 4;
+
 #[derive(Default)]
 pub(super) struct Position {
     /// All that were ever held. `None` is one that a better claim has displaced.
     claims: IndexVec<ClaimId, Option<Claim>>,
+    /// Those that are held, once there have been more than a few.
     best: Antichain<ClaimId>,
-    /// The greatest depth with which each cut and full behaviour has been offered.
+    /// The greatest depth with which each cut and full behaviour has been offered since.
     offered: FxHashMap<(BehaviourId, BehaviourId), Depth>,
     /// Those to which the moves have been applied, each with when. Some may be displaced.
-    expanded: Vec<(ClaimId, u64)>,
+    expanded: SmallVec<[(ClaimId, u64); 1]>,
     /// A claim that covers all the expanded ones.
     floor: Option<Claim>,
 }
@@ -53,9 +58,12 @@ impl Position {
     pub fn covers(&mut self, claim: Claim, context: &mut Context) -> Result<bool, Stop> {
         let Context { evaluation, budget, .. } = context;
         let key = claim.key(evaluation);
-        let is_covered = self
-            .best
-            .covers(key, |old| self.claims[old].is_some_and(|old| old.covers(claim, evaluation)));
+        let mut covers = |old: Option<Claim>| old.is_some_and(|old| old.covers(claim, evaluation));
+        let is_covered = if self.is_indexed() {
+            self.best.covers(key, |old| covers(self.claims[old]))
+        } else {
+            self.claims.iter().any(|&old| covers(old))
+        };
         let search =
             LOOKUP.times(1) + SUBSET_TEST.times(std::mem::take(&mut self.best.keys_tested));
         budget.charge(search + evaluation.take_comparison_steps())?;
@@ -64,23 +72,34 @@ impl Position {
 
     /// Adds a claim unless it is covered.
     pub fn offer(&mut self, claim: Claim, context: &mut Context) -> Result<Option<ClaimId>, Stop> {
-        let depth = self.offered.entry((claim.cut, claim.full)).or_insert(0);
-        if std::mem::replace(depth, claim.depth.max(*depth)) >= claim.depth
-            || self.covers(claim, context)?
-        {
+        if self.is_indexed() {
+            let depth = self.offered.entry((claim.cut, claim.full)).or_insert(0);
+            if std::mem::replace(depth, claim.depth.max(*depth)) >= claim.depth {
+                return Ok(None);
+            }
+        }
+        if self.covers(claim, context)? {
             return Ok(None);
         }
         let Context { evaluation, tally, .. } = context;
-        self.best.add(claim.key(evaluation), self.claims.next_idx(), |old| {
-            let displaced = self.claims[old].take_if(|old| claim.covers(*old, evaluation));
+        let (key, id) = (claim.key(evaluation), self.claims.next_idx());
+        let mut displace = |old: &mut Option<Claim>| {
+            let displaced = old.take_if(|old| claim.covers(*old, evaluation));
             displaced.inspect(|_| tally.release(1)).is_some()
-        });
+        };
+        if self.is_indexed() {
+            self.best.add(key, id, |old| displace(&mut self.claims[old]));
+        } else {
+            self.claims.iter_mut().for_each(|old| _ = displace(old));
+        }
         self.hold(claim, context).map(Some)
     }
 
     /// Adds a claim that is known to be incomparable with those that are held.
     pub fn assume(&mut self, claim: Claim, context: &mut Context) -> Result<ClaimId, Stop> {
-        self.best.add(claim.key(context.evaluation), self.claims.next_idx(), |_| false);
+        if self.is_indexed() {
+            self.best.add(claim.key(context.evaluation), self.claims.next_idx(), |_| false);
+        }
         self.hold(claim, context)
     }
 
@@ -88,7 +107,17 @@ impl Position {
         debug_assert!(context.evaluation.is_weaker_uncharged(claim.cut, claim.full));
         context.tally.hold();
         context.budget.charge(INSERTION.times(2) + context.evaluation.take_comparison_steps())?;
-        Ok(self.claims.push(Some(claim)))
+        let id = self.claims.push(Some(claim));
+        if self.claims.len() == FEW_CLAIMS {
+            for (id, held) in self.claims.iter_enumerated() {
+                held.inspect(|held| self.best.add(held.key(context.evaluation), id, |_| false));
+            }
+        }
+        Ok(id)
+    }
+
+    fn is_indexed(&self) -> bool {
+        self.claims.len() >= FEW_CLAIMS
     }
 
     pub fn mark_expanded(&mut self, id: ClaimId, claim: Claim, time: u64, context: &mut Context) {
@@ -107,7 +136,7 @@ impl Position {
 
     /// Drops the displaced claims from the list of expanded ones, and returns its length.
     pub fn tidy(&mut self) -> usize {
-        self.expanded.retain(|&(id, _)| self.claims[id].is_some());
+        self.expanded.retain(|&mut (id, _)| self.claims[id].is_some());
         self.expanded.len()
     }
 }
