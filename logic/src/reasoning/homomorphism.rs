@@ -84,8 +84,20 @@ impl Matcher {
         preorder: &impl Preorder,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
+        self.maps_counted(general, variable_count(general), target, preorder, budget)
+    }
+
+    /// As [`Self::maps_to`], for a CQ that is known to have so many `variables`.
+    pub fn maps_counted(
+        &mut self,
+        general: &Cq,
+        variables: usize,
+        target: &Target,
+        preorder: &impl Preorder,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         budget.charge(1 + general.body.len() / 8)?;
-        self.reset(variable_count(general));
+        self.reset(variables);
         let answer = &target.cq.answer;
         if general.answer.len() != answer.len()
             || !general.answer.iter().zip(answer).all(|(&from, &to)| self.bind(from, to, None))

@@ -19,6 +19,7 @@ use super::cores::core_modulo;
 use super::hierarchy::Preorder;
 use super::homomorphism::{Matcher, Target};
 use super::joints::Joints;
+use super::shape::variable_count;
 use crate::{Budget, Cq, Predicate, Stop, Term};
 
 /// Among this many candidates or more, comparing joints first saves time.
@@ -105,6 +106,7 @@ impl Node {
 #[derive(Clone, Debug)]
 struct Member {
     cq: Cq,
+    variables: usize,
     joints: OnceLock<Joints>,
 }
 
@@ -204,7 +206,11 @@ impl Index {
         }
         self.nodes[node].newest = member;
         self.nodes[node].members.push(member);
-        self.members.push(Some(Member { cq, joints: OnceLock::new() }));
+        self.members.push(Some(Member {
+            variables: variable_count(&cq),
+            cq,
+            joints: OnceLock::new(),
+        }));
     }
 
     /// Does a later member map to this one?
@@ -255,7 +261,13 @@ impl Index {
             budget.charge(recent.len() / 8)?;
             for member in recent.iter().rev().filter_map(|&at| members[at as usize].as_ref()) {
                 if joints.is_none_or(|joints| member.joints().may_map_to(joints))
-                    && matcher.maps_to(&member.cq, &target, preorder, budget)?
+                    && matcher.maps_counted(
+                        &member.cq,
+                        member.variables,
+                        &target,
+                        preorder,
+                        budget,
+                    )?
                 {
                     return Ok(true);
                 }
