@@ -86,9 +86,11 @@ impl Format {
 pub(super) fn of_first_statement(text: &str, start: usize) -> Option<Format> {
     let (first, has_prologue) = after_prologue(&text[start..]);
     let first = &first[..first.floor_char_boundary(1 << 14)];
-    let has_prefixes = has_prologue || text[..start].contains("@prefix");
+    let has_prefixes =
+        has_prologue || ["@prefix", "@base"].iter().any(|it| text[..start].contains(it));
     let has_only_prefixes = has_prefixes && first.is_empty() && !text[start..].starts_with('@');
     markup(first)
+        .filter(|_| !has_prefixes)
         .or_else(|| by_keyword(first, has_prefixes))
         .or_else(|| (is_triple(first) || has_only_prefixes).then_some(Format::Turtle))
         .or_else(|| of_rules(text, true))
@@ -117,7 +119,7 @@ fn markup(text: &str) -> Option<Format> {
     let tag = text.strip_prefix('<')?.split('>').next()?;
     let name = tag.split(char::is_whitespace).next()?.to_ascii_lowercase();
     let is_markup = name.starts_with(['?', '!'])
-        || tag.contains("xmlns")
+        || tag.split(char::is_whitespace).skip(1).any(|attribute| attribute.starts_with("xmlns"))
         || ["rdf:rdf", "ontology", "html", "head", "body"].contains(&&*name);
     let lower = text.to_ascii_lowercase();
     let root = ["<rdf:rdf", "<ontology"].iter().filter_map(|root| lower.find(root)).min();

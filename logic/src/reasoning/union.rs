@@ -103,6 +103,11 @@ impl MinimalUnion {
         self.len == 0
     }
 
+    /// The member that was added last.
+    pub fn newest(&self) -> Option<&Cq> {
+        self.index.get(self.index.end().checked_sub(1)?)
+    }
+
     /// The members, oldest first.
     pub fn iter(&self) -> impl Iterator<Item = &Cq> {
         self.index.iter()

@@ -87,6 +87,16 @@ fn an_id_need_not_be_an_xml_name() {
 }
 
 #[test]
+fn an_iri_that_looks_like_a_tag_does_not_make_turtle_xml() {
+    let rest = "<http://www.w3.org/2000/01/rdf-schema#subClassOf> <http://a/B> .";
+    let base = "@base <http://a/> .";
+    for start in ["<http://xmlns.com/A>", &format!("{base} <ontology>"), &format!("{base} <body>")]
+    {
+        assert_eq!(read(format!("{start} {rest}")).loaded.ontology.rules().len(), 1, "{start}");
+    }
+}
+
+#[test]
 fn dlgps_arrow_in_an_iri_or_a_comment_does_not_hide_the_format() {
     assert_eq!(read("Prefix(:=<http://e/1:-2#>) SubClassOf(:A :B)").axioms.len(), 1);
     assert!(!read("ASK { ?x a <http://e/1:-2> } # :-)").is_dlgp());

@@ -15,7 +15,7 @@
 //!
 //! The full game first ignores the cuts, and only asks which trees can be stacked without entailing
 //! the query. Those claims cover the true ones and are far fewer, and often none is left. Once they
-//! stop getting fewer, it goes on with the cuts, which let whole trees cover some of them.
+//! stop getting fewer, it goes on from the fewest with the cuts, which let whole trees cover some.
 
 use forew_logic::Stop;
 use index_vec::IndexVec;
@@ -168,7 +168,8 @@ impl Segments {
 
     /// Keeps the claims that reached the stride, and says whether more layers would change nothing.
     fn finish_pass(&mut self, context: &mut Context) -> Result<bool, Stop> {
-        let before: FxHashSet<(PositionId, Claim)> = self.stacks.drain(..).collect();
+        let earlier = std::mem::take(&mut self.stacks);
+        let before: FxHashSet<(PositionId, Claim)> = earlier.iter().copied().collect();
         let mut depths = FxHashSet::default();
         for start in self.joints.indices() {
             for claim in self.arena.claims(start).filter(|claim| !claim.is_whole()) {
@@ -189,6 +190,7 @@ impl Segments {
         let is_stable = kept == before.len() || has_idle_layer;
         if !is_stable && self.arena.cuts == Cuts::Ignored && self.stacks.len() >= before.len() {
             self.compute_cuts();
+            self.stacks = earlier;
         }
         self.rough_passes += usize::from(self.arena.is_cut_short);
         if !is_stable && self.rough_passes == MOST_ROUGH_PASSES {

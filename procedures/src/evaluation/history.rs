@@ -8,7 +8,8 @@ use super::circuit::Circuit;
 use super::tape::Tape;
 use crate::weights::{GATE, VISIT};
 
-/// After this many steps by propagation, it is worth asking whether a tape would be quicker.
+/// After this many steps by propagation, it is worth asking whether a tape would be quicker. Weak
+/// behaviours come first, so that is asked again whenever their number has doubled.
 const STEPS_BEFORE_TAPE: usize = 128;
 
 /// A table with more results than this no longer fits the processor's cache.
@@ -57,8 +58,8 @@ impl History {
     pub fn note_propagation(&mut self, circuit: &Circuit, visits: usize) {
         self.propagations += 1;
         self.visits += visits;
-        if self.propagations == STEPS_BEFORE_TAPE {
-            let as_quick = VISIT.as_many(GATE, self.visits / STEPS_BEFORE_TAPE);
+        if self.propagations >= STEPS_BEFORE_TAPE && self.propagations.is_power_of_two() {
+            let as_quick = VISIT.as_many(GATE, self.visits / self.propagations);
             if circuit.clauses.len() <= as_quick {
                 self.tape =
                     Tape::new(circuit).filter(|tape| tape.length() <= as_quick).map(Box::new);

@@ -1,7 +1,8 @@
 //! The minimal rewriting of an OMQ that is known to be rewritable.
 //!
 //! There are two ways, and each can be exponentially better than the other: reading it off B_Q, and
-//! [`refinement`]. They get equally many steps, and neither loses its work between turns.
+//! [`refinement`]. They get equally many steps until B_Q is complete, and neither loses its work
+//! between turns.
 
 use forew_logic::reasoning::MinimalUnion;
 use forew_logic::{Budget, Cq, Stop};
@@ -16,6 +17,9 @@ use crate::two_ata::{Extraction, Search};
 
 /// One round of refinement may take this many steps, or as many as all rounds before it.
 const FIRST_ROUND: u64 = 1 << 16;
+
+/// Once B_Q is complete, reading it is the likelier to end, and gets this many times the steps.
+const EXTRACTION_SHARE: u64 = 4;
 
 /// The rewriting of an automaton whose verdict is "rewritable".
 pub(crate) fn read_rewriting(
@@ -73,9 +77,11 @@ impl<'a> RewritingSearch<'a> {
             && start < pause
         {
             let databases = if self.reading_steps < self.refining_steps {
-                let turn = self.refining_steps - self.reading_steps;
+                let is_extracting = matches!(self.reading, Some(Reading::Extracting(_)));
+                let share = if is_extracting { EXTRACTION_SHARE } else { 1 };
+                let turn = (self.refining_steps - self.reading_steps) * share;
                 let databases = self.read(pause.min(start + turn), sizes, budget)?;
-                self.reading_steps += budget.steps() - start;
+                self.reading_steps += (budget.steps() - start).div_ceil(share);
                 databases
             } else {
                 let databases = self.refine(budget)?;

@@ -52,7 +52,7 @@ impl<'a> Descents<'a> {
         self.automaton.transitions[edge.transition].children[edge.side]
     }
 
-    fn parent(&self, edge: Edge) -> StateId {
+    pub fn parent(&self, edge: Edge) -> StateId {
         self.automaton.transitions[edge.transition].target
     }
 
