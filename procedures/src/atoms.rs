@@ -1,11 +1,11 @@
 //! Ground atoms, interned, and sets of them.
 
 use std::cell::Cell;
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 
 use hashbrown::HashTable;
 use index_vec::IndexVec;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use crate::collections::id;
@@ -51,8 +51,11 @@ struct Slot {
 }
 
 #[inline]
-fn hash(predicate: Predicate, terms: &[Term]) -> u32 {
-    FxBuildHasher.hash_one((predicate, terms)) as u32
+fn hash(predicate: Predicate, terms: impl Iterator<Item = Term>) -> u32 {
+    let mut hasher = FxHasher::default();
+    predicate.hash(&mut hasher);
+    terms.for_each(|term| term.hash(&mut hasher));
+    hasher.finish() as u32
 }
 
 /// The table reads both ends of a hash.
@@ -84,16 +87,22 @@ impl AtomTable {
     }
 
     #[inline(always)]
-    fn find(&self, hash: u64, predicate: Predicate, terms: &[Term]) -> Option<AtomId> {
+    fn find(
+        &self,
+        hash: u32,
+        predicate: Predicate,
+        terms: impl Iterator<Item = Term> + Clone,
+    ) -> Option<AtomId> {
         let is_it = |slot: &Slot| {
-            slot.predicate == predicate && self.terms[slot.start as usize..].starts_with(terms)
+            let mut pairs = terms.clone().zip(&self.terms[slot.start as usize..]);
+            slot.predicate == predicate && pairs.all(|(wanted, &term)| wanted == term)
         };
-        self.ids.find(hash, is_it).map(|slot| slot.id)
+        self.ids.find(spread(hash), is_it).map(|slot| slot.id)
     }
 
     pub fn intern(&mut self, predicate: Predicate, terms: &[Term]) -> AtomId {
-        let hash = hash(predicate, terms);
-        if let Some(id) = self.find(spread(hash), predicate, terms) {
+        let hash = hash(predicate, terms.iter().copied());
+        if let Some(id) = self.find(hash, predicate, terms.iter().copied()) {
             debug_assert_eq!(self.terms(id), terms, "a predicate has one arity");
             return id;
         }
@@ -108,8 +117,8 @@ impl AtomTable {
     /// The instance of a rule's atom, if the table has it.
     #[inline]
     pub fn find_instance(&self, atom: &Atom, values: &impl Substitution) -> Option<AtomId> {
-        let terms = substituted(&atom.terms, values);
-        self.find(spread(hash(atom.predicate, &terms)), atom.predicate, &terms)
+        let terms = atom.terms.iter().map(|term| term.substitute(values));
+        self.find(hash(atom.predicate, terms.clone()), atom.predicate, terms)
     }
 
     /// The instance of a rule's atom.

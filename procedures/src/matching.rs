@@ -5,11 +5,11 @@
 //! that it lacks have to be asked for from above.
 
 use forew_logic::{Budget, Stop};
-use rustc_hash::FxHashMap;
+use index_vec::IndexVec;
 use smallvec::{SmallVec, smallvec};
 
 use crate::atoms::{AtomTable, Fact, FactSet};
-use crate::program::{Atom, Place, Predicate, Rule};
+use crate::program::{Atom, Place, Predicate, Rule, RuleId};
 use crate::term::Bindings;
 use crate::weights::{LIST_ITEM, LOOKUP, MATCH};
 
@@ -54,11 +54,19 @@ impl Plan {
 
 /// The plan that starts at each place, made when first needed.
 #[derive(Default)]
-pub(crate) struct Plans(FxHashMap<Place, Plan>);
+pub(crate) struct Plans(IndexVec<RuleId, Vec<Option<Plan>>>);
 
 impl Plans {
+    #[inline]
     pub fn get(&mut self, rule: &Rule, place: Place) -> &Plan {
-        self.0.entry(place).or_insert_with(|| Plan::new(rule, place.position))
+        if self.0.len() <= place.rule.index() {
+            self.0.raw.resize_with(place.rule.index() + 1, Vec::new);
+        }
+        let plans = &mut self.0[place.rule];
+        if plans.is_empty() {
+            *plans = rule.body.iter().map(|_| None).collect();
+        }
+        plans[place.position].get_or_insert_with(|| Plan::new(rule, place.position))
     }
 }
 

@@ -3,9 +3,10 @@
 
 Each query gets a seeded database of its own over the predicates that its rewriting reads. Matches
 of some of its CQs are planted, so it has answers, and the other rows are random. Tables have
-statistics and no index. With `--shared`, all classes lie in one table, beside a column that names
-them. A figure is the CPU time of one thread for planning, running and fetching,
-the best of up to three runs. Both forms have to return the same rows. It needs Linux.
+statistics and no index. In the layout `own` each predicate has a table, and in `shared` all classes
+lie in one, beside a column that names them. A figure is the CPU time of one thread for planning,
+running and fetching, the best of up to five runs. Both forms have to return the same rows. It needs
+Linux.
 """
 
 import argparse
@@ -31,9 +32,12 @@ import duckdb
 import pyoxigraph
 
 ENGINES = ("sqlite", "duckdb", "postgresql", "oxigraph")
+LAYOUTS = ("own", "shared")
 PLANTED_MATCHES = 1000
 ROWS_PER_VALUE = 2
-REPEAT_SECONDS = 0.3
+# The first runs in a process are slower, whichever form they are of.
+REPEATS = 5
+REPEAT_SECONDS = 1.0
 # An engine is stopped beyond this, since a flat form can fill all the memory there is.
 MOST_BYTES = 6 << 30
 TOO_MANY_READS = "times, and SQLite allows"
@@ -85,7 +89,7 @@ def generate(cqs: list[list[Atom]], tables: dict[str, Table], rows: int) -> None
         table.rows.add(tuple(value() for _ in range(table.arity)))
 
 
-def prepare(options: argparse.Namespace, name: str, label: str) -> Case:
+def prepare(options: argparse.Namespace, layout: str, name: str, label: str) -> Case:
     def rewrite(language: str, *flags: str) -> str:
         files = [options.data / f"{name}.dlp", options.data / f"{name}_queries.dlp"]
         command = [options.forew, "rewrite", *files, "--label", label, "--format", language, *flags]
@@ -103,12 +107,12 @@ def prepare(options: argparse.Namespace, name: str, label: str) -> Case:
     }
     generate(cqs, tables, options.rows)
     prefixes = [line for line in lines if line.startswith("@prefix")]
-    if not options.shared:
+    if layout == "own":
         return Case(f"{name} {label}", len(cqs), prefixes, list(tables.values()), forms)
     with tempfile.NamedTemporaryFile("w") as file:
         print(SHARED_TABLE, file=file, flush=True)
         forms["sql"] = [rewrite("sql", "--tables", file.name, *flag) for flag in ([], ["--flat"])]
-    return Case(f"{name} {label}", len(cqs), prefixes, share(tables, prefixes), forms)
+    return Case(f"{name} {label}, shared", len(cqs), prefixes, share(tables, prefixes), forms)
 
 
 def share(tables: dict[str, Table], prefixes: list[str]) -> list[Table]:
@@ -233,7 +237,7 @@ def serve(open_engine: Callable[[], Engine], forms: list[str], pipe: Connection)
     pipe.send(engine.process)
     for query in forms:
         times: list[float] = []
-        while len(times) < 3 and sum(times) < REPEAT_SECONDS:
+        while len(times) < REPEATS and sum(times) < REPEAT_SECONDS:
             start = cpu_seconds(engine.process)
             rows = engine.fetch(query)
             times.append(cpu_seconds(engine.process) - start)
@@ -302,10 +306,8 @@ def main() -> None:
     parser.add_argument("--engines", nargs="+", choices=ENGINES, default=ENGINES)
     parser.add_argument("--rows", type=int, default=100_000, help="of each database")
     parser.add_argument("--limit", type=float, default=30, help="CPU seconds for one form")
-    parser.add_argument("--shared", action="store_true", help="keep all classes in one table")
+    parser.add_argument("--layouts", nargs="+", choices=LAYOUTS, default=LAYOUTS)
     options = parser.parse_args()
-    if options.shared:
-        options.engines = [engine for engine in options.engines if engine != "oxigraph"]
     limit = options.limit
 
     print("The time of the factored form, and in brackets its ratio to that of the flat form.\n")
@@ -313,10 +315,14 @@ def main() -> None:
     print(f"| {' | '.join(header)} |\n|---|{'---:|' * (len(header) - 1)}")
     server = postgresql() if "postgresql" in options.engines else contextlib.nullcontext(Path())
     with server as socket:
-        for name, label in itertools.product(options.sets, options.labels):
-            case = prepare(options, name, label)
+        for layout, name, label in itertools.product(options.layouts, options.sets, options.labels):
+            case = prepare(options, layout, name, label)
             sizes = [f"{len(text.encode()) / 1000:,.1f}" for text in case.forms["sql"]]
-            times = [measure(case, at, socket, limit) for at in options.engines]
+            # A triple store has no tables, so the layout does not bear on it.
+            times = [
+                "" if (layout, at) == ("shared", "oxigraph") else measure(case, at, socket, limit)
+                for at in options.engines
+            ]
             cells = [case.name, f"{case.cqs:,}", f"{len(case.tables):,}", *sizes, *times]
             print(f"| {' | '.join(cells)} |", flush=True)
 

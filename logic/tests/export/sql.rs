@@ -191,13 +191,26 @@ fn a_shared_view_is_named_once_and_hides_no_table() {
             r#"-- <b>/1 = "U1"
 WITH ua1 AS (
   SELECT t1.c1 AS c1 FROM "a" AS t1
-  UNION
+  UNION ALL
   SELECT t1."id" AS c1 FROM "U1" AS t1 WHERE t1."id" IS NOT NULL
 )
 SELECT DISTINCT t1.c1 AS c1, t1.c2 AS c2 FROM "r" AS t1, ua1 AS t2, ua1 AS t3"#,
             " WHERE t2.c1 = t1.c1 AND t3.c1 = t1.c2;\n"
         )
     );
+}
+
+#[test]
+fn only_the_views_of_a_small_rewriting_keep_repeated_rows() {
+    for (classes, keeps) in [(4, true), (5, false)] {
+        let pair =
+            |at| format!("[q] ?(X,Y) :- r(X,Y), a{}(X), b{}(Y).", at / classes, at % classes);
+        let omq = omq(&listed(classes * classes, " ", pair));
+        let text = factored_text(&omq, &Tables::new(&omq.ontology), Literals::Text);
+        assert_eq!(text.contains("UNION ALL"), keeps, "{text}");
+        let facts: Vec<Atom> = omq.query.cqs.iter().flat_map(|cq| cq.body.clone()).collect();
+        assert_eq!(factored_answers(&Sqlite, &omq, &factored(&omq), &facts).len(), 1);
+    }
 }
 
 #[test]

@@ -131,17 +131,29 @@ impl<T: Copy> Antichain<T> {
 
     /// Adds an item that is not [covered](Self::covers), and drops each one that `is_above` it.
     pub fn add(&mut self, key: Key, item: T, mut is_above: impl FnMut(T) -> bool) {
-        let size = key.count_ones();
-        let at = self.layers.partition_point(|&(other, _)| other < size);
-        if self.layers.get(at).is_none_or(|&(other, _)| other != size) {
-            self.layers.insert(at, (size, Layer::default()));
-        }
+        let at = self.layer_of(key);
         let same = self.layers[at].1.by_key.entry(key).or_default();
         same.retain(|old| !is_above(*old));
         same.push(item);
         for (_, layer) in &mut self.layers[at + 1..] {
             layer.drop_above(key, &mut self.keys_tested, &mut |&old| is_above(old));
         }
+    }
+
+    /// Adds an item that is known to be incomparable with all others.
+    pub fn push(&mut self, key: Key, item: T) {
+        let at = self.layer_of(key);
+        self.layers[at].1.by_key.entry(key).or_default().push(item);
+    }
+
+    /// The position of the layer for keys of this size, which is made if there is none.
+    fn layer_of(&mut self, key: Key) -> usize {
+        let size = key.count_ones();
+        let at = self.layers.partition_point(|&(other, _)| other < size);
+        if self.layers.get(at).is_none_or(|&(other, _)| other != size) {
+            self.layers.insert(at, (size, Layer::default()));
+        }
+        at
     }
 }
 

@@ -98,7 +98,7 @@ impl Position {
     /// Adds a claim that is known to be incomparable with those that are held.
     pub fn assume(&mut self, claim: Claim, context: &mut Context) -> Result<ClaimId, Stop> {
         if self.is_indexed() {
-            self.best.add(claim.key(context.evaluation), self.claims.next_idx(), |_| false);
+            self.best.push(claim.key(context.evaluation), self.claims.next_idx());
         }
         self.hold(claim, context)
     }
@@ -110,7 +110,7 @@ impl Position {
         let id = self.claims.push(Some(claim));
         if self.claims.len() == FEW_CLAIMS {
             for (id, held) in self.claims.iter_enumerated() {
-                held.inspect(|held| self.best.add(held.key(context.evaluation), id, |_| false));
+                held.inspect(|held| self.best.push(held.key(context.evaluation), id));
             }
         }
         Ok(id)

@@ -200,10 +200,7 @@ impl Behaviours {
         if one.theory.is_none() && one.facts.is_subset(&other.facts) {
             return first;
         }
-        self.id_of(Behaviour::of_facts(
-            one.goal,
-            one.facts().filter(|&port| other.facts.contains(port)),
-        ))
+        self.intern_facts(one.goal, one.facts.intersection(&other.facts))
     }
 
     /// Does `strong` give all that `weak` gives, whatever comes from above?

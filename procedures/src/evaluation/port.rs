@@ -79,6 +79,11 @@ impl PortSet {
         word.is_some_and(|word| word & signature(&[port]) != 0)
     }
 
+    pub fn intersection(&self, other: &PortSet) -> Self {
+        let rest = self.rest().iter().zip(other.rest()).map(|(own, others)| own & others);
+        PortSet::from_words([self.first & other.first].into_iter().chain(rest))
+    }
+
     #[inline]
     pub fn is_subset(&self, other: &PortSet) -> bool {
         self.first & !other.first == 0

@@ -60,10 +60,10 @@ impl<'a> Sql<'a> {
 
     fn statement(&self, factored: &Factored, distinct: Distinct) -> Result<String, ExportError> {
         let mut selects = Selects { sql: *self, distinct, views: Vec::new() };
-        let mut definitions = Vec::new();
+        let (mut definitions, keeps_repeats) = (Vec::new(), views::may_keep_repeats(factored));
         for (clauses, name) in factored.views.iter().zip(views::names(factored, self.tables)) {
             let union = selects.union(clauses[0].answer.len(), clauses)?;
-            let indented = format!("(\n{}\n)", union.indented());
+            let indented = format!("(\n{}\n)", union.indented(keeps_repeats));
             selects.views.push(match name {
                 Some(name) => {
                     definitions.push(format!("{name} AS {indented}"));

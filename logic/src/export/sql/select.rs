@@ -34,16 +34,16 @@ pub(super) struct Union(Vec<String>);
 
 impl Union {
     pub fn text(self) -> String {
-        self.at_margin("")
+        self.at_margin("", "UNION")
     }
 
-    pub fn indented(self) -> String {
-        format!("  {}", self.at_margin("  "))
+    pub fn indented(self, keeps_repeats: bool) -> String {
+        format!("  {}", self.at_margin("  ", if keeps_repeats { "UNION ALL" } else { "UNION" }))
     }
 
     /// The margin is no matter of replacing line ends, since a string may hold one.
-    fn at_margin(self, margin: &str) -> String {
-        join_nested(self.0, &format!("\n{margin}UNION\n{margin}"), MAX_LIST, |run| {
+    fn at_margin(self, margin: &str, operator: &str) -> String {
+        join_nested(self.0, &format!("\n{margin}{operator}\n{margin}"), MAX_LIST, |run| {
             format!("SELECT * FROM (\n{margin}{run}\n{margin}) AS u")
         })
     }

@@ -1,7 +1,9 @@
-//! Which views get a name in the `WITH` clause. The others are written out where they are read.
+//! Which views get a name in the `WITH` clause, and whether they drop repeated rows. A view without
+//! a name is written out where it is read.
 
 use std::cmp::Reverse;
 
+use crate::Cq;
 use crate::export::tables::Tables;
 use crate::export::unused_stem;
 use crate::reasoning::Factored;
@@ -10,6 +12,22 @@ use crate::reasoning::factored::view_of;
 /// DuckDB counts each name of a `WITH` clause towards its limit of 1000 on the depth of
 /// expressions.
 const MAX_NAMED: usize = 400;
+
+/// Up to this many CQs, dropping a view's repeated rows takes engines longer than joining them.
+const FEW_CQS: usize = 16;
+
+/// Repeated rows make a join do the work of the flat form at most, so is that small? The outermost
+/// select drops them in any case.
+pub(super) fn may_keep_repeats(factored: &Factored) -> bool {
+    let mut counts: Vec<usize> = Vec::new();
+    for clauses in factored.unions() {
+        let count = |cq: &Cq| {
+            cq.body.iter().filter_map(view_of).map(|at| counts[at]).fold(1, usize::saturating_mul)
+        };
+        counts.push(clauses.iter().map(count).fold(0, usize::saturating_add));
+    }
+    counts.iter().all(|&count| count <= FEW_CQS)
+}
 
 /// For each view and then for the query, how often it is read once all views are written out.
 ///
