@@ -5,13 +5,13 @@
 //! Or the witness of a "no" may break a constraint, so that it is no database that the user can
 //! have.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use forew_logic::dlgp::Loaded;
 use forew_logic::reasoning::chase;
 use forew_logic::{
-    Atom, Budget, Constraint, Cq, LeftOut, Omq, Predicate, Query, Rule, RuleClass, Stop,
+    Atom, Budget, Constraint, Cq, LeftOut, Omq, Ontology, Query, Rule, RuleClass, Stop,
 };
 use forew_procedures::{Evidence, Procedure, Witness};
 use forew_words::{counted, grouped};
@@ -133,9 +133,9 @@ fn broken<'a>(
     facts: &[Atom],
     budget: &mut Budget,
 ) -> Result<Option<&'a Constraint>, Stop> {
-    let possible = derivable(loaded.ontology.rules(), facts);
+    let possible = derivable(&loaded.ontology, facts);
     let tests = loaded.constraints.iter().map(|constraint| {
-        (constraint, constraint.forbids.violations(|predicate| possible.contains(&predicate)))
+        (constraint, constraint.forbids.violations(|predicate| possible[predicate.index()]))
     });
     let tests: Vec<_> = tests.filter(|(_, cqs)| !cqs.is_empty()).collect();
     let mut any_is_broken = |tests: &[(&Constraint, Vec<Cq>)]| {
@@ -161,20 +161,22 @@ fn broken<'a>(
     Ok(Some(suspects[0].0))
 }
 
-/// The predicates that can hold in the chase of `facts`.
-fn derivable(rules: &[Rule], facts: &[Atom]) -> HashSet<Predicate> {
-    let mut waiting = HashMap::<Predicate, Vec<&Rule>>::new();
-    let mut holding: HashSet<Predicate> = facts.iter().map(|fact| fact.predicate).collect();
-    let mut todo: Vec<&Rule> = rules.iter().collect();
+/// Per predicate, whether it can hold in the chase of `facts`.
+fn derivable(ontology: &Ontology, facts: &[Atom]) -> Vec<bool> {
+    let mut holds = vec![false; ontology.symbols().predicates().len()];
+    facts.iter().for_each(|fact| holds[fact.predicate.index()] = true);
+    let mut waiting: Vec<Vec<&Rule>> = vec![Vec::new(); holds.len()];
+    let mut todo: Vec<&Rule> = ontology.rules().iter().collect();
     while let Some(rule) = todo.pop() {
-        match rule.body.iter().find(|atom| !holding.contains(&atom.predicate)) {
-            Some(missing) => waiting.entry(missing.predicate).or_default().push(rule),
+        match rule.body.iter().find(|atom| !holds[atom.predicate.index()]) {
+            Some(missing) => waiting[missing.predicate.index()].push(rule),
             None => {
-                for atom in rule.head.iter().filter(|atom| holding.insert(atom.predicate)) {
-                    todo.extend(waiting.remove(&atom.predicate).unwrap_or_default());
+                for head in rule.head.iter().map(|atom| atom.predicate.index()) {
+                    holds[head] = true;
+                    todo.append(&mut waiting[head]);
                 }
             }
         }
     }
-    holding
+    holds
 }
