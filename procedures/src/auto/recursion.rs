@@ -67,9 +67,14 @@ impl Edge<Predicate> {
             upper,
             lower: atom.predicate,
             is_linear: rule.body.len() == 1,
-            is_stationary: atom.names().all(|name| terms.contains(&name.into())),
+            is_stationary: is_stationary(terms, atom),
         })
     }
+}
+
+/// Does an atom with the terms `upper` hold all the variables of `lower`?
+pub(super) fn is_stationary(upper: &[Term], lower: &Atom) -> bool {
+    lower.names().all(|name| upper.contains(&name.into()))
 }
 
 #[derive(Clone)]

@@ -6,6 +6,7 @@ use forew_logic::{Budget, Stop};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
+use super::recursion::is_stationary;
 use super::shortest::{ConclusionId, Shortest};
 use crate::program::{Atom, Predicate, Program, Rule, RuleId};
 use crate::term::{Term, names};
@@ -41,7 +42,7 @@ impl<'a> Direct<'a> {
         let mut distant = rules.clone();
         while let Some(rule) = ready.pop_front() {
             let Rule { head, body, .. } = &program.rules[rule];
-            let moves = |atom: &Atom| atom.names().any(|name| !head.terms.contains(&name.into()));
+            let moves = |atom: &Atom| !is_stationary(&head.terms, atom);
             let head = head.predicate;
             if is_derived(head) && body.iter().all(moves) {
                 distant[head].get_or_insert(rule);

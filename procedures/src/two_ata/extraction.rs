@@ -1,9 +1,9 @@
 //! Reads the databases of a finite B_Q off its transitions.
 //!
 //! Cycles that add no fact remain, so trees cannot be listed. This is a least fixpoint of the most
-//! general sets of facts per state. It finishes one strongly connected set of states at a time, from
-//! the leaves up, so that no set is built on one that a later set subsumes. Within one, small sets
-//! come first, since they tend to subsume large ones.
+//! general sets of facts per state. It finishes one strongly connected set of states at a time,
+//! from the leaves up, so that no set is built on one that a later set subsumes. Within one, small
+//! sets come first, since they tend to subsume large ones.
 //!
 //! Invariant: the facts of every tree that reaches a state hold the image of one of that state's
 //! sets, by a map that keeps the goal's names.
@@ -85,7 +85,8 @@ impl<'a> Extraction<'a> {
         let mut states = self.components.members[component].clone();
         states.retain(|&state| self.is_useful[state]);
         for &state in &states {
-            // A cycle is entered somewhere, so it has a state with two ways in, and that one checks.
+            // A cycle is entered somewhere, so it has a state with two ways in, and that one
+            // checks.
             let ways =
                 self.ways_in[state].len() + usize::from(self.automaton.first[state].is_none());
             if ways > 1 && self.automaton.states[state].goal != ROOT {

@@ -7,9 +7,9 @@ mod select;
 mod shared;
 mod views;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub use self::literals::{Literals, first_typed_literal};
 use self::select::{Distinct, Selects};
@@ -17,7 +17,7 @@ use super::tables::{Table, Tables};
 use super::{ExportError, one_line};
 use crate::reasoning::Factored;
 use crate::reasoning::factored::view_of;
-use crate::{Atom, Cq, Predicate, Symbols};
+use crate::{Cq, Predicate, Symbols};
 
 /// How often SQLite lets one statement name one table.
 const MAX_SQLITE_REFERENCES: usize = 65_534;
@@ -82,25 +82,24 @@ impl<'a> Sql<'a> {
 
     /// Comments on what a reader could not guess.
     fn header(&self, factored: &Factored, distinct: Distinct) -> Result<String, ExportError> {
-        let mut lines = self.merged_constants(factored)?;
-        let mut references: FxHashMap<String, usize> = FxHashMap::default();
-        let mut named = FxHashSet::default();
+        let mut by_predicate: BTreeMap<Predicate, usize> = BTreeMap::new();
         for (clauses, reads) in factored.unions().zip(views::reads(factored)) {
             let selects = shared::gather(clauses, self.tables, distinct);
             let atoms = selects.iter().flat_map(|alike| &alike.clause.body);
-            for &Atom { predicate, .. } in atoms.filter(|at| view_of(at).is_none()) {
-                let table = self.table(predicate)?;
-                let count = references.entry(table.quoted_name()).or_default();
+            for atom in atoms.filter(|at| view_of(at).is_none()) {
+                let count = by_predicate.entry(atom.predicate).or_default();
                 *count = count.saturating_add(reads);
-                let is_evident = matches!(
-                    table,
-                    Table::Standard { renamed: false, .. } | Table::Own { tag: Some(_), .. }
-                );
-                if !is_evident && named.insert(predicate) {
-                    let (name, arity) =
-                        (self.symbols.name(predicate), self.symbols.arity(predicate));
-                    lines.insert(format!("<{name}>/{arity} = {}", table.quoted_name()));
-                }
+            }
+        }
+        let mut lines = self.merged_constants(factored)?;
+        let mut references: FxHashMap<String, usize> = FxHashMap::default();
+        for (predicate, reads) in by_predicate {
+            let table = self.table(predicate)?;
+            let count = references.entry(table.quoted_name()).or_default();
+            *count = count.saturating_add(reads);
+            if !matches!(table, Table::Standard { renamed: false, .. }) && table.tag().is_none() {
+                let (name, arity) = (self.symbols.name(predicate), self.symbols.arity(predicate));
+                lines.insert(format!("<{name}>/{arity} = {}", table.quoted_name()));
             }
         }
         for (table, count) in references {

@@ -7,8 +7,10 @@
 //! that stays to the one that goes, and no plain rule is changed.
 
 use forew_logic::{Budget, Stop};
+use smallvec::SmallVec;
 
 use crate::auto::hierarchy::Hierarchy;
+use crate::collections::antichain;
 use crate::program::{Atom, Program, QUERY, Rule};
 
 /// A rule that loses an atom may become plain, and so imply more. Hence this goes in rounds.
@@ -34,13 +36,12 @@ fn shorter_body(
     hierarchy: &mut Hierarchy,
     budget: &mut Budget,
 ) -> Result<Option<Vec<Atom>>, Stop> {
-    let mut kept = Vec::new();
+    let mut kept = SmallVec::<[_; 4]>::new();
     for atom in &rule.body {
         let closed = hierarchy.close(atom, budget)?;
-        if !kept.iter().any(|&(other, _)| hierarchy.implies(other, closed)) {
-            kept.retain(|&(other, _)| !hierarchy.implies(closed, other));
-            kept.push((closed, atom));
-        }
+        antichain::insert(&mut kept, (closed, atom), |one, other| {
+            hierarchy.implies(one.0, other.0)
+        });
     }
     let is_shorter = kept.len() < rule.body.len();
     Ok(is_shorter.then(|| kept.into_iter().map(|(_, atom)| atom.clone()).collect()))

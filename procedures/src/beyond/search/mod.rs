@@ -174,11 +174,15 @@ impl<'a> Search<'a> {
     /// Does the guide see that `spine` leads to no certificate through its atom `hole`?
     fn is_of_no_use(&self, spine: &Spine, hole: &Atom, budget: &mut Budget) -> Result<bool, Stop> {
         let Some(guide) = self.guide else { return Ok(false) };
-        let others: Vec<Atom> = spine.sketch.atoms().filter(|&at| at != hole).cloned().collect();
+        if guide.distance(hole).is_none() {
+            return Ok(true);
+        }
         // A rule with one body atom leaves the other atoms as they were.
-        Ok(guide.distance(hole).is_none()
-            || spine.newest > 1
-                && guide.suffice(self.omq, &others, &spine.sketch.answer, budget)?)
+        if spine.newest <= 1 {
+            return Ok(false);
+        }
+        let others: Vec<Atom> = spine.sketch.atoms().filter(|&at| at != hole).cloned().collect();
+        guide.suffice(self.omq, &others, &spine.sketch.answer, budget)
     }
 
     /// The guide's guess at the rules that a spine still needs after `rule`, if it has its upper
