@@ -77,6 +77,11 @@ def grid(index: int) -> Instance:
     return Instance("wheel", parameters, arity, rules, query_size)
 
 
+def repeated(index: int) -> Instance:
+    """the same, with three repetitions of each run"""
+    return grid(index)
+
+
 def files(index: int) -> Instance:
     """files with 500 queries each"""
     file, query = f"ontologies/{index // 500}.dlgp", f"http://example.org/terms#C{index}"
@@ -98,11 +103,17 @@ def entry(key: str, instance: Instance) -> object:
     }
 
 
-def record(key: str, instance: Instance, procedure: str, dice: random.Random) -> object:
+def record(
+    key: str, instance: Instance, procedure: str, repetition: int, dice: random.Random
+) -> object:
     work = math.pow(
         instance.arity * instance.rules * instance.query_size, 1.2 if procedure == "2ata" else 1.0
     )
-    seconds = round(min(1e-5 * work * math.exp(dice.uniform(0, 4)), TIME_LIMIT), 9)
+    # The counts are the same in each repetition, and the times are not.
+    usual = 1e-5 * work * math.exp(zlib.crc32(f"{procedure}{key}".encode()) / 2**30)
+    slowness = dice.uniform(1, 1.2)
+    seconds = round(min(usual * slowness, TIME_LIMIT), 9)
+    done = usual if seconds < TIME_LIMIT else TIME_LIMIT / slowness
     measures = {
         "omq_class": "guarded",
         "omq_arity": instance.arity,
@@ -114,28 +125,31 @@ def record(key: str, instance: Instance, procedure: str, dice: random.Random) ->
         "cpu_seconds": seconds,
         "paper_states_log2": math.pow(2 * instance.arity, instance.arity),
         "paper_alphabet_log2": math.pow(instance.arity, instance.arity),
-        **{name: int(seconds * rate) + 1 for name, rate in COUNTS_PER_SECOND.items()},
+        **{name: int(done * rate) + 1 for name, rate in COUNTS_PER_SECOND.items()},
     }
     verdict = "rewritable" if zlib.crc32(key.encode()) % 3 == 0 else "not-rewritable"
     return {
         "instance": key,
         "procedure": procedure,
-        "repetition": 1,
+        "repetition": repetition,
         "limits": LIMITS,
         "status": "ok" if seconds < TIME_LIMIT else "timeout",
         "verdict": verdict if seconds < TIME_LIMIT else None,
         "measures": measures,
         "machine": MACHINE,
         "attempt": 1,
+        "further": {"solve_steps": int(done * 7e6), "yardstick_seconds": round(3e-5 * slowness, 9)},
     }
 
 
-def write_sweep(folder: Path, layout: Callable[[int], Instance], instances: int) -> None:
+def write_sweep(
+    folder: Path, layout: Callable[[int], Instance], instances: int, repetitions: int
+) -> None:
     outline = {
         "name": layout.__name__,
         "config": "# Made up: nothing here was measured.\n",
         "plots": [],
-        "shape": {"instances": instances, "repetitions": 1, "procedures": len(PROCEDURES)},
+        "shape": {"instances": instances, "repetitions": repetitions, "procedures": len(PROCEDURES)},
         "procedures": PROCEDURES,
         "limits": LIMITS,
         "check": False,
@@ -148,7 +162,9 @@ def write_sweep(folder: Path, layout: Callable[[int], Instance], instances: int)
             key, instance = f"{index:032x}", layout(index)
             plan.write(line(entry(key, instance)))
             journal.writelines(
-                line(record(key, instance, procedure, dice)) for procedure in PROCEDURES
+                line(record(key, instance, procedure, repetition + 1, dice))
+                for repetition in range(repetitions)
+                for procedure in PROCEDURES
             )
 
 
@@ -168,23 +184,25 @@ def main() -> int:
     parser.add_argument("--forew", type=Path, required=True, help="a release build")
     parser.add_argument("--runs", type=int, default=1_000_000)
     arguments = parser.parse_args()
-    forew, instances = arguments.forew.resolve(), arguments.runs // len(PROCEDURES)
+    forew = arguments.forew.resolve()
 
     print("| sweep | runs | `report` | its CPU time | its peak memory | `report.html` ", end="")
     print("| `compare` with itself |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     is_within_limits = True
-    for layout in (draws, grid, files):
+    for layout, repetitions in ((draws, 1), (grid, 1), (repeated, 3), (files, 1)):
+        runs_of_instance = len(PROCEDURES) * repetitions
+        instances = math.ceil(arguments.runs / runs_of_instance)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            write_sweep(folder, layout, instances)
+            write_sweep(folder, layout, instances, repetitions)
             seconds, cpu_seconds, peak = measure(forew, "report", folder)
             with (folder / "runs.csv").open("rb") as table:
                 rows = sum(1 for _ in table) - 1
             page = (folder / "report.html").stat().st_size
             comparing, _, _ = measure(forew, "compare", folder, folder)
         is_within_limits &= (
-            rows == instances * len(PROCEDURES) and seconds <= MOST_SECONDS and peak <= MOST_BYTES
+            rows == instances * runs_of_instance and seconds <= MOST_SECONDS and peak <= MOST_BYTES
         )
         figures = (
             f"{seconds:.1f} s | {cpu_seconds:.1f} s | {peak / 2**30:.2f} GiB | {page / 1e6:.1f} MB"

@@ -91,6 +91,7 @@ measures! {
     CQS: cqs, "CQs in the rewriting", Count;
     LARGEST_CQ: largest_cq, "atoms in the largest CQ", Count;
     WITNESS_FACTS: witness_facts, "facts in the witness", Count;
+    YARDSTICK_SECONDS: yardstick_seconds, "time of the yardstick", Seconds;
 }
 
 impl PartialEq for Measure {

@@ -62,6 +62,7 @@ fn each_task_records_the_size_of_what_it_builds() {
         [[2], [2], [5]]
     );
     assert_eq!(runs[2].value(Measure::CQS), Some(4.0));
+    assert_eq!(having(Measure::YARDSTICK_SECONDS), [0, 1, 2, 3, 4, 5]);
     for run in &runs {
         let solving = run.value(Measure::SOLVE_STEPS);
         assert!(

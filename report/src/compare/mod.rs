@@ -8,9 +8,9 @@ use serde::Serialize;
 use crate::data::{
     self, Dataset, Measure, Trial, count, how_measured, mixed_machines, name_of, tally, unanimous,
 };
-use crate::findings::ratio;
+use crate::findings::{Drift, Pair};
 use crate::format::Unit;
-use crate::stats::{SLOW_ENOUGH_SECONDS, Speedup, drift};
+use crate::stats::{SLOW_ENOUGH_SECONDS, Speedup};
 use crate::{Error, threads};
 
 /// What counts as a regression.
@@ -43,6 +43,8 @@ pub struct Comparison {
     warnings: Vec<String>,
     /// The relative noise between the two sweeps that each interval allows for.
     drift: f64,
+    /// How many times as fast the machine was in B, where the runs have yardsticks.
+    machine_speedup: Option<f64>,
     /// How the times were taken.
     #[serde(skip)]
     method: &'static str,
@@ -84,8 +86,6 @@ struct Change {
     weight: f64,
 }
 
-type Pair<'a> = [Trial<'a>; 2];
-
 /// [`compare_sweeps`] for the part of each sweep that every release knows.
 pub fn compare(a: &Results, b: &Results, thresholds: Thresholds) -> Result<Comparison, Error> {
     compare_sweeps(&a.clone().into(), &b.clone().into(), thresholds)
@@ -104,8 +104,7 @@ pub fn compare_sweeps(a: &Sweep, b: &Sweep, thresholds: Thresholds) -> Result<Co
 
     let selections = select(&before, &pairs);
     let of_families = selections.iter().filter(|(group, _)| !group.family.is_empty());
-    let series: Vec<Vec<f64>> = of_families.map(|(_, pairs)| paces(pairs)).collect();
-    let drift = drift(series.iter().map(Vec::as_slice));
+    let drift = Drift::between(&Vec::from_iter(of_families.map(|(_, pairs)| &pairs[..])));
     let group = |(group, pairs): &(_, Vec<Pair>)| Group::new(group, pairs, drift, thresholds);
     let groups: Vec<_> = selections.iter().filter_map(group).collect();
     let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| changes(pair, thresholds)).collect();
@@ -118,7 +117,8 @@ pub fn compare_sweeps(a: &Sweep, b: &Sweep, thresholds: Thresholds) -> Result<Co
             + groups.iter().filter(|group| group.regression).count(),
         warnings: warnings([a, b], &pairs),
         method: how_measured(a.runs.iter(), Unit::Seconds).unwrap_or_default(),
-        drift,
+        drift: drift.deviation,
+        machine_speedup: drift.machine,
         groups,
         changes,
     })
@@ -145,15 +145,6 @@ fn select<'a>(data: &'a Dataset, pairs: &[Pair<'a>]) -> Vec<(data::Group<'a>, Ve
         }
     }
     selections
-}
-
-/// The ratios of the time per step, so that a change in the work done is not taken for noise.
-fn paces(pairs: &[Pair]) -> Vec<f64> {
-    let pace = |&pair: &Pair| {
-        let work = solved(pair, Measure::STEPS).map_or(1.0, |[a, b]| a.max(1.0) / b.max(1.0));
-        Some(ratio(pair)?.median / work)
-    };
-    pairs.iter().filter_map(pace).collect()
 }
 
 impl Comparison {
@@ -197,7 +188,7 @@ impl Group {
     fn new(
         group: &data::Group,
         pairs: &[Pair],
-        drift: f64,
+        drift: Drift,
         thresholds: Thresholds,
     ) -> Option<Self> {
         let procedure = pairs.first()?[0].procedure().to_owned();
@@ -205,8 +196,7 @@ impl Group {
             let is_above = |pair: &Pair| {
                 solved(*pair, Measure::SECONDS).is_some_and(|[a, b]| a.max(b) >= floor)
             };
-            let ratios: Vec<_> = pairs.iter().copied().filter(is_above).filter_map(ratio).collect();
-            Some(Speedup::of(&ratios)?.with_drift(drift))
+            drift.speedup(&Vec::from_iter(pairs.iter().copied().filter(is_above)))
         };
         let growth = |measure| {
             let both = pairs.iter().filter_map(|&pair| solved(pair, measure));

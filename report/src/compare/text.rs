@@ -33,10 +33,16 @@ impl Comparison {
             ">states B/A",
             "",
         ];
+        let noise = format!("{:.0}% of", 100.0 * self.drift);
+        let allowance = match self.machine_speedup.map(number) {
+            Some(factor) => format!(
+                "The machine was {factor}× as fast in B as in A. The 95% intervals allow for \
+                 that, and for {noise} other noise between the sweeps."
+            ),
+            None => format!("The 95% intervals allow for {noise} noise between the sweeps."),
+        };
         let caption = format!(
-            "Geometric means over the instances solved in both sweeps. The 95% intervals allow \
-             for {:.0}% of noise between the sweeps. {}",
-            100.0 * self.drift,
+            "Geometric means over the instances solved in both sweeps. {allowance} {}",
             self.method
         );
         let mut table = Table::new("compare", &caption, &headings);

@@ -1,11 +1,10 @@
-//! The columns that tell runs apart, and grouping by them.
+//! The columns that tell runs apart.
 
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use forew_store::{Instance, Measures, Value, Verdict};
-use rustc_hash::FxHashMap;
 
 use super::{DRAW, TASK, Trial};
 
@@ -51,7 +50,7 @@ impl<'a> Column<'a> {
     }
 
     /// Whether the trials of one setting and procedure all have the same value.
-    fn is_of_setting(self) -> bool {
+    pub(super) fn is_of_setting(self) -> bool {
         matches!(self, Column::Family | Column::Procedure)
             || matches!(self, Column::Parameter(name) if name != DRAW)
     }
@@ -113,7 +112,7 @@ impl<'a> Key<'a> {
         }
     }
 
-    fn order(&self, other: &Self) -> Ordering {
+    pub(super) fn order(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Key::Bool(a), Key::Bool(b)) => b.cmp(a),
             (Key::Text(a), Key::Text(b)) => a.cmp(b),
@@ -162,62 +161,6 @@ impl fmt::Display for Key<'_> {
             Key::Text(value) => value.fmt(formatter),
         }
     }
-}
-
-/// What was found for each procedure on the latest setting. The draws of a setting are neighbours.
-#[derive(Default)]
-struct Recent<'a>(Vec<(Trial<'a>, usize)>);
-
-impl<'a> Recent<'a> {
-    fn get_or(&mut self, trial: Trial<'a>, find: impl FnOnce() -> usize) -> usize {
-        if self
-            .0
-            .first()
-            .is_some_and(|(known, _)| !std::ptr::eq(known.case.setting, trial.case.setting))
-        {
-            self.0.clear();
-        }
-        let known = self.0.iter().find(|(known, _)| std::ptr::eq(known.procedure, trial.procedure));
-        known.map(|&(_, place)| place).unwrap_or_else(|| {
-            let place = find();
-            self.0.push((trial, place));
-            place
-        })
-    }
-}
-
-/// The trials by their values in the columns, in the order of those values. Each group keeps the
-/// trials' order.
-pub fn group_by<'a>(
-    trials: &[Trial<'a>],
-    columns: &[Column<'a>],
-) -> Vec<(Vec<Key<'a>>, Vec<Trial<'a>>)> {
-    let mut places = FxHashMap::<Vec<Key>, usize>::default();
-    let mut groups: Vec<(Vec<Key>, Vec<Trial>)> = Vec::new();
-    let mut keys = Vec::new();
-    let (is_by_setting, mut recent) =
-        (columns.iter().all(|column| column.is_of_setting()), Recent::default());
-    for &trial in trials {
-        let mut find = || {
-            keys.clear();
-            keys.extend(columns.iter().map(|column| column.key(trial)));
-            places.get(&keys).copied().unwrap_or_else(|| {
-                places.insert(keys.clone(), groups.len());
-                groups.push((keys.clone(), Vec::new()));
-                groups.len() - 1
-            })
-        };
-        let place = if is_by_setting { recent.get_or(trial, find) } else { find() };
-        groups[place].1.push(trial);
-    }
-    groups.sort_by(|(a, _), (b, _)| {
-        a.iter()
-            .zip(b)
-            .map(|(a, b)| a.order(b))
-            .find(|order| order.is_ne())
-            .unwrap_or(Ordering::Equal)
-    });
-    groups
 }
 
 /// Such as `wheel, arity=2, bounded=true`.

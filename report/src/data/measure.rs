@@ -31,13 +31,14 @@ impl Measure {
     pub const STATES: Self = Self::of(Recorded::STATES);
     pub const PAPER_STATES: Self = Self::of(Recorded::PAPER_STATES_LOG2);
     pub const PAPER_ALPHABET: Self = Self::of(Recorded::PAPER_ALPHABET_LOG2);
+    pub const YARDSTICK: Self = Self::of(Recorded::YARDSTICK_SECONDS);
 
     /// What a run costs. Their medians also get a lower bound and an interval.
     pub const COSTS: [Self; 5] =
         [Self::SECONDS, Self::STATES, Self::STEPS, Self::MEMORY, Self::SOLVE_STEPS];
 
-    /// The parts of a procedure's work, which get no curve unless one is asked for.
-    const DETAILS: [Recorded; 7] = [
+    /// These get no curve unless one is asked for.
+    const DETAILS: [Recorded; 8] = [
         Recorded::PREPARE_SECONDS,
         Recorded::SOLVE_SECONDS,
         Recorded::CPU_SECONDS,
@@ -45,6 +46,7 @@ impl Measure {
         Recorded::PRODUCTIONS,
         Recorded::BEHAVIOURS,
         Recorded::TRANSITIONS,
+        Recorded::YARDSTICK_SECONDS,
     ];
 
     pub const fn of(recorded: Recorded) -> Self {
@@ -98,6 +100,7 @@ impl Measure {
         let value = self.value(run).filter(|value| value.is_finite());
         let is_final = run.status == Status::Ok
             || self.unit == Unit::Logarithm
+            || self == Self::YARDSTICK
             || (self == Self::PREPARE && run.measures.solve_seconds.is_some());
         if is_final {
             return value.map(Bounds::exact);

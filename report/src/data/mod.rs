@@ -2,6 +2,7 @@
 
 mod column;
 mod facets;
+mod grouping;
 mod measure;
 mod method;
 mod study;
@@ -13,14 +14,15 @@ use std::sync::Arc;
 use forew_store::{CheckLevel, Instance, Run, Status, Verdict};
 use rustc_hash::FxHashMap;
 
-pub use column::{Column, Key, describe, group_by};
+pub use column::{Column, Key, describe};
 pub use facets::{Facet, Facets, Spot, spread_over};
+pub use grouping::group_by;
 pub use measure::Measure;
 pub use method::{how_measured, mixed_machines};
 pub use study::{Part, Study};
 
 use crate::format::joined;
-use crate::stats::{Sample, median};
+use crate::stats::{Bounds, Sample};
 
 /// The only parameter whose values are pooled.
 pub const DRAW: &str = "draw";
@@ -251,15 +253,16 @@ impl<'a> Trial<'a> {
     /// The median of a solved instance, where a repetition without a verdict counts as the
     /// greatest.
     pub fn solved(self, measure: Measure) -> Option<f64> {
-        let value = |run: &&Run| {
-            measure.value(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY)
-        };
-        let middle = if let [run] = self.runs {
-            value(run)
-        } else {
-            let mut values: Vec<f64> = self.runs.iter().map(value).collect();
-            values.sort_by(f64::total_cmp);
-            median(&values)
+        self.solved_by(|run| measure.value(run))
+    }
+
+    /// The same for any number of a run.
+    pub fn solved_by(self, read: impl Fn(&Run) -> Option<f64>) -> Option<f64> {
+        let value =
+            |run: &&Run| read(run).filter(|_| run.status == Status::Ok).unwrap_or(f64::INFINITY);
+        let middle = match self.runs {
+            [run] => value(run),
+            runs => Sample::new(runs.iter().map(value).map(Bounds::exact))?.median().low,
         };
         middle.is_finite().then_some(middle)
     }

@@ -1,7 +1,6 @@
 //! Grouping, aggregating and joining, by Polars.
 //!
-//! Each function makes a frame of its rows and hands the result back as plain values. Medians are
-//! not among them, because those of censored values need more than Polars has.
+//! Each function makes a frame of its rows and hands the result back as plain values.
 
 use polars::prelude::*;
 use polars::series::IsSorted;
@@ -61,6 +60,28 @@ fn aggregate<const N: usize>(
         rows.iter_mut().zip(values).for_each(|(row, value)| row.1[index] = value);
     }
     Ok(rows)
+}
+
+/// The group of each of so many `rows`, where the groups are counted in the order in which they
+/// first occur. Each of `keys` has that many values.
+pub fn number_groups(keys: Vec<Column>, rows: usize) -> Vec<usize> {
+    let mut numbers = vec![0; rows];
+    if !keys.is_empty() {
+        // The report groups for several figures at once, so each grouping keeps to one thread.
+        let frame = DataFrame::empty();
+        let grouped = frame.group_by_with_series(keys, false, true).expect("keys of equal length");
+        for (number, group) in grouped.get_groups().iter().enumerate() {
+            match group {
+                GroupsIndicator::Idx((_, members)) => {
+                    members.iter().for_each(|&row| numbers[row as usize] = number)
+                }
+                GroupsIndicator::Slice([first, length]) => {
+                    numbers[first as usize..][..length as usize].fill(number)
+                }
+            }
+        }
+    }
+    numbers
 }
 
 /// The positions in the two lists of each pair of equal keys, in the order of the first list.

@@ -1,12 +1,12 @@
 //! Two procedures on the same instances: who wins, by how much, and where the lead changes.
 
-use forew_store::Status;
 use forew_words::{counted, grouped};
 
+use super::ratios::{Drift, ratio};
 use super::scope::Scope;
-use crate::data::{Case, Dataset, Measure, Spot, Trial, runs, sample};
+use crate::data::{Case, Dataset, Measure, Spot, Trial, sample};
 use crate::format::number;
-use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, Ratio, SLOW_ENOUGH_SECONDS, Speedup, drift};
+use crate::stats::{Bounds, NOISE_FLOOR_SECONDS, SLOW_ENOUGH_SECONDS, Speedup};
 use crate::tables::{Field, Table};
 
 /// A smaller difference in time is no lead.
@@ -53,28 +53,6 @@ impl Gap<'_> {
     }
 }
 
-/// The first's time over the second's, if both solved the instance.
-pub fn ratio(trials: [Trial; 2]) -> Option<Ratio> {
-    let [first, second] = trials.map(|trial| {
-        let times = || {
-            runs(&[trial])
-                .filter(|run| run.status == Status::Ok)
-                .filter_map(|run| run.measures.seconds)
-                .collect::<Vec<_>>()
-        };
-        let median = trial.solved(Measure::SECONDS).filter(|&seconds| seconds > 0.0)?;
-        Some(times().into_iter().fold([median; 3], |[median, least, most], time| {
-            [median, least.min(time), most.max(time)]
-        }))
-    });
-    let (first, second) = (first?, second?);
-    Some(Ratio {
-        median: first[0] / second[0],
-        least: first[1] / second[2],
-        greatest: first[2] / second[1],
-    })
-}
-
 impl Duel {
     pub fn new<'a>(
         scope: Scope,
@@ -84,18 +62,14 @@ impl Duel {
     ) -> Self {
         let procedures = pair.map(|index| data.procedures[index].to_owned());
         let mut duel = Duel { scope, procedures, ..Duel::default() };
-        let mut ratios = Vec::new();
-        for case in cases {
-            if let [Some(first), Some(second)] = pair.map(|procedure| case.trial(procedure)) {
-                duel.count([first, second]);
-                ratios.extend(ratio([first, second]));
-            }
-        }
-        duel.speedup = Speedup::of(&ratios);
-        if !data.took_turns(pair) {
-            let medians: Vec<f64> = ratios.iter().map(|ratio| ratio.median).collect();
-            duel.speedup = duel.speedup.map(|it| it.with_drift(drift([&medians[..]].into_iter())));
-        }
+        let both = |case: &'a Case<'a>| Some([case.trial(pair[0])?, case.trial(pair[1])?]);
+        let pairs = cases.filter_map(both).inspect(|&trials| duel.count(trials));
+        duel.speedup = if data.took_turns(pair) {
+            Speedup::of(&Vec::from_iter(pairs.filter_map(ratio)))
+        } else {
+            let pairs = Vec::from_iter(pairs);
+            Drift::between(&[&pairs]).speedup(&pairs)
+        };
         duel
     }
 

@@ -4,6 +4,7 @@ mod answer;
 mod duel;
 mod fits;
 mod overview;
+mod ratios;
 mod reach;
 mod record;
 mod scope;
@@ -14,8 +15,9 @@ use forew_words::{counted, grouped};
 use rayon::prelude::*;
 
 pub use answer::Answer;
-pub use duel::{Duel, ratio};
+pub use duel::Duel;
 pub use fits::CurveFits;
+pub use ratios::{Drift, Pair};
 pub use reach::Reach;
 pub use record::{agreement, circumstances, extent};
 

@@ -9,8 +9,8 @@ mod trend;
 
 pub use growth::{Growth, Observed, Outcome, Precision};
 pub use model::{Fit, Model};
-pub use sample::{Bounds, Sample, median, wilson};
-pub use speedup::{Ratio, Speedup, drift};
+pub use sample::{Bounds, Sample, wilson};
+pub use speedup::{Ratio, Speedup, jitter};
 pub use trend::{Trend, outgrows_logarithm};
 
 /// Times below this are mostly fixed costs and cold caches.

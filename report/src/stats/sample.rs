@@ -1,4 +1,11 @@
 //! Medians and quantiles of values of which some are only known to exceed a bound.
+//!
+//! A quantile never falls when a value rises. So it lies between the quantile of the lower bounds
+//! and that of the upper bounds, which Polars computes exactly.
+
+use polars::prelude::{
+    ChunkQuantile, ChunkSort, Float64Chunked, PlSmallStr, QuantileMethod, SortOptions,
+};
 
 /// The share of a 95% interval's complement on each side.
 const TAIL: f64 = 0.025;
@@ -30,32 +37,65 @@ impl Bounds {
     }
 }
 
-/// Observations, never none. A quantile lies between that of their lower and that of their upper
-/// bounds.
+/// Observations, never none.
 pub struct Sample {
-    lows: Vec<f64>,
-    highs: Vec<f64>,
+    size: usize,
+    lows: Values,
+    /// `None` where no observation is censored.
+    highs: Option<Values>,
+}
+
+enum Values {
+    /// Most samples are of one run, or of a count that is the same in each repetition.
+    Equal(f64),
+    Sorted(Float64Chunked),
+}
+
+impl Values {
+    fn new(first: f64, all: impl Iterator<Item = f64> + Clone) -> Self {
+        if all.clone().all(|value| value == first) {
+            return Values::Equal(first);
+        }
+        // Handing a few values to another thread takes far longer than sorting them.
+        let here = SortOptions::new().with_multithreaded(false);
+        Values::Sorted(Float64Chunked::from_vec(PlSmallStr::EMPTY, all.collect()).sort_with(here))
+    }
 }
 
 impl Sample {
     pub fn new(observations: impl Iterator<Item = Bounds>) -> Option<Self> {
-        let (mut lows, mut highs): (Vec<_>, Vec<_>) =
-            observations.map(|bounds| (bounds.low, bounds.high)).unzip();
-        lows.sort_unstable_by(f64::total_cmp);
-        highs.sort_unstable_by(f64::total_cmp);
-        (!lows.is_empty()).then_some(Sample { lows, highs })
+        let all = Vec::from_iter(observations);
+        let first = all.first()?;
+        let highs = || Values::new(first.high, all.iter().map(|bounds| bounds.high));
+        Some(Sample {
+            size: all.len(),
+            lows: Values::new(first.low, all.iter().map(|bounds| bounds.low)),
+            highs: all.iter().any(|bounds| bounds.value().is_none()).then(highs),
+        })
     }
 
     pub fn median(&self) -> Bounds {
-        Bounds { low: median(&self.lows), high: median(&self.highs) }
+        self.quantile(0.5, QuantileMethod::Midpoint)
     }
 
     /// Nearest-rank quantiles.
     pub fn quantiles<const N: usize>(&self, shares: [f64; N]) -> [Bounds; N] {
-        shares.map(|share| {
-            let rank = ((share * self.lows.len() as f64).ceil() as usize).max(1) - 1;
-            Bounds { low: self.lows[rank], high: self.highs[rank] }
-        })
+        shares.map(|share| self.quantile(share, QuantileMethod::Equiprobable))
+    }
+
+    fn quantile(&self, share: f64, method: QuantileMethod) -> Bounds {
+        self.statistic(|sorted| sorted.quantile(share, method).ok()?)
+    }
+
+    /// Of the lower and of the upper bounds. `of` is to give a value between the least and the
+    /// greatest.
+    fn statistic(&self, of: impl Fn(&Float64Chunked) -> Option<f64>) -> Bounds {
+        let of = |values: &Values| match values {
+            Values::Equal(value) => *value,
+            Values::Sorted(sorted) => of(sorted).expect("a sample has values, and no nulls"),
+        };
+        let low = of(&self.lows);
+        Bounds { low, high: self.highs.as_ref().map_or(low, of) }
     }
 
     /// The 95% percentile bootstrap interval of the median; `None` for one observation.
@@ -64,14 +104,15 @@ impl Sample {
     /// is a binomial tail. So this is the interval of infinitely many resamples, and needs no
     /// random numbers.
     pub fn median_interval(&self) -> Option<Bounds> {
-        let size = self.lows.len();
+        let size = self.size;
         if size < 2 {
             return None;
         }
         let ranks: Vec<usize> = (1..=size / 2).collect();
         let tail = at_least_half(size);
         let outside = ranks.partition_point(|&rank| tail(rank as f64 / size as f64) < TAIL);
-        Some(Bounds { low: self.lows[outside], high: self.highs[size - 1 - outside] })
+        let at = |rank| self.statistic(|sorted| sorted.get(rank));
+        Some(Bounds { low: at(outside).low, high: at(size - 1 - outside).high })
     }
 }
 
@@ -93,11 +134,6 @@ fn at_least_half(draws: usize) -> impl Fn(f64) -> f64 {
         }
         sum
     }
-}
-
-/// The median of sorted values, of which there is at least one.
-pub fn median(sorted: &[f64]) -> f64 {
-    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
 }
 
 /// The 95% Wilson interval of a share.
@@ -150,7 +186,7 @@ mod tests {
                 let mut drawn: Vec<f64> =
                     (0..size).map(|_| f64::from(random.random_range(0..size))).collect();
                 drawn.sort_by(f64::total_cmp);
-                median(&drawn)
+                drawn[drawn.len() / 2]
             };
             let mut medians: Vec<f64> = (0..8000).map(resample).collect();
             medians.sort_by(f64::total_cmp);

@@ -6,8 +6,6 @@ use crate::format::number;
 
 /// Fewer instances say too little about their own spread, so that of their repetitions counts too.
 const FEW: usize = 5;
-/// Two sweeps differ by this share at least, however quiet each was.
-const LEAST_DRIFT: f64 = 0.05;
 const NORMAL: f64 = 1.96;
 
 /// One instance's ratio of medians, and the least and greatest ratio of single repetitions.
@@ -50,7 +48,8 @@ impl Speedup {
         })
     }
 
-    /// For runs from two sweeps, whose times may all be off by a common [`drift`].
+    /// For runs from two sweeps, whose times may all be off by a common factor. `drift` is the
+    /// standard deviation of its logarithm.
     pub fn with_drift(self, drift: f64) -> Self {
         let widened = |end: f64| (end / self.factor).ln().hypot(NORMAL * drift).exp();
         let ends =
@@ -73,17 +72,12 @@ impl Speedup {
     }
 }
 
-/// The standard deviation of the logarithm of the factor by which two sweeps differ for no reason.
-///
-/// What slows a machine down lasts for seconds or minutes, and so does not average out over the
-/// instances of a family. Two sweeps cannot measure it, but the same disturbances also make the
-/// ratio jump from one instance to the next, while a real change moves neighbours alike. So the
-/// noise of a single ratio stands in for the drift. Each of `series` holds the ratios of
-/// neighbouring instances.
-pub fn drift<'a>(series: impl Iterator<Item = &'a [f64]>) -> f64 {
+/// The standard deviation of the logarithm of one ratio, from the jumps between neighbours in each
+/// of `series`.
+pub fn jitter<'a>(series: impl Iterator<Item = &'a [f64]>) -> f64 {
     let jumps = series.flat_map(|ratios| ratios.windows(2)).map(|pair| (pair[1] / pair[0]).ln());
     let (squares, count) = jumps.fold((0.0, 0), |(sum, count), it| (sum + it * it, count + 1));
-    (squares / (2.0 * f64::from(count.max(1)))).sqrt().hypot(LEAST_DRIFT)
+    (squares / (2.0 * f64::from(count.max(1)))).sqrt()
 }
 
 /// The 97.5% quantile of Student's distribution, to within half a per cent.
@@ -120,7 +114,8 @@ mod tests {
             let shared = shared_noise * normal();
             let medians: Vec<f64> = (0..8).map(|_| (shared + 0.1 * normal()).exp()).collect();
             let ratios: Vec<_> = medians.iter().copied().map(ratio).collect();
-            let drift = if is_widened { drift([&medians[..]].into_iter()) } else { 0.0 };
+            let drift =
+                if is_widened { jitter([&medians[..]].into_iter()).hypot(0.05) } else { 0.0 };
             let [low, high] = Speedup::of(&ratios).unwrap().with_drift(drift).interval.unwrap();
             low <= 1.0 && 1.0 <= high
         };

@@ -1,7 +1,7 @@
 //! What counts as a regression, and what does not.
 
-use forew_report::{Error, Thresholds, compare};
-use forew_store::{Results, Row, Status, Value, Verdict};
+use forew_report::{Error, Thresholds, compare, compare_sweeps};
+use forew_store::{Measure, Results, Row, Status, Sweep, Value, Verdict};
 use serde_json::json;
 
 use crate::sweeps::{instance, results, run, without_result};
@@ -90,4 +90,50 @@ fn sweeps_with_nothing_in_common_do_not_pass_as_unchanged() {
         compare(&unchanged(0.1), &other, Thresholds::new(0.2, true)),
         Err(Error::NothingInCommon)
     ));
+}
+
+/// A build that takes `build` times the usual time, on a machine that takes `machine` times as long.
+fn gauged(build: f64, machine: f64, by_tool: bool) -> Sweep {
+    let mut sweep = Sweep::from(unchanged(0.1 * build * machine));
+    for run in &mut sweep.runs {
+        run.set(Measure::YARDSTICK_SECONDS, 3e-5 * machine);
+        run.by_tool = by_tool;
+    }
+    sweep
+}
+
+/// The comparison with the usual build on the usual machine, and the ends of its first interval.
+fn against_usual(sweep: &Sweep) -> (serde_json::Value, [f64; 2]) {
+    let usual = gauged(1.0, 1.0, sweep.runs[0].by_tool);
+    let report = json!(compare_sweeps(&usual, sweep, Thresholds::new(0.2, true)).unwrap());
+    let ends = serde_json::from_value(report["groups"][0]["speedup"]["interval"].clone());
+    (report, ends.unwrap())
+}
+
+#[test]
+fn a_slow_machine_is_told_from_a_slow_build() {
+    let is_near = |value: &serde_json::Value, expected: f64| {
+        (value.as_f64().unwrap() - expected).abs() < 1e-9
+    };
+    for (build, machine, regressions) in [(1.0, 2.0, 0), (2.0, 1.0, 1), (2.0, 2.0, 1)] {
+        let (report, [low, high]) = against_usual(&gauged(build, machine, false));
+        let (measured, truth) = (1.0 / (build * machine), 1.0 / build);
+        assert!(is_near(&report["groups"][0]["speedup"]["factor"], measured), "{report}");
+        assert!(is_near(&report["machine_speedup"], 1.0 / machine), "{report}");
+        assert!(low < measured + 1e-9 && truth < high && high < 1.05 * truth, "{report}");
+        assert_eq!(report["regressions"], regressions, "{report}");
+    }
+}
+
+#[test]
+fn a_tool_that_only_waits_is_not_called_faster_on_a_slow_machine() {
+    let (report, [low, high]) = against_usual(&gauged(0.505, 2.0, true));
+    assert!(low < 0.98 && 1.0 < high, "{report}");
+}
+
+#[test]
+fn without_yardsticks_in_both_sweeps_the_times_alone_count() {
+    let (report, [low, high]) = against_usual(&unchanged(0.2).into());
+    assert!(report["machine_speedup"].is_null());
+    assert!((0.4..0.46).contains(&low) && (0.54..0.6).contains(&high), "{report}");
 }

@@ -16,8 +16,8 @@ fn runs_have_the_promised_columns_and_null_for_what_was_not_measured() {
          omq_class,omq_arity,omq_rules,omq_query_size,status,verdict,expected,seconds,\
          prepare_seconds,solve_seconds,cpu_seconds,peak_bytes,steps,goals,productions,behaviours,\
          states,transitions,paper_states_log2,paper_alphabet_log2,solve_steps,cqs,largest_cq,\
-         witness_facts,worker,attempt,time_limit_seconds,memory_limit_bytes,cpu_model,build,\
-         message,task"
+         witness_facts,yardstick_seconds,worker,attempt,time_limit_seconds,memory_limit_bytes,\
+         cpu_model,build,message,task"
     );
     assert_eq!(MIXED.select("runs.csv", &[]).len(), mixed().rows.len());
     assert_eq!(

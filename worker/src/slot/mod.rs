@@ -9,6 +9,7 @@ mod omq;
 mod process;
 mod stopwatch;
 mod wire;
+mod yardstick;
 
 use std::io;
 use std::os::fd::OwnedFd;

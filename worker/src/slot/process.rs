@@ -6,6 +6,7 @@ use std::os::unix::net::UnixStream;
 
 use forew_proto::Status;
 use forew_proto::v2::{Order, Outcome, Tool};
+use forew_store::Measure;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::prctl;
@@ -20,6 +21,7 @@ use super::findings::{self, OUT_OF_MEMORY, exit, send};
 use super::job::{self, Part};
 use super::omq::{Assignment, describe};
 use super::wire::{ARGUMENT, framed};
+use super::yardstick::Yardstick;
 use crate::error::hint;
 use crate::{machine, tool};
 
@@ -69,7 +71,7 @@ fn cannot(action: &str, error: io::Error) -> Outcome {
 
 fn serve(mut worker: &UnixStream) -> io::Result<()> {
     let mut input = BufReader::new(worker);
-    let mut outcome = Outcome::default();
+    let (mut outcome, mut yardstick) = (Outcome::default(), Yardstick::new());
     loop {
         worker.write_all(&framed(&outcome))?;
         let mut length = [0; 4];
@@ -80,10 +82,12 @@ fn serve(mut worker: &UnixStream) -> io::Result<()> {
         let job = order.job.as_ref().ok_or(io::ErrorKind::InvalidData)?;
         let base = job.base.as_ref().ok_or(io::ErrorKind::InvalidData)?;
         let assignment = Assignment { job, base, paths: &order.paths };
-        outcome = match &job.tool {
-            None => run_procedure(&assignment, worker)?,
-            Some(tool) => run_tool(&assignment, tool, worker)?,
-        };
+        let (ended, seconds) = yardstick.around(|| match &job.tool {
+            None => run_procedure(&assignment, worker),
+            Some(tool) => run_tool(&assignment, tool, worker),
+        });
+        outcome = ended?;
+        outcome.set(Measure::YARDSTICK_SECONDS.name, Some(seconds));
     }
 }
 

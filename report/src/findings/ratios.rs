@@ -1,0 +1,116 @@
+//! Ratios of times on the same instances, from one sweep or from two.
+//!
+//! Within a sweep the rivals take turns, so a slow spell of the machine falls on both. Between two
+//! sweeps it falls on one, and does not average out over the instances. Each run therefore comes
+//! with the time of a fixed piece of work, the yardstick, and an interval is that of the times in
+//! yardsticks. The factor itself stays the one that was measured.
+
+use forew_store::{Run, Status};
+
+use crate::data::{Measure, Trial};
+use crate::stats::{Ratio, Speedup, jitter};
+
+/// Two trials on one instance.
+pub type Pair<'a> = [Trial<'a>; 2];
+
+/// The first's time over the second's, if both solved the instance.
+pub fn ratio(pair: Pair) -> Option<Ratio> {
+    ratio_by(pair, seconds)
+}
+
+type Clock = fn(&Run) -> Option<f64>;
+
+fn seconds(run: &Run) -> Option<f64> {
+    run.measures.seconds
+}
+
+fn yardsticks(run: &Run) -> Option<f64> {
+    Some(seconds(run)? / Measure::YARDSTICK.value(run).filter(|&seconds| seconds > 0.0)?)
+}
+
+fn ratio_by(pair: Pair, clock: Clock) -> Option<Ratio> {
+    let [first, second] = pair.map(|trial| {
+        let median = trial.solved_by(clock).filter(|&time| time > 0.0)?;
+        Some(finished(trial).filter_map(clock).fold([median; 3], |[median, least, most], time| {
+            [median, least.min(time), most.max(time)]
+        }))
+    });
+    let (first, second) = (first?, second?);
+    Some(Ratio {
+        median: first[0] / second[0],
+        least: first[1] / second[2],
+        greatest: first[2] / second[1],
+    })
+}
+
+fn finished(trial: Trial<'_>) -> impl Iterator<Item = &Run> {
+    trial.runs.iter().copied().filter(|run| run.status == Status::Ok)
+}
+
+fn speedup_by(pairs: &[Pair], clock: Clock) -> Option<Speedup> {
+    Speedup::of(&Vec::from_iter(pairs.iter().filter_map(|&pair| ratio_by(pair, clock))))
+}
+
+/// The noise between two sweeps.
+#[derive(Clone, Copy, Debug)]
+pub struct Drift {
+    /// The standard deviation of the logarithm of the factor by which the sweeps differ for no
+    /// reason, beyond what the yardstick shows.
+    pub deviation: f64,
+    /// How many times as fast the machine was in the second. `None` unless all runs have a
+    /// yardstick.
+    pub machine: Option<f64>,
+}
+
+impl Drift {
+    /// Each of `series` holds neighbouring instances.
+    ///
+    /// Two sweeps cannot measure the noise that all their instances share. But what causes it also
+    /// makes the ratio jump from one instance to the next, while a real change moves neighbours
+    /// alike. So a share of that jitter stands in for it. `docs/performance.md` tests the shares.
+    pub fn between(series: &[&[Pair]]) -> Self {
+        let pairs = || series.iter().copied().flatten();
+        let mut runs = pairs().flatten().flat_map(|&trial| finished(trial));
+        let has_yardstick = runs.all(|run| yardsticks(run).is_some());
+        let (clock, share, least): (Clock, _, _) =
+            if has_yardstick { (yardsticks, 1.0 / 3.0, 0.01) } else { (seconds, 1.0, 0.05) };
+        let paces: Vec<_> = series.iter().map(|pairs| paces(pairs, clock)).collect();
+        let machine = || {
+            let gain = |&pair: &Pair| ratio_by(pair, |run| Measure::YARDSTICK.value(run));
+            Some(Speedup::of(&Vec::from_iter(pairs().filter_map(gain)))?.factor)
+        };
+        Drift {
+            deviation: (share * jitter(paces.iter().map(Vec::as_slice))).hypot(least),
+            machine: has_yardstick.then(machine).flatten(),
+        }
+    }
+
+    /// How many times as fast the second is, on the instances that both solved.
+    pub fn speedup(self, pairs: &[Pair]) -> Option<Speedup> {
+        let measured = speedup_by(pairs, seconds)?.with_drift(self.deviation);
+        if self.machine.is_none() {
+            return Some(measured);
+        }
+        let [low, high] = match speedup_by(pairs, yardsticks)?.with_drift(self.deviation).interval {
+            Some(ends) => ends,
+            None => return Some(Speedup { interval: None, ..measured }),
+        };
+        // A tool may spend its time in waiting, and then the speed of the machine is beside the
+        // point.
+        let has_tool = pairs.iter().flatten().any(|trial| trial.runs[0].by_tool);
+        let [least, most] = measured.interval.filter(|_| has_tool).unwrap_or([measured.factor; 2]);
+        Some(Speedup { interval: Some([low.min(least), high.max(most)]), ..measured })
+    }
+}
+
+/// The ratios of the time per step, so that a change in the work done is not taken for noise.
+fn paces(pairs: &[Pair], clock: Clock) -> Vec<f64> {
+    let pace = |&pair: &Pair| {
+        let work = match pair.map(|trial| trial.solved(Measure::STEPS)) {
+            [Some(first), Some(second)] => first.max(1.0) / second.max(1.0),
+            _ => 1.0,
+        };
+        Some(ratio_by(pair, clock)?.median / work)
+    };
+    pairs.iter().filter_map(pace).collect()
+}
