@@ -21,8 +21,8 @@ ROWS = [
     ("long chains of behaviours", "tower arity=7", COST),
     ("large behaviours", "ladder levels=3", COST),
     ("many segments", "counter bits=8", COST),
-    ("many states of B_Q", "sieve tokens=12", TWO_ATA),
-    ("large states of B_Q", "counter bits=5", TWO_ATA),
+    ("many states of `2ata`", "sieve tokens=12", TWO_ATA),
+    ("large states of `2ata`", "counter bits=5", TWO_ATA),
     ("a large rewriting", "pigeon holes=6", "rewrite"),
 ]
 

@@ -42,19 +42,60 @@ pub struct Record {
 
 /// A line of the journal: a [`Record`] with all that is known of its run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Line")]
 #[non_exhaustive]
 pub struct Entry {
     /// What every release knows of it.
     #[serde(flatten)]
     pub record: Record,
     /// The fingerprint of the tool that made it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub tool: Option<Arc<str>>,
     /// The most memory that counted against its limit. Unlike `peak_bytes`, that includes the OMQ.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub needed_bytes: Option<u64>,
-    #[serde(default, skip_serializing_if = "Further::is_empty")]
+    #[serde(skip_serializing_if = "Further::is_empty")]
     pub(crate) further: Further,
+}
+
+/// An [`Entry`] as it is read. `flatten` would copy each line to a tree of values first, which
+/// takes seconds on a million runs.
+#[derive(Deserialize)]
+struct Line {
+    instance: String,
+    procedure: Arc<str>,
+    repetition: u32,
+    limits: Limits,
+    status: Status,
+    verdict: Option<Verdict>,
+    measures: Measures,
+    check: Option<Arc<str>>,
+    message: Option<Box<str>>,
+    machine: Arc<Machine>,
+    attempt: u32,
+    tool: Option<Arc<str>>,
+    needed_bytes: Option<u64>,
+    #[serde(default)]
+    further: Further,
+}
+
+impl From<Line> for Entry {
+    fn from(line: Line) -> Self {
+        let record = Record {
+            instance: line.instance,
+            procedure: line.procedure,
+            repetition: line.repetition,
+            limits: line.limits,
+            status: line.status,
+            verdict: line.verdict,
+            measures: line.measures,
+            check: line.check,
+            message: line.message,
+            machine: line.machine,
+            attempt: line.attempt,
+        };
+        Entry { record, tool: line.tool, needed_bytes: line.needed_bytes, further: line.further }
+    }
 }
 
 impl Entry {

@@ -64,6 +64,8 @@ struct Group {
     solved_b: usize,
     /// A's time over B's.
     speedup: Option<Speedup>,
+    /// The same on an equally fast machine, where the yardstick tells.
+    corrected_speedup: Option<Speedup>,
     /// The geometric mean of B's over A's.
     steps_ratio: Option<f64>,
     states_ratio: Option<f64>,
@@ -192,12 +194,6 @@ impl Group {
         thresholds: Thresholds,
     ) -> Option<Self> {
         let procedure = pairs.first()?[0].procedure().to_owned();
-        let speedup_above = |floor: f64| {
-            let is_above = |pair: &Pair| {
-                solved(*pair, Measure::SECONDS).is_some_and(|[a, b]| a.max(b) >= floor)
-            };
-            drift.speedup(&Vec::from_iter(pairs.iter().copied().filter(is_above)))
-        };
         let growth = |measure| {
             let both = pairs.iter().filter_map(|&pair| solved(pair, measure));
             let logs: Vec<f64> = both.map(|[a, b]| (b.max(1.0) / a.max(1.0)).ln()).collect();
@@ -206,8 +202,13 @@ impl Group {
         let [solved_a, solved_b] =
             [0, 1].map(|side| pairs.iter().filter(|pair| pair[side].is_solved()).count());
         let is_slower = || {
-            speedup_above(SLOW_ENOUGH_SECONDS)
-                .is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
+            let is_long = |pair: &Pair| {
+                solved(*pair, Measure::SECONDS)
+                    .is_some_and(|[a, b]| a.max(b) >= SLOW_ENOUGH_SECONDS)
+            };
+            let long = Vec::from_iter(pairs.iter().copied().filter(is_long));
+            let speedup = drift.corrected_speedup(&long).or_else(|| drift.speedup(&long));
+            speedup.is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
         };
         Some(Group {
             family: Some(group.family.to_owned()).filter(|name| !name.is_empty()),
@@ -217,7 +218,8 @@ impl Group {
             instances: pairs.len(),
             solved_a,
             solved_b,
-            speedup: speedup_above(0.0),
+            speedup: drift.speedup(pairs),
+            corrected_speedup: drift.corrected_speedup(pairs),
             steps_ratio: growth(Measure::STEPS),
             states_ratio: growth(Measure::STATES),
             regression: thresholds.judge_time && is_slower(),

@@ -5,7 +5,8 @@ use std::fmt;
 use forew_words::{counted, grouped};
 
 use super::{Change, Comparison};
-use crate::format::number;
+use crate::format::{joined, number};
+use crate::stats::Speedup;
 use crate::tables::Table;
 
 /// Of each kind of change; the JSON has them all.
@@ -22,17 +23,11 @@ impl Comparison {
     }
 
     fn table(&self) -> Table {
-        let headings = [
-            "family",
-            "procedure",
-            ">instances",
-            ">solved A",
-            ">solved B",
-            ">speed-up of B",
-            ">steps B/A",
-            ">states B/A",
-            "",
-        ];
+        let is_corrected = self.groups.iter().any(|group| group.corrected_speedup.is_some());
+        let mut headings =
+            vec!["family", "procedure", ">instances", ">solved A", ">solved B", ">speed-up of B"];
+        headings.extend(is_corrected.then_some(">corrected"));
+        headings.extend([">steps B/A", ">states B/A", ""]);
         let noise = format!("{:.0}% of", 100.0 * self.drift);
         let allowance = match self.machine_speedup.map(number) {
             Some(factor) => format!(
@@ -41,15 +36,21 @@ impl Comparison {
             ),
             None => format!("The 95% intervals allow for {noise} noise between the sweeps."),
         };
-        let caption = format!(
-            "Geometric means over the instances solved in both sweeps. {allowance} {}",
-            self.method
-        );
+        let correction = "A corrected speed-up is that on an equally fast machine.";
+        let sentences = [
+            "Geometric means over the instances solved in both sweeps.",
+            &allowance,
+            if is_corrected { correction } else { "" },
+            self.method,
+        ];
+        let caption = joined(&sentences, " ");
         let mut table = Table::new("compare", &caption, &headings);
         for group in &self.groups {
             let mut row = vec![group.name.clone(), group.procedure.clone()];
             row.extend([group.instances, group.solved_a, group.solved_b].map(grouped));
-            row.push(group.speedup.map_or("–".into(), |speedup| speedup.to_string()));
+            let cell = |speedup: Option<Speedup>| speedup.map_or("–".into(), |it| it.to_string());
+            row.push(cell(group.speedup));
+            row.extend(is_corrected.then(|| cell(group.corrected_speedup)));
             row.extend(
                 [group.steps_ratio, group.states_ratio]
                     .map(|ratio| ratio.map_or("–".into(), number)),

@@ -2,12 +2,12 @@
 //!
 //! Within a sweep the rivals take turns, so a slow spell of the machine falls on both. Between two
 //! sweeps it falls on one, and does not average out over the instances. Each run therefore comes
-//! with the time of a fixed piece of work, the yardstick, and an interval is that of the times in
-//! yardsticks. The factor itself stays the one that was measured.
+//! with the time of a fixed piece of work, the yardstick. A *corrected* speed-up is that of the
+//! times in yardsticks.
 
 use forew_store::{Run, Status};
 
-use crate::data::{Measure, Trial};
+use crate::data::{Measure, Trial, mixed_machines};
 use crate::stats::{Ratio, Speedup, jitter};
 
 /// Two trials on one instance.
@@ -85,22 +85,34 @@ impl Drift {
         }
     }
 
-    /// How many times as fast the second is, on the instances that both solved.
+    /// How many times as fast the second was measured to be, on the instances that both solved. The
+    /// interval also holds the corrected one.
     pub fn speedup(self, pairs: &[Pair]) -> Option<Speedup> {
         let measured = speedup_by(pairs, seconds)?.with_drift(self.deviation);
-        if self.machine.is_none() {
+        let Some([low, high]) = self.in_yardsticks(pairs).and_then(|it| it.interval) else {
             return Some(measured);
-        }
-        let [low, high] = match speedup_by(pairs, yardsticks)?.with_drift(self.deviation).interval {
-            Some(ends) => ends,
-            None => return Some(Speedup { interval: None, ..measured }),
         };
-        // A tool may spend its time in waiting, and then the speed of the machine is beside the
-        // point.
-        let has_tool = pairs.iter().flatten().any(|trial| trial.runs[0].by_tool);
-        let [least, most] = measured.interval.filter(|_| has_tool).unwrap_or([measured.factor; 2]);
+        let own = measured.interval.filter(|_| !follow_yardstick(pairs));
+        let [least, most] = own.unwrap_or([measured.factor; 2]);
         Some(Speedup { interval: Some([low.min(least), high.max(most)]), ..measured })
     }
+
+    /// How many times as fast the second would have been on an equally fast machine.
+    pub fn corrected_speedup(self, pairs: &[Pair]) -> Option<Speedup> {
+        self.in_yardsticks(pairs).filter(|_| follow_yardstick(pairs))
+    }
+
+    fn in_yardsticks(self, pairs: &[Pair]) -> Option<Speedup> {
+        self.machine?;
+        Some(speedup_by(pairs, yardsticks)?.with_drift(self.deviation))
+    }
+}
+
+/// Whether the times rise and fall with the yardstick. A tool may spend its time in waiting, and
+/// another processor may be faster at one kind of work than at another.
+fn follow_yardstick(pairs: &[Pair]) -> bool {
+    let runs = || pairs.iter().flatten().flat_map(|&trial| finished(trial));
+    !runs().any(|run| run.by_tool) && mixed_machines(runs(), false).is_none()
 }
 
 /// The ratios of the time per step, so that a change in the work done is not taken for noise.

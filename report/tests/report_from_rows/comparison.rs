@@ -1,5 +1,7 @@
 //! What counts as a regression, and what does not.
 
+use std::sync::Arc;
+
 use forew_report::{Error, Thresholds, compare, compare_sweeps};
 use forew_store::{Measure, Results, Row, Status, Sweep, Value, Verdict};
 use serde_json::json;
@@ -92,7 +94,8 @@ fn sweeps_with_nothing_in_common_do_not_pass_as_unchanged() {
     ));
 }
 
-/// A build that takes `build` times the usual time, on a machine that takes `machine` times as long.
+/// A build that takes `build` times the usual time, on a machine that takes `machine` times as
+/// long.
 fn gauged(build: f64, machine: f64, by_tool: bool) -> Sweep {
     let mut sweep = Sweep::from(unchanged(0.1 * build * machine));
     for run in &mut sweep.runs {
@@ -115,20 +118,31 @@ fn a_slow_machine_is_told_from_a_slow_build() {
     let is_near = |value: &serde_json::Value, expected: f64| {
         (value.as_f64().unwrap() - expected).abs() < 1e-9
     };
-    for (build, machine, regressions) in [(1.0, 2.0, 0), (2.0, 1.0, 1), (2.0, 2.0, 1)] {
+    for (build, machine, regressions) in
+        [(1.0, 2.0, 0), (2.0, 1.0, 1), (2.0, 2.0, 1), (2.0, 0.5, 1)]
+    {
         let (report, [low, high]) = against_usual(&gauged(build, machine, false));
         let (measured, truth) = (1.0 / (build * machine), 1.0 / build);
         assert!(is_near(&report["groups"][0]["speedup"]["factor"], measured), "{report}");
         assert!(is_near(&report["machine_speedup"], 1.0 / machine), "{report}");
-        assert!(low < measured + 1e-9 && truth < high && high < 1.05 * truth, "{report}");
+        assert!(is_near(&report["groups"][0]["corrected_speedup"]["factor"], truth), "{report}");
+        assert!(low < measured.min(truth) + 1e-9 && measured.max(truth) < high + 1e-9, "{report}");
+        assert!(low > 0.95 * measured.min(truth) && high < 1.05 * measured.max(truth), "{report}");
         assert_eq!(report["regressions"], regressions, "{report}");
     }
 }
 
 #[test]
-fn a_tool_that_only_waits_is_not_called_faster_on_a_slow_machine() {
-    let (report, [low, high]) = against_usual(&gauged(0.505, 2.0, true));
-    assert!(low < 0.98 && 1.0 < high, "{report}");
+fn the_times_of_a_tool_or_of_another_processor_are_not_corrected() {
+    let mut elsewhere = gauged(0.505, 2.0, false);
+    for run in &mut elsewhere.runs {
+        Arc::make_mut(run.machine.as_mut().unwrap()).cpu_model = "Model B".into();
+    }
+    for sweep in [gauged(0.505, 2.0, true), elsewhere] {
+        let (report, [low, high]) = against_usual(&sweep);
+        assert!(report["groups"][0]["corrected_speedup"].is_null());
+        assert!(low < 0.98 && 1.98 < high, "{report}");
+    }
 }
 
 #[test]
