@@ -1,10 +1,10 @@
 //! Ontologies, queries, and the two together.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 
-use crate::{Cq, Location, Predicate, Rule, RuleClass, Symbols};
+use crate::{Atom, Budget, Cq, Location, Predicate, Rule, RuleClass, Stop, Symbols};
 
 /// Rules with a data schema. Its symbols include those of every query that is asked of it.
 #[derive(Clone, Debug)]
@@ -14,6 +14,29 @@ pub struct Ontology {
     data: FixedBitSet,
     /// Per predicate, the rules that have it in their head.
     producers: Vec<Vec<usize>>,
+    /// Most ontologies are never run forwards, so this is made on its first use.
+    forwards: OnceLock<Forwards>,
+}
+
+#[derive(Clone, Debug)]
+struct Forwards {
+    /// Per predicate, the rules that have it in their body.
+    consumers: Vec<Vec<usize>>,
+    without_body: Vec<usize>,
+}
+
+/// Per predicate, the indices of the rules that have it on this side, ascending.
+fn rules_by(side: fn(&Rule) -> &[Atom], symbols: &Symbols, rules: &[Rule]) -> Vec<Vec<usize>> {
+    let mut lists = vec![Vec::new(); symbols.predicates().len()];
+    for (index, rule) in rules.iter().enumerate() {
+        for atom in side(rule) {
+            let known: &mut Vec<usize> = &mut lists[atom.predicate.index()];
+            if known.last() != Some(&index) {
+                known.push(index);
+            }
+        }
+    }
+    lists
 }
 
 impl Ontology {
@@ -23,20 +46,12 @@ impl Ontology {
         rules: Vec<Rule>,
         data: impl IntoIterator<Item = Predicate>,
     ) -> Self {
-        let mut producers = vec![Vec::new(); symbols.predicates().len()];
-        for (index, rule) in rules.iter().enumerate() {
-            for atom in &rule.head {
-                let known: &mut Vec<usize> = &mut producers[atom.predicate.index()];
-                if known.last() != Some(&index) {
-                    known.push(index);
-                }
-            }
-        }
         Ontology {
+            producers: rules_by(|rule| &rule.head, &symbols, &rules),
+            forwards: OnceLock::new(),
+            data: data.into_iter().map(Predicate::index).collect(),
             symbols,
             rules,
-            data: data.into_iter().map(Predicate::index).collect(),
-            producers,
         }
     }
 
@@ -63,6 +78,49 @@ impl Ontology {
     /// The indices of the rules that have `predicate` in their head, ascending.
     pub fn producers(&self, predicate: Predicate) -> &[usize] {
         &self.producers[predicate.index()]
+    }
+
+    /// The indices of the rules that have `predicate` in their body, ascending.
+    #[doc(hidden)]
+    pub fn consumers(&self, predicate: Predicate) -> &[usize] {
+        &self.forwards().consumers[predicate.index()]
+    }
+
+    /// The indices of the rules whose body has only predicates that follow from `given`. No other
+    /// rule applies in the chase of a database over those predicates.
+    #[doc(hidden)]
+    pub fn firing(
+        &self,
+        given: impl IntoIterator<Item = Predicate>,
+        budget: &mut Budget,
+    ) -> Result<Vec<usize>, Stop> {
+        let mut holding = FixedBitSet::with_capacity(self.producers.len());
+        let (mut firing, mut todo) = (Vec::new(), Vec::from_iter(given));
+        let mut candidates = &self.forwards().without_body[..];
+        loop {
+            budget.charge(1 + candidates.len())?;
+            for &index in candidates {
+                let rule = &self.rules[index];
+                if rule.body.iter().all(|atom| holding.contains(atom.predicate.index())) {
+                    firing.push(index);
+                    todo.extend(rule.head.iter().map(|atom| atom.predicate));
+                }
+            }
+            let mut popped = std::iter::from_fn(|| todo.pop());
+            let Some(new) = popped.find(|next| !holding.put(next.index())) else {
+                return Ok(firing);
+            };
+            candidates = self.consumers(new);
+        }
+    }
+
+    fn forwards(&self) -> &Forwards {
+        self.forwards.get_or_init(|| Forwards {
+            consumers: rules_by(|rule| &rule.body, &self.symbols, &self.rules),
+            without_body: (0..self.rules.len())
+                .filter(|&at| self.rules[at].body.is_empty())
+                .collect(),
+        })
     }
 
     /// The indices of the rules that can contribute to one of `cqs`, ascending.

@@ -133,7 +133,7 @@ fn broken<'a>(
     facts: &[Atom],
     budget: &mut Budget,
 ) -> Result<Option<&'a Constraint>, Stop> {
-    let possible = derivable(&loaded.ontology, facts);
+    let possible = derivable(&loaded.ontology, facts, budget)?;
     let tests = loaded.constraints.iter().map(|constraint| {
         (constraint, constraint.forbids.violations(|predicate| possible[predicate.index()]))
     });
@@ -162,21 +162,10 @@ fn broken<'a>(
 }
 
 /// Per predicate, whether it can hold in the chase of `facts`.
-fn derivable(ontology: &Ontology, facts: &[Atom]) -> Vec<bool> {
+fn derivable(ontology: &Ontology, facts: &[Atom], budget: &mut Budget) -> Result<Vec<bool>, Stop> {
+    let firing = ontology.firing(facts.iter().map(|fact| fact.predicate), budget)?;
+    let heads = firing.iter().flat_map(|&index| &ontology.rules()[index].head);
     let mut holds = vec![false; ontology.symbols().predicates().len()];
-    facts.iter().for_each(|fact| holds[fact.predicate.index()] = true);
-    let mut waiting: Vec<Vec<&Rule>> = vec![Vec::new(); holds.len()];
-    let mut todo: Vec<&Rule> = ontology.rules().iter().collect();
-    while let Some(rule) = todo.pop() {
-        match rule.body.iter().find(|atom| !holds[atom.predicate.index()]) {
-            Some(missing) => waiting[missing.predicate.index()].push(rule),
-            None => {
-                for head in rule.head.iter().map(|atom| atom.predicate.index()) {
-                    holds[head] = true;
-                    todo.append(&mut waiting[head]);
-                }
-            }
-        }
-    }
-    holds
+    facts.iter().chain(heads).for_each(|atom| holds[atom.predicate.index()] = true);
+    Ok(holds)
 }

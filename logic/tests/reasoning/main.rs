@@ -2,5 +2,6 @@
 
 mod checks;
 mod factored;
+mod firing;
 mod homomorphisms;
 mod rewriter;

@@ -29,7 +29,7 @@ use crate::{Evidence, Undecided, Verdict, Witness, certificate};
 use compile::{Compiled, Looseness};
 use dependencies::inherited;
 use order::{FIRST_TURN, Winner};
-use search::{Guide, Search};
+use search::{Guide, Search, narrowed};
 
 /// What compiling for many queries at once may take.
 const SHARED_COMPILING: u64 = 50_000_000;
@@ -173,7 +173,7 @@ impl Beyond {
             return Ok(None);
         };
         let Certificate { top, segment, bottom, .. } = &proof.certificate;
-        let omq = guide.narrowed(&omq, top.iter().chain(segment).chain(bottom), budget)?;
+        let omq = narrowed(&omq, top.iter().chain(segment).chain(bottom), budget)?;
         Ok(proof.witnesses(&omq, &[turns], budget)?.pop())
     }
 

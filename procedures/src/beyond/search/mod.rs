@@ -33,8 +33,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::Renumbering;
 use grounding::Groundings;
-pub(super) use guide::Guide;
-use guide::LONG_CYCLE;
+pub(super) use guide::{Guide, narrowed};
+use guide::{LONG_CYCLE, suffice};
 use queue::Queue;
 use scope::Scope;
 use sketch::{Part, Sketch, Step};
@@ -142,8 +142,7 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         let facts = draft.top.iter().chain(&draft.segment).chain(&draft.bottom);
-        let narrowed =
-            self.guide.map(|guide| guide.narrowed(self.omq, facts, budget)).transpose()?;
+        let narrowed = self.guide.map(|_| narrowed(self.omq, facts, budget)).transpose()?;
         let size = narrowed.as_ref().map_or(self.scope.size, |omq| omq.ontology.rules().len());
         let omq = narrowed.as_ref().unwrap_or(self.omq);
         let steps = STEPS_PER_DRAFT + STEPS_PER_DRAFT_AND_RULE * size as u64;
@@ -182,7 +181,7 @@ impl<'a> Search<'a> {
             return Ok(false);
         }
         let others: Vec<Atom> = spine.sketch.atoms().filter(|&at| at != hole).cloned().collect();
-        guide.suffice(self.omq, &others, &spine.sketch.answer, budget)
+        suffice(self.omq, &others, &spine.sketch.answer, budget)
     }
 
     /// The guide's guess at the rules that a spine still needs after `rule`, if it has its upper
