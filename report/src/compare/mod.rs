@@ -109,7 +109,8 @@ pub fn compare_sweeps(a: &Sweep, b: &Sweep, thresholds: Thresholds) -> Result<Co
     let drift = Drift::between(&Vec::from_iter(of_families.map(|(_, pairs)| &pairs[..])));
     let group = |(group, pairs): &(_, Vec<Pair>)| Group::new(group, pairs, drift, thresholds);
     let groups: Vec<_> = selections.iter().filter_map(group).collect();
-    let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| changes(pair, thresholds)).collect();
+    let mut changes: Vec<_> =
+        pairs.iter().flat_map(|&pair| changes(pair, drift, thresholds)).collect();
     changes.sort_by(|a, b| b.regression.cmp(&a.regression).then(b.weight.total_cmp(&a.weight)));
     Ok(Comparison {
         shared: pairs.len(),
@@ -227,7 +228,7 @@ impl Group {
     }
 }
 
-fn changes(pair: Pair, thresholds: Thresholds) -> Vec<Change> {
+fn changes(pair: Pair, drift: Drift, thresholds: Thresholds) -> Vec<Change> {
     let change = |what, [a, b]: [serde_json::Value; 2], regression, weight| {
         let instance = pair[0].case.instance;
         Change {
@@ -257,7 +258,7 @@ fn changes(pair: Pair, thresholds: Thresholds) -> Vec<Change> {
         changes.push(change(
             "status",
             statuses.map(|status| status.name().into()),
-            is_lost(pair, statuses, thresholds),
+            is_lost(pair, statuses, drift, thresholds),
             f64::MAX,
         ));
     }
@@ -288,16 +289,18 @@ fn status(trial: Trial) -> Status {
 
 /// Whether B fails on an instance that it should have solved. One that A solved close to B's limit
 /// may go either way.
-fn is_lost([a, b]: Pair, statuses: [Status; 2], thresholds: Thresholds) -> bool {
-    let had_room = |measure: Measure| {
+fn is_lost([a, b]: Pair, statuses: [Status; 2], drift: Drift, thresholds: Thresholds) -> bool {
+    let had_room = |measure: Measure, noise: f64| {
         a.solved(measure)
             .zip(measure.limit(b.runs[0]))
-            .is_some_and(|(used, limit)| used * (1.0 + thresholds.tolerance) < limit)
+            .is_some_and(|(used, limit)| used * noise * (1.0 + thresholds.tolerance) < limit)
     };
     match statuses {
         [_, Status::Crash] | [Status::Ok, Status::Refused] => true,
-        [Status::Ok, Status::Timeout] => thresholds.judge_time && had_room(Measure::SECONDS),
-        [Status::Ok, Status::Memout] => had_room(Measure::MEMORY),
+        [Status::Ok, Status::Timeout] => {
+            thresholds.judge_time && had_room(Measure::SECONDS, drift.longest_by_chance([a, b]))
+        }
+        [Status::Ok, Status::Memout] => had_room(Measure::MEMORY, 1.0),
         // The smaller sizes that caused a skip are judged themselves.
         _ => false,
     }

@@ -7,8 +7,11 @@
 
 use forew_store::{Run, Status};
 
-use crate::data::{Measure, Trial, mixed_machines};
+use crate::data::{Measure, Trial, mixed_machines, sample};
 use crate::stats::{Ratio, Speedup, jitter};
+
+/// A sweep has many instances near its limit, and chance should explain them all.
+const RARE_DEVIATIONS: f64 = 3.0;
 
 /// Two trials on one instance.
 pub type Pair<'a> = [Trial<'a>; 2];
@@ -60,6 +63,8 @@ pub struct Drift {
     /// How many times as fast the machine was in the second. `None` unless all runs have a
     /// yardstick.
     pub machine: Option<f64>,
+    /// As `deviation`, for the ratio on a single instance.
+    jitter: f64,
 }
 
 impl Drift {
@@ -79,8 +84,10 @@ impl Drift {
             let gain = |&pair: &Pair| ratio_by(pair, |run| Measure::YARDSTICK.value(run));
             Some(Speedup::of(&Vec::from_iter(pairs().filter_map(gain)))?.factor)
         };
+        let jitter = jitter(paces.iter().map(Vec::as_slice));
         Drift {
-            deviation: (share * jitter(paces.iter().map(Vec::as_slice))).hypot(least),
+            jitter,
+            deviation: (share * jitter).hypot(least),
             machine: has_yardstick.then(machine).flatten(),
         }
     }
@@ -100,6 +107,16 @@ impl Drift {
     /// How many times as fast the second would have been on an equally fast machine.
     pub fn corrected_speedup(self, pairs: &[Pair]) -> Option<Speedup> {
         self.in_yardsticks(pairs).filter(|_| follow_yardstick(pairs))
+    }
+
+    /// How many times as long the second may take on this one instance, if nothing has changed.
+    pub fn longest_by_chance(self, pair: Pair) -> f64 {
+        let yardstick = |trial| Some(sample(&[trial], Measure::YARDSTICK)?.median().low);
+        let machine = match pair.map(yardstick) {
+            [Some(first), Some(second)] if first > 0.0 => (second / first).max(1.0),
+            _ => 1.0,
+        };
+        machine * (RARE_DEVIATIONS * self.jitter).exp()
     }
 
     fn in_yardsticks(self, pairs: &[Pair]) -> Option<Speedup> {

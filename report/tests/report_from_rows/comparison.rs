@@ -151,3 +151,20 @@ fn without_yardsticks_in_both_sweeps_the_times_alone_count() {
     assert!(report["machine_speedup"].is_null());
     assert!((0.4..0.46).contains(&low) && (0.54..0.6).contains(&high), "{report}");
 }
+
+#[test]
+fn a_time_out_that_the_machine_or_the_noise_explains_is_no_regression() {
+    // Size 8 takes 6 s of the 10 s in A, and times out in B.
+    let regressions = |machine: f64, noise: f64| {
+        let mut after = gauged(1.0, machine, false);
+        for (index, run) in after.runs.iter_mut().enumerate() {
+            let size = index / 3 + 1;
+            run.measures.seconds = Some(0.3 * size as f64 * noise.powi(size as i32 % 2));
+            run.status = if size == 8 { Status::Timeout } else { Status::Ok };
+        }
+        let before = gauged(7.5, 1.0, false);
+        let report = json!(compare_sweeps(&before, &after, Thresholds::new(0.2, true)).unwrap());
+        report["regressions"].as_u64().unwrap()
+    };
+    assert_eq!([regressions(1.0, 1.0), regressions(1.8, 1.0), regressions(1.0, 1.5)], [1, 0, 0]);
+}
