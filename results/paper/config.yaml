@@ -5,7 +5,7 @@ name: paper
 procedures: [2ata, 2ata-lazy, cost, 2ata-full]
 repetitions: 3
 seed: 1
-limits: {time: 1s, memory: 2GiB}
+limits: {time: 10s, memory: 2GiB}
 give_up_after: 1
 sweeps:
   # Guarded rules, an atomic query, bounded arity.
