@@ -149,7 +149,11 @@ def write_sweep(
         "name": layout.__name__,
         "config": "# Made up: nothing here was measured.\n",
         "plots": [],
-        "shape": {"instances": instances, "repetitions": repetitions, "procedures": len(PROCEDURES)},
+        "shape": {
+            "instances": instances,
+            "repetitions": repetitions,
+            "procedures": len(PROCEDURES),
+        },
         "procedures": PROCEDURES,
         "limits": LIMITS,
         "check": False,

@@ -20,11 +20,18 @@ pub struct Answer {
 impl Answer {
     pub fn new(data: &Dataset, reaches: &[Reach], duels: &[Duel], fits: &[CurveFits]) -> Self {
         let ranking = by_reach(data, reaches).unwrap_or_else(|| by_count(data, duels));
-        let gaps = duels.iter().filter_map(|duel| Some((duel, duel.gap()?)));
-        // Of equal gaps, the first is taken.
-        let widest = gaps.rev().max_by(|a, b| a.1.width().total_cmp(&b.1.width()));
+        let curves = duels.chunk_by(|a, b| a.scope == b.scope);
+        // Otherwise the gap to the weakest procedure would hide those among the strongest.
+        let (subject, widest) = match widest(curves.filter_map(lead)) {
+            Some(lead) if data.procedures.len() > 2 => {
+                ("The widest lead over a runner-up", Some(lead))
+            }
+            _ => ("The widest gap", widest(gaps(duels))),
+        };
         let detail = match widest {
-            Some((duel, gap)) => Some((gap_sentence(&duel.scope, &gap, fits), &duel.scope)),
+            Some((duel, gap)) => {
+                Some((gap_sentence(subject, &duel.scope, &gap, fits), &duel.scope))
+            }
             None => steepest(fits),
         };
         let (sentence, curve) = detail.unzip();
@@ -35,6 +42,26 @@ impl Answer {
             curve: curve.cloned(),
         }
     }
+}
+
+fn gaps(duels: &[Duel]) -> impl Iterator<Item = (&Duel, Gap<'_>)> {
+    duels.iter().filter_map(|duel| Some((duel, duel.gap()?)))
+}
+
+/// Of equal gaps, the first is taken.
+fn widest<'a>(gaps: impl Iterator<Item = (&'a Duel, Gap<'a>)>) -> Option<(&'a Duel, Gap<'a>)> {
+    gaps.reduce(|known, next| if next.1.width() > known.1.width() { next } else { known })
+}
+
+/// On one curve, the gap between a procedure that beats all others and its nearest rival.
+fn lead(duels: &[Duel]) -> Option<(&Duel, Gap<'_>)> {
+    let beats_all = |name: &str| {
+        let mut own = duels.iter().filter(|duel| duel.involves(name));
+        own.all(|duel| duel.is_clearly_won_by(name))
+    };
+    let leads = gaps(duels).filter(|(_, gap)| beats_all(gap.ahead));
+    // A rival that gets further is nearer, whatever its time at a size that another never reached.
+    leads.min_by(|(_, a), (_, b)| b.size.total_cmp(&a.size).then(a.factor.total_cmp(&b.factor)))
 }
 
 /// `None` if the procedures get equally far on every curve.
@@ -56,16 +83,17 @@ fn by_reach(data: &Dataset, reaches: &[Reach]) -> Option<String> {
         let most = (0..data.procedures.len()).map(leads).max().filter(|&most| most > 0)?;
         let leaders = (0..data.procedures.len()).filter(|&procedure| leads(procedure) == most);
         let names: Vec<_> = leaders.map(|procedure| data.procedures[procedure]).collect();
-        Some(format!(
-            "{} {} furthest on {kind} (first or tied on {} of {})",
-            listed(&names),
-            if names.len() == 1 { "gets" } else { "get" },
-            grouped(most),
-            counted(curves.len(), "curve", "curves"),
-        ))
+        let curves = counted(curves.len(), "curve", "curves");
+        Some((names, format!("on {kind} (first or tied on {} of {curves})", grouped(most))))
     };
     let clauses: Vec<_> = kinds.into_iter().filter_map(clause).collect();
-    (!clauses.is_empty()).then(|| format!("Where their reach differs, {}.", listed(&clauses)))
+    let claims = clauses.chunk_by(|a, b| a.0 == b.0).map(|alike| {
+        let (names, places) = (&alike[0].0, Vec::from_iter(alike.iter().map(|it| &it.1[..])));
+        let verb = if names.len() == 1 { "gets" } else { "get" };
+        format!("{} {verb} furthest {}", listed(names), listed(&places))
+    });
+    let claims = Vec::from_iter(claims).join("; ");
+    (!claims.is_empty()).then(|| format!("Where their reach differs, {claims}."))
 }
 
 fn by_count(data: &Dataset, duels: &[Duel]) -> String {
@@ -89,10 +117,10 @@ fn by_count(data: &Dataset, duels: &[Duel]) -> String {
     format!("Of {instances}, {}{verdict}.", listed(&counts))
 }
 
-fn gap_sentence(scope: &Scope, gap: &Gap, fits: &[CurveFits]) -> Text {
+fn gap_sentence(subject: &str, scope: &Scope, gap: &Gap, fits: &[CurveFits]) -> Text {
     let Gap { ahead, behind, size, factor, further } = *gap;
     let mut sentence = format!(
-        "The widest gap is on {}: at {}={}, {ahead} is {} times as fast as {behind}",
+        "{subject} is on {}: at {}={}, {ahead} is {} times as fast as {behind}",
         scope.name(),
         scope.parameter,
         number(size),

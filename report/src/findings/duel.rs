@@ -133,6 +133,16 @@ impl Duel {
         (factor >= LEAD_AT_A_POINT).then_some(Gap { ahead, behind, size, factor, further })
     }
 
+    pub fn involves(&self, procedure: &str) -> bool {
+        self.instances > 0 && self.procedures.iter().any(|name| name == procedure)
+    }
+
+    /// Whether it wins, and leaves a gap if there is a size that both solve.
+    pub fn is_clearly_won_by(&self, procedure: &str) -> bool {
+        self.winner().is_some_and(|side| self.procedures[side] == procedure)
+            && (self.last.is_none() || self.gap().is_some())
+    }
+
     pub fn loser(&self) -> Option<&str> {
         Some(&self.procedures[1 - self.winner()?])
     }

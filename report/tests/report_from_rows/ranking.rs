@@ -60,3 +60,21 @@ fn the_page_opens_with_who_gets_furthest_and_the_widest_gap() {
         assert!(page.contains(words), "{words}");
     }
 }
+
+#[test]
+fn of_three_procedures_the_page_names_the_lead_over_the_runner_up() {
+    let curves = [
+        ("level", [0.001, 0.001, 5.0]),
+        ("near", [0.001, 0.0012, 5.0]),
+        ("apart", [0.01, 0.1, 1.0]),
+    ];
+    let points = curves.into_iter().flat_map(|curve| (1..=5).map(move |size| (curve, size)));
+    let rows = points.flat_map(|((family, times), size)| {
+        let instance = instance(family, &[("size", Value::Integer(size))]);
+        let procedures = ["first", "second", "weak"].into_iter().zip(times);
+        procedures.map(move |(name, seconds)| run(&instance, name, 1, seconds))
+    });
+    let dir = tempfile::tempdir().unwrap();
+    let page = Report::of(&results(rows.collect(), json!([])), dir.path()).text("report.html");
+    assert!(page.contains("runner-up is on apart: at size=5, first is 10 times as fast as second"));
+}
