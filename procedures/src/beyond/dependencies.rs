@@ -24,18 +24,12 @@ pub(super) fn inherited<T: Copy>(
 ) -> Vec<Option<T>> {
     let mut values = vec![None; ontology.symbols().predicates().len()];
     let mut todo: Vec<(Predicate, T)> = seeds.into_iter().collect();
-    if todo.is_empty() {
-        return values;
-    }
     todo.reverse();
-    let mut readers = vec![Vec::new(); values.len()];
-    for rule in ontology.rules() {
-        rule.body.iter().for_each(|atom| readers[atom.predicate.index()].push(rule));
-    }
     while let Some((predicate, value)) = todo.pop() {
-        values[predicate.index()].get_or_insert(value);
-        for rule in std::mem::take(&mut readers[predicate.index()]) {
-            todo.extend(rule.head.iter().map(|atom| (atom.predicate, value)));
+        if values[predicate.index()].is_none() {
+            values[predicate.index()] = Some(value);
+            let rules = ontology.consumers(predicate).iter().map(|&index| &ontology.rules()[index]);
+            todo.extend(rules.flat_map(|rule| &rule.head).map(|atom| (atom.predicate, value)));
         }
     }
     values

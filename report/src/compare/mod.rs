@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::data::{
     self, Dataset, Measure, Trial, count, how_measured, mixed_machines, name_of, tally, unanimous,
 };
-use crate::findings::{Drift, Pair};
+use crate::findings::{Drift, Pair, solved};
 use crate::format::Unit;
 use crate::stats::{SLOW_ENOUGH_SECONDS, Speedup};
 use crate::{Error, threads};
@@ -182,11 +182,6 @@ fn warnings(sweeps: [&Sweep; 2], pairs: &[Pair]) -> Vec<String> {
     warnings
 }
 
-/// The measure in both sweeps, if both solved the instance.
-fn solved(pair: Pair, measure: Measure) -> Option<[f64; 2]> {
-    Some([pair[0].solved(measure)?, pair[1].solved(measure)?])
-}
-
 impl Group {
     fn new(
         group: &data::Group,
@@ -207,10 +202,11 @@ impl Group {
                 solved(*pair, Measure::SECONDS)
                     .is_some_and(|[a, b]| a.max(b) >= SLOW_ENOUGH_SECONDS)
             };
-            let long = Vec::from_iter(pairs.iter().copied().filter(is_long));
-            let speedup = drift.corrected_speedup(&long).or_else(|| drift.speedup(&long));
+            let long = drift.speedups(&Vec::from_iter(pairs.iter().copied().filter(is_long)));
+            let speedup = long.corrected.or(long.measured);
             speedup.is_some_and(|speedup| speedup.inverse().exceeds(1.0 + thresholds.tolerance))
         };
+        let speedups = drift.speedups(pairs);
         Some(Group {
             family: Some(group.family.to_owned()).filter(|name| !name.is_empty()),
             task: pairs[0][0].case.task(),
@@ -219,8 +215,8 @@ impl Group {
             instances: pairs.len(),
             solved_a,
             solved_b,
-            speedup: drift.speedup(pairs),
-            corrected_speedup: drift.corrected_speedup(pairs),
+            speedup: speedups.measured,
+            corrected_speedup: speedups.corrected,
             steps_ratio: growth(Measure::STEPS),
             states_ratio: growth(Measure::STATES),
             regression: thresholds.judge_time && is_slower(),

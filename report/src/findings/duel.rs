@@ -68,7 +68,7 @@ impl Duel {
             Speedup::of(&Vec::from_iter(pairs.filter_map(ratio)))
         } else {
             let pairs = Vec::from_iter(pairs);
-            Drift::between(&[&pairs]).speedup(&pairs)
+            Drift::between(&[&pairs]).speedups(&pairs).measured
         };
         duel
     }

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 pub use answer::Answer;
 pub use duel::Duel;
 pub use fits::CurveFits;
-pub use ratios::{Drift, Pair};
+pub use ratios::{Drift, Pair, solved};
 pub use reach::Reach;
 pub use record::{agreement, circumstances, extent};
 

@@ -16,6 +16,11 @@ const RARE_DEVIATIONS: f64 = 3.0;
 /// Two trials on one instance.
 pub type Pair<'a> = [Trial<'a>; 2];
 
+/// The measure in both trials, if both solved the instance.
+pub fn solved(pair: Pair, measure: Measure) -> Option<[f64; 2]> {
+    Some([pair[0].solved(measure)?, pair[1].solved(measure)?])
+}
+
 /// The first's time over the second's, if both solved the instance.
 pub fn ratio(pair: Pair) -> Option<Ratio> {
     ratio_by(pair, seconds)
@@ -52,6 +57,14 @@ fn finished(trial: Trial<'_>) -> impl Iterator<Item = &Run> {
 
 fn speedup_by(pairs: &[Pair], clock: Clock) -> Option<Speedup> {
     Speedup::of(&Vec::from_iter(pairs.iter().filter_map(|&pair| ratio_by(pair, clock))))
+}
+
+/// How many times as fast the second of two sweeps is.
+pub struct Speedups {
+    /// Its interval also holds the corrected one.
+    pub measured: Option<Speedup>,
+    /// On an equally fast machine.
+    pub corrected: Option<Speedup>,
 }
 
 /// The noise between two sweeps.
@@ -92,21 +105,20 @@ impl Drift {
         }
     }
 
-    /// How many times as fast the second was measured to be, on the instances that both solved. The
-    /// interval also holds the corrected one.
-    pub fn speedup(self, pairs: &[Pair]) -> Option<Speedup> {
-        let measured = speedup_by(pairs, seconds)?.with_drift(self.deviation);
-        let Some([low, high]) = self.in_yardsticks(pairs).and_then(|it| it.interval) else {
-            return Some(measured);
+    /// On the instances that both solved.
+    pub fn speedups(self, pairs: &[Pair]) -> Speedups {
+        let by = |clock| Some(speedup_by(pairs, clock)?.with_drift(self.deviation));
+        let in_yardsticks = self.machine.and_then(|_| by(yardsticks));
+        let corrected = in_yardsticks.filter(|_| follow_yardstick(pairs));
+        let stretched = |measured: Speedup| {
+            let Some([low, high]) = in_yardsticks.and_then(|it| it.interval) else {
+                return measured;
+            };
+            let own = measured.interval.filter(|_| corrected.is_none());
+            let [least, most] = own.unwrap_or([measured.factor; 2]);
+            Speedup { interval: Some([low.min(least), high.max(most)]), ..measured }
         };
-        let own = measured.interval.filter(|_| !follow_yardstick(pairs));
-        let [least, most] = own.unwrap_or([measured.factor; 2]);
-        Some(Speedup { interval: Some([low.min(least), high.max(most)]), ..measured })
-    }
-
-    /// How many times as fast the second would have been on an equally fast machine.
-    pub fn corrected_speedup(self, pairs: &[Pair]) -> Option<Speedup> {
-        self.in_yardsticks(pairs).filter(|_| follow_yardstick(pairs))
+        Speedups { measured: by(seconds).map(stretched), corrected }
     }
 
     /// How many times as long the second may take on this one instance, if nothing has changed.
@@ -117,11 +129,6 @@ impl Drift {
             _ => 1.0,
         };
         machine * (RARE_DEVIATIONS * self.jitter).exp()
-    }
-
-    fn in_yardsticks(self, pairs: &[Pair]) -> Option<Speedup> {
-        self.machine?;
-        Some(speedup_by(pairs, yardsticks)?.with_drift(self.deviation))
     }
 }
 
@@ -135,10 +142,7 @@ fn follow_yardstick(pairs: &[Pair]) -> bool {
 /// The ratios of the time per step, so that a change in the work done is not taken for noise.
 fn paces(pairs: &[Pair], clock: Clock) -> Vec<f64> {
     let pace = |&pair: &Pair| {
-        let work = match pair.map(|trial| trial.solved(Measure::STEPS)) {
-            [Some(first), Some(second)] => first.max(1.0) / second.max(1.0),
-            _ => 1.0,
-        };
+        let work = solved(pair, Measure::STEPS).map_or(1.0, |[a, b]| a.max(1.0) / b.max(1.0));
         Some(ratio_by(pair, clock)?.median / work)
     };
     pairs.iter().filter_map(pace).collect()

@@ -3,7 +3,6 @@
 
 use std::cmp::Reverse;
 
-use crate::Cq;
 use crate::export::tables::Tables;
 use crate::export::unused_stem;
 use crate::reasoning::Factored;
@@ -19,14 +18,7 @@ const FEW_CQS: usize = 16;
 /// Repeated rows make a join do the work of the flat form at most, so is that small? The outermost
 /// select drops them in any case.
 pub(super) fn may_keep_repeats(factored: &Factored) -> bool {
-    let mut counts: Vec<usize> = Vec::new();
-    for clauses in factored.unions() {
-        let count = |cq: &Cq| {
-            cq.body.iter().filter_map(view_of).map(|at| counts[at]).fold(1, usize::saturating_mul)
-        };
-        counts.push(clauses.iter().map(count).fold(0, usize::saturating_add));
-    }
-    counts.iter().all(|&count| count <= FEW_CQS)
+    factored.unfolded_len() <= FEW_CQS
 }
 
 /// For each view and then for the query, how often it is read once all views are written out.
